@@ -1,0 +1,14 @@
+// Argument checks, worded alike everywhere.
+
+export function expected(what: string, got: unknown): TypeError {
+  const shown = typeof got === 'string' ? `"${got}"` : Object(got) === got ? typeof got : String(got);
+  return new TypeError(`Expected ${what}, got ${shown}`);
+}
+
+export function checkName(name: unknown): asserts name is string {
+  if (typeof name !== 'string' || !name) throw expected('the name to be a non-empty string', name);
+}
+
+export function checkHandler(handler: unknown, name: unknown): void {
+  if (typeof handler !== 'function') throw expected(`the handler of "${String(name)}" to be a function`, handler);
+}

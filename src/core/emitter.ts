@@ -1,0 +1,184 @@
+// Emitter, the local events of one object, and mixin, which gives them to any other.
+
+import { checkName } from './checks.js';
+import { dispatch, EmitterState, Phase } from './dispatch.js';
+import type { ErrorHandler } from './errors.js';
+import type {
+  AnyEvents,
+  ArgsOf,
+  Beginning,
+  EventMap,
+  HandlerOf,
+  HandlerOfEach,
+  Known,
+  NameOf,
+  NameOrPattern,
+  Remainder,
+} from './event-map.js';
+import { ownValue } from './hidden.js';
+import { checkTarget } from './methods.js';
+import { isLive, type AnyFunction } from './registry.js';
+import { subscribe, unsubscribe, type SubscribeOptions } from './subscriptions.js';
+
+/** Options of `new Emitter` and `new Bus`. */
+export interface EmitterOptions {
+  /** Receives what handlers throw, so that `trigger` doesn't throw it. */
+  onError?: ErrorHandler;
+}
+
+const STATE = Symbol();
+
+type Stateful = { [STATE]?: EmitterState };
+
+export function stateOf(emitter: object): EmitterState {
+  const state = (emitter as Stateful)[STATE];
+  // Comparing owners avoids a property descriptor for each call.
+  return state !== undefined && state.owner === emitter ? state : ownState(emitter);
+}
+
+const ownState = (emitter: object): EmitterState => ownValue(emitter, STATE, () => new EmitterState(emitter));
+
+/**
+ * Local events, with patterns and priorities.
+ *
+ * @example
+ * const cart = new Emitter<{ 'cart.add': (sku: string) => void }>();
+ * cart.on('cart.add', (sku) => console.log(sku));
+ * cart.trigger('cart.add', 'tea');
+ */
+export class Emitter<Events extends EventMap<Events> = AnyEvents> {
+  constructor(options?: EmitterOptions) {
+    (this as Stateful)[STATE] = new EmitterState(this, options?.onError);
+  }
+
+  /**
+   * Subscribes to a name, a pattern, or an array of them, and returns a function that unsubscribes.
+   * A pattern's handler gets the event's name first.
+   *
+   * @example
+   * const stop = cart.on('cart.*', (name, ...args) => console.log(name, args), { priority: 1 });
+   */
+  on<Name extends NameOrPattern<Events>, Context = this>(
+    name: Known<Events, Name> | readonly Known<Events, Name>[],
+    handler: NoInfer<HandlerOf<Events, Name, Context>>,
+    options?: SubscribeOptions<Context>,
+  ): () => void;
+  /** As above, with a handler that leaves out parameters of events that differ. */
+  on<Name extends NameOrPattern<Events>, Context = this>(
+    name: Known<Events, Name> | readonly Known<Events, Name>[],
+    handler: NoInfer<HandlerOfEach<Events, Name, Context>>,
+    options?: SubscribeOptions<Context>,
+  ): () => void;
+  on(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
+    return subscribe(stateOf(this), name, handler, options);
+  }
+
+  /**
+   * As `on`, but unsubscribes before the handler first runs. With an array it runs once in all.
+   *
+   * @example
+   * cart.once(['cart.paid', 'cart.clear'], closeCheckout);
+   */
+  once<Name extends NameOrPattern<Events>, Context = this>(
+    name: Known<Events, Name> | readonly Known<Events, Name>[],
+    handler: NoInfer<HandlerOf<Events, Name, Context>>,
+    options?: SubscribeOptions<Context>,
+  ): () => void;
+  /** As above, with a handler that leaves out parameters of events that differ. */
+  once<Name extends NameOrPattern<Events>, Context = this>(
+    name: Known<Events, Name> | readonly Known<Events, Name>[],
+    handler: NoInfer<HandlerOfEach<Events, Name, Context>>,
+    options?: SubscribeOptions<Context>,
+  ): () => void;
+  once(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
+    return subscribe(stateOf(this), name, handler, options, true);
+  }
+
+  /**
+   * Removes what was subscribed under that same string, or with no name under every one: all of it,
+   * or only `handler`.
+   *
+   * @example
+   * cart.off('cart.add', showBadge);
+   */
+  off<Name extends NameOrPattern<Events>>(name?: Known<Events, Name>, handler?: AnyFunction): void {
+    unsubscribe(stateOf(this), name, handler);
+  }
+
+  /**
+   * Runs the handlers now. What they throw is thrown once all have run, unless there is an `onError`.
+   *
+   * @example
+   * cart.trigger('cart.add', 'tea', 2);
+   */
+  trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
+    checkName(name);
+    const state = stateOf(this);
+    dispatch(state, this, name, args, state.match(name));
+  }
+
+  /**
+   * Another word for `trigger`.
+   *
+   * @example
+   * cart.emit('cart.clear');
+   */
+  emit<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
+    this.trigger(name, ...args);
+  }
+
+  /**
+   * A function that triggers `name` with `preset` and then its own arguments.
+   *
+   * @example
+   * button.onclick = cart.f('cart.add', 'tea', 1);
+   */
+  f<Name extends NameOf<Events>, Preset extends Beginning<ArgsOf<Events, Name>>>(
+    name: Name,
+    ...preset: Preset
+  ): (...args: [...Remainder<ArgsOf<Events, Name>, Preset>, ...unknown[]]) => undefined {
+    checkName(name);
+    return (...args) => {
+      this.trigger(name, ...([...preset, ...args] as ArgsOf<Events, Name>));
+    };
+  }
+
+  /**
+   * Inside a handler, keeps this emitter's current event from every later handler, pipe, link and
+   * parent. Outside one it does nothing.
+   *
+   * @example
+   * cart.on('cart.add', () => isLocked && cart.stopEvent(), { priority: 10 });
+   */
+  stopEvent(): void {
+    stateOf(this).phase &&= Phase.Stopped;
+  }
+
+  /**
+   * How many handlers `trigger(name)` would run.
+   *
+   * @example
+   * if (cart.listenerCount('cart.add') === 0) console.warn('nobody listens');
+   */
+  listenerCount(name: NameOf<Events>): number {
+    checkName(name);
+    return stateOf(this).match(name).filter(isLive).length;
+  }
+}
+
+/**
+ * Gives an object or a prototype the methods of `Emitter`, and returns it. Each instance has its
+ * own handlers, made on first use.
+ *
+ * @example
+ * const player = mixin({ volume: 1 });
+ * player.on('play', () => console.log('playing'));
+ */
+export function mixin<Target extends object, Events extends EventMap<Events> = AnyEvents>(
+  target: Target,
+): Target & Emitter<Events> {
+  checkTarget(target);
+  const methods: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(Emitter.prototype);
+  Reflect.deleteProperty(methods, 'constructor');
+  return Object.defineProperties(target, methods) as Target & Emitter<Events>;
+}

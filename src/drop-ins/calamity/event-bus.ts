@@ -1,0 +1,124 @@
+// Calamity's bus and its subscriptions.
+
+import { checkHandler } from '../../core/checks.js';
+import { shared } from '../../core/hidden.js';
+import { Registry, type Entry } from '../../core/registry.js';
+import { inTurn } from '../../core/turns.js';
+import { uniqueId } from './identity.js';
+import { EventMessage, isMessage, type AnyData, type MessageHandler } from './message.js';
+
+const EVERY_ADDRESS = '*';
+const REGISTRY = Symbol();
+const entries = new WeakMap<Subscription, Entry<Subscription>>();
+
+/** One handler at one address. */
+export class Subscription {
+  /** Unique to this subscription. */
+  readonly id: string = uniqueId();
+  /** False once unsubscribed. */
+  active = true;
+
+  constructor(
+    /** The address that it listens to. */
+    readonly address: string,
+    /** The function that it runs. */
+    readonly handler: MessageHandler,
+    /** The handler's `this`. */
+    readonly context: unknown,
+    /** The bus that it belongs to. */
+    readonly bus: EventBus,
+  ) {}
+
+  /** Ends this subscription and no other. */
+  unsubscribe(): this {
+    this.bus.unsubscribe(this);
+    return this;
+  }
+
+  /** Runs the handler, if the subscription is active. */
+  trigger(message: EventMessage): this {
+    if (this.active) this.handler.call(this.context, message);
+    return this;
+  }
+}
+
+/** The message to deliver, unless `bus` has delivered it before. */
+function admit(
+  bus: EventBus,
+  address: string | EventMessage,
+  data: unknown,
+  replier?: MessageHandler,
+): EventMessage | undefined {
+  const message = isMessage(address) ? address : new EventMessage(address, data, replier);
+  return message.sawBus(bus) ? undefined : message.addBus(bus);
+}
+
+function deliver(list: Entry<Subscription>[], message: EventMessage): void {
+  for (let index = 0, count = list.length; index < count; index++) list[index].details.trigger(message);
+}
+
+/** A bus with literal addresses, where `'*'` hears every publish. */
+export class EventBus {
+  /** Unique to this bus. */
+  readonly id: string = uniqueId();
+  /** @internal */
+  [REGISTRY] = new Registry<Subscription>();
+
+  /** Runs `handler`, with `context` as `this`, for each message to `address`. */
+  subscribe<Data = AnyData, Context = AnyData>(
+    address: string,
+    handler: MessageHandler<Data, Context>,
+    context?: Context,
+  ): Subscription {
+    checkHandler(handler, address);
+    const subscription = new Subscription(address, handler, context, this);
+    entries.set(subscription, this[REGISTRY].add(address, handler, subscription));
+    return subscription;
+  }
+
+  /** Ends one subscription, or those of `handler` at `address`: all, or only those with `context`. */
+  unsubscribe(subscription: Subscription): void;
+  unsubscribe(address: string, handler: MessageHandler, context?: unknown): void;
+  unsubscribe(target: Subscription | string, handler?: MessageHandler, context?: unknown): void {
+    const registry = this[REGISTRY];
+    const isMeant = ({ details }: Entry<Subscription>): boolean =>
+      details.handler === handler && (context === undefined || details.context === context);
+    const leaving = typeof target === 'object' ? [entries.get(target)] : registry.match(target).filter(isMeant);
+    for (const entry of leaving) {
+      if (entry?.details.bus.id !== this.id) continue;
+      entry.details.active = false;
+      registry.remove(entry);
+    }
+  }
+
+  /** Delivers a message to every subscriber of its address, and then to those of `'*'`. */
+  publish(address: string | EventMessage, data?: unknown, replier?: MessageHandler): this {
+    const message = admit(this, address, data, replier);
+    if (message) {
+      if (message.address !== EVERY_ADDRESS) deliver(this[REGISTRY].match(message.address as string), message);
+      deliver(this[REGISTRY].match(EVERY_ADDRESS), message);
+    }
+    return this;
+  }
+
+  /** Delivers a message to one subscriber of its address, each in turn. */
+  send(address: string | EventMessage, data?: unknown, replier?: MessageHandler): this {
+    const message = admit(this, address, data, replier);
+    if (message && message.address !== EVERY_ADDRESS) {
+      inTurn(this[REGISTRY].match(message.address as string))?.details.trigger(message);
+    }
+    return this;
+  }
+}
+
+/** Repeats each publish on one of its buses once on the others. */
+export class Bridge {
+  constructor(...buses: EventBus[]) {
+    // A message knows which buses have delivered it, so it stops by itself.
+    for (const bus of buses)
+      bus.subscribe(EVERY_ADDRESS, (message) => buses.forEach((other) => other.publish(message)));
+  }
+}
+
+/** The one Calamity bus of this page or process. */
+export const global = (): EventBus => shared('calamity', () => new EventBus());
