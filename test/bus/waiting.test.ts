@@ -1,0 +1,77 @@
+import { getEventListeners } from 'node:events';
+import { describe, expect, test, vi } from 'vitest';
+import { Bus } from '../../src/index.js';
+
+describe('next', () => {
+  test('resolves to the arguments that a handler would get, and leaves nothing behind', async () => {
+    vi.useFakeTimers();
+    const [bus, { signal }] = [new Bus(), new AbortController()];
+    const waits = [bus.next('a.b'), bus.next('a.*', { signal, timeout: 100 })];
+    expect(vi.getTimerCount()).toBe(1);
+    bus.trigger('a.b', 1, 2);
+    expect(await Promise.all(waits)).toEqual([
+      [1, 2],
+      ['a.b', 1, 2],
+    ]);
+    expect([bus.listenerCount('a.b'), vi.getTimerCount(), getEventListeners(signal, 'abort')]).toEqual([0, 0, []]);
+  });
+
+  test("rejects with TIMEOUT or the signal's reason, and unsubscribes", async () => {
+    const [bus, controller] = [new Bus(), new AbortController()];
+    await expect(bus.next('a', { timeout: 1 })).rejects.toMatchObject({
+      code: 'TIMEOUT',
+      message: '"a" timed out after 1 ms',
+    });
+    const waiting = bus.next('a', { signal: controller.signal });
+    controller.abort('enough');
+    await expect(waiting).rejects.toBe('enough');
+    await expect(bus.next('a', { signal: controller.signal })).rejects.toBe('enough');
+    expect(bus.listenerCount('a')).toBe(0);
+  });
+});
+
+describe('stream', () => {
+  test('is subscribed at the call, and break unsubscribes', async () => {
+    const [bus, seen, { signal }] = [new Bus(), [], new AbortController()];
+    const stream = bus.stream('a.*', { signal });
+    bus.trigger('a.b', 1);
+    setTimeout(() => bus.trigger('a.c', 2));
+    for await (const args of stream) if (seen.push(args) === 2) break;
+    expect(seen).toEqual([
+      ['a.b', 1],
+      ['a.c', 2],
+    ]);
+    expect([bus.listenerCount('a.b'), getEventListeners(signal, 'abort')]).toEqual([0, []]);
+  });
+
+  test.each([
+    [2, { limit: 2 }],
+    [10_000, undefined],
+  ])('past %i unread events it yields what it holds, then fails with OVERFLOW', async (limit, options) => {
+    const [bus, seen] = [new Bus(), []];
+    const stream = bus.stream('a', options);
+    for (let index = 0; index < limit + 5; index++) bus.trigger('a', index);
+    const read = async () => {
+      for await (const [value] of stream) seen.push(value);
+    };
+    await expect(read()).rejects.toMatchObject({ code: 'OVERFLOW', message: expect.stringContaining('"a"') });
+    expect([seen.length, seen.at(-1), bus.listenerCount('a')]).toEqual([limit, limit - 1, 0]);
+    expect((await stream.next()).done).toBe(true);
+  });
+
+  test('reads that wait together are served in order, and an abort fails the next with its reason', async () => {
+    const [bus, controller] = [new Bus(), new AbortController()];
+    const stream = bus.stream('a', { signal: controller.signal });
+    const reads = [stream.next(), stream.next(), stream.next()];
+    bus.trigger('a', 1);
+    controller.abort('enough');
+    const outcomes = (await Promise.allSettled(reads)).map(({ value, reason }) => value ?? reason);
+    expect(outcomes).toEqual([{ done: false, value: [1] }, 'enough', { done: true, value: undefined }]);
+    await expect(bus.stream('a', { signal: controller.signal }).next()).rejects.toBe('enough');
+    expect(bus.listenerCount('a')).toBe(0);
+  });
+
+  test('refuses a limit that is no count', () => {
+    expect(() => new Bus().stream('a', { limit: -1 })).toThrow('Expected the limit of "a" to be 0 or more, got -1');
+  });
+});

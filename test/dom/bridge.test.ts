@@ -1,0 +1,123 @@
+// @vitest-environment happy-dom
+import { beforeEach, expect, test, vi } from 'vitest';
+import { bridge, Emitter } from '../../src/index.js';
+
+let root, button, target;
+
+beforeEach(() => {
+  document.body.innerHTML =
+    '<main class="x"><ul class="x"><li class="x"><button data-go="a b">x</button></li></ul></main>';
+  [root, button, target] = [document.querySelector('main'), document.querySelector('button'), vi.fn()];
+});
+
+const names = () => target.mock.calls.map(([name]) => name);
+const click = () => button.dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true }));
+
+test('the one payload is the event and the match, else the root', () => {
+  const [emitter, handler] = [new Emitter(), vi.fn()];
+  emitter.on('*', handler);
+  bridge(root, emitter, { click: 'root', 'click li': 'item' });
+  click();
+  const event = expect.any(MouseEvent);
+  expect(handler.mock.calls).toEqual([
+    ['item', { event, element: button.parentNode }],
+    ['root', { event, element: root }],
+  ]);
+});
+
+test('a selector may hold spaces, commas and line ends, and matches only below the root', () => {
+  bridge(root, target, { ' click \n .x,\n [data-go="a b"] ': { name: (_, element) => element.localName } });
+  click();
+  expect(names()).toEqual(['button', 'li', 'ul']);
+});
+
+test('data makes the payload', () => {
+  bridge(root, target, { 'click button': { name: 'go', data: (event, element) => [event.type, element.dataset.go] } });
+  click();
+  expect(target.mock.calls).toEqual([['go', ['click', 'a b']]]);
+});
+
+test('an event that when or name turns down is not prevented, and does not use up once', () => {
+  let [allowed, name] = [false, 'go'];
+  bridge(root, target, { 'click .x': { name: () => name, when: () => allowed, once: true, preventDefault: true } });
+  const proceeded = [click()];
+  [allowed, name] = [true, undefined];
+  proceeded.push(click());
+  name = 'go';
+  proceeded.push(click(), click());
+  expect([proceeded, names()]).toEqual([[true, true, false, true], ['go']]);
+});
+
+test('stopPropagation on an event that does not bubble leaves the element its own listeners', () => {
+  const own = vi.fn();
+  button.addEventListener('focus', own);
+  bridge(root, target, { 'focus button, .x': { name: 'focus', stopPropagation: true } });
+  button.focus();
+  expect([names(), own.mock.calls.length]).toEqual([['focus'], 1]);
+});
+
+test('a handler that stops the DOM event keeps it from outer matches', () => {
+  target.mockImplementation((_, { event }) => event.stopPropagation());
+  bridge(root, target, { 'click .x': 'go' });
+  click();
+  expect(names()).toEqual(['go']);
+});
+
+test('a trigger that throws costs the outer matches nothing, and its error surfaces', () => {
+  const [errors, failure] = [[], new Error('oops')];
+  const plain = new EventTarget();
+  vi.spyOn(plain, 'addEventListener').mockImplementation((type, listener, options) =>
+    EventTarget.prototype.addEventListener.call(
+      plain,
+      type,
+      (event) => {
+        try {
+          listener(event);
+        } catch (error) {
+          errors.push(error);
+        }
+      },
+      options,
+    ),
+  );
+  target.mockImplementationOnce(() => {
+    throw failure;
+  });
+  bridge(plain, target, { ping: 'first', 'ping ': 'second' });
+  plain.dispatchEvent(new Event('ping'));
+  expect([names(), errors]).toEqual([['first', 'second'], [failure]]);
+});
+
+test('stopping inside a trigger ends the rest of that event', () => {
+  const stop = bridge(root, target, { 'click .x': 'go' });
+  target.mockImplementation(stop);
+  click();
+  click();
+  expect(names()).toEqual(['go']);
+});
+
+test('stop and the signal remove every listener, and an aborted signal leaves none', () => {
+  const added = vi.spyOn(root, 'addEventListener');
+  const controller = new AbortController();
+  bridge(root, target, { click: 'a', 'focus button': 'b' })();
+  bridge(root, target, { click: 'c' }, { signal: controller.signal });
+  controller.abort();
+  bridge(root, target, { click: 'd' }, { signal: controller.signal });
+  click();
+  expect([names(), added.mock.calls.filter(([, , { signal }]) => !signal.aborted)]).toEqual([[], []]);
+});
+
+test.each([
+  ['a null root', () => bridge(null, target, { click: 'a' }), 'Expected the root to be an EventTarget, got null'],
+  [
+    'a target without trigger',
+    () => bridge(root, {}, { click: 'a' }),
+    'Expected a target that can trigger, got object',
+  ],
+  ['a rule without a name', () => bridge(root, target, { click: 'a', keyup: {} }), 'non-empty string, got undefined'],
+  ['a bad selector', () => bridge(root, target, { click: 'a', 'keyup [': 'b' }), 'valid CSS selector, got "["'],
+])('%s throws at the call and attaches nothing', (_, call, message) => {
+  const added = vi.spyOn(root, 'addEventListener');
+  expect(call).toThrow(message);
+  expect(added).not.toHaveBeenCalled();
+});
