@@ -1,0 +1,239 @@
+/* global root, bus, log -- set by bridge.html, where the scripts run */
+import { expect, test as base } from '../support/fixtures.mjs';
+
+const test = base.extend({
+  /** Fills #root, bridges it with `rules`, and gives the tab. */
+  bridged: ({ open }, use) =>
+    use(async (html, rules) => {
+      const tab = await open('/bridge.html');
+      await tab.hover('#away');
+      await tab.run(
+        ({ html, rules }) => {
+          root.innerHTML = html;
+          if (rules) Busbar.bridge(root, bus, rules);
+        },
+        { html, rules },
+      );
+      return { ...tab, logged: (entries) => tab.expect(() => log).toEqual(entries) };
+    }),
+});
+
+test('nested matches fire innermost first, across rules, and never for the root or above', async ({ bridged }) => {
+  const tab = await bridged(
+    '<div id="outer" class="box"><div id="inner" class="box"><button id="b">x</button></div></div>',
+    {
+      click: 'root',
+      'click .box, body': 'box',
+      'click .box > .box button': 'button',
+    },
+  );
+  await tab.click('button');
+  await tab.logged(['button b', 'box inner', 'box outer', 'root root']);
+});
+
+test('elements added later work', async ({ bridged }) => {
+  const tab = await bridged('', { 'click button': 'hit' });
+  await tab.run(() => void (root.innerHTML = '<button id="late">x</button>'));
+  await tab.click('button');
+  await tab.logged(['hit late']);
+});
+
+test('a form with fields named matches, closest and parentNode submits its data and stays', async ({ bridged }) => {
+  const tab = await bridged(
+    '<form><input name="matches"><input name="closest"><input name="parentNode"><button>go</button></form>',
+  );
+  await tab.run(() => {
+    const data = (event, form) => Object.fromEntries(new FormData(form));
+    Busbar.bridge(root, bus, { 'submit form': { name: 'save', preventDefault: true, data } });
+  });
+  await tab.click('input');
+  await tab.type('tea');
+  await tab.press('Enter');
+  await tab.logged([['save', { matches: 'tea', closest: '', parentNode: '' }]]);
+});
+
+test('once counts only the keys that when lets through, on window', async ({ bridged }) => {
+  const tab = await bridged('<input>');
+  await tab.run(() => {
+    Busbar.bridge(window, bus, {
+      keydown: { name: 'cancel', once: true, when: (event) => event.key === 'Escape' },
+      keyup: { name: 'up', data: (event) => event.key },
+    });
+  });
+  await tab.click('input');
+  for (const key of ['a', 'Escape', 'Escape']) await tab.press(key);
+  await tab.logged([['up', 'a'], 'cancel root', ['up', 'Escape'], ['up', 'Escape']]);
+});
+
+test('a name function picks the name, or nothing', async ({ bridged }) => {
+  const tab = await bridged('<button id="none">x</button><button id="save" data-action="saved">x</button>');
+  await tab.run(
+    () => void Busbar.bridge(root, bus, { 'click button': { name: (event, element) => element.dataset.action } }),
+  );
+  await tab.click('#none');
+  await tab.click('#save');
+  await tab.logged(['saved save']);
+});
+
+test('focus and blur are delegated to the element that they happen to', async ({ bridged }) => {
+  const tab = await bridged('<div id="wrap" class="f"><input id="a" class="f"><input id="b" class="f"></div>', {
+    'focus .f': 'focus',
+    'blur .f': 'blur',
+  });
+  await tab.click('#a');
+  await tab.press('Tab');
+  await tab.logged(['focus a', 'blur a', 'focus b']);
+});
+
+test('toggle, invalid, scroll, load and error are delegated, also from window', async ({ bridged }) => {
+  const tab = await bridged(`<details id="d"><summary>more</summary></details>
+    <form><input id="i" required><button>go</button></form>
+    <div id="s" style="height: 40px; overflow: auto"><p style="height: 400px"></p></div><img id="good"><img id="bad">`);
+  await tab.run(() => {
+    const once = (name) => ({ name, once: true });
+    Busbar.bridge(window, bus, {
+      'toggle details': 'toggle',
+      'invalid input': { name: 'invalid', preventDefault: true },
+      'scroll #s': once('scroll'),
+      'load img': 'load',
+      'error img': 'error',
+    });
+  });
+  await tab.click('summary');
+  await tab.logged(['toggle d']);
+  await tab.click('button');
+  await tab.wheel('#s', 100);
+  await tab.logged(['toggle d', 'invalid i', 'scroll s']);
+  await tab.run(() => {
+    document.querySelector('#good').src = 'data:image/svg+xml,<svg xmlns="http://www.w3.org/2000/svg"/>';
+    document.querySelector('#bad').src = 'data:image/png,broken';
+  });
+  await tab.expect(() => log.slice(3).sort()).toEqual(['error bad', 'load good']);
+});
+
+for (const kind of ['mouse', 'pointer']) {
+  test(`${kind}enter and ${kind}leave fire once, not again for children or shadow content`, async ({ bridged }) => {
+    const tab = await bridged('<div id="card"><p id="one">1</p><p id="two">2</p><div id="host"></div></div>', {
+      [`${kind}enter #card, #host`]: 'enter',
+      [`${kind}leave #card, #host`]: 'leave',
+    });
+    await tab.run(
+      () => void (root.querySelector('#host').attachShadow({ mode: 'open' }).innerHTML = '<p>a</p><h1>b</h1>'),
+    );
+    for (const selector of ['#one', '#two', '#host >> p', '#host >> h1', '#away']) await tab.hover(selector);
+    await tab.logged(['enter card', 'enter host', 'leave host', 'leave card']);
+  });
+}
+
+test('it works from SVG elements and text nodes', async ({ bridged }) => {
+  const tab = await bridged(
+    '<svg id="svg" width="40" height="40"><circle id="c" cx="20" cy="20" r="18"/></svg><p id="p">text</p>',
+    {
+      'click circle, svg': 'click',
+      'note p': 'note',
+    },
+  );
+  await tab.click('circle');
+  await tab.run(() => void root.querySelector('p').firstChild.dispatchEvent(new Event('note', { bubbles: true })));
+  await tab.logged(['click c', 'click svg', 'note p']);
+});
+
+test('it sees into open shadow trees, and a shadow root can be the root', async ({ bridged }) => {
+  const tab = await bridged('<div id="host"></div>', {
+    'click input, #host': 'outside',
+    'focus input, #host': 'focus',
+  });
+  await tab.run(() => {
+    const shadow = root.querySelector('#host').attachShadow({ mode: 'open' });
+    shadow.innerHTML = '<input id="in">';
+    Busbar.bridge(shadow, bus, { 'click input, #host': 'inside' });
+  });
+  await tab.click('#host >> input');
+  await tab.logged(['focus in', 'focus host', 'inside in', 'outside in', 'outside host']);
+});
+
+test("it works on another frame's elements", async ({ bridged }) => {
+  const tab = await bridged('');
+  await tab.run(async () => {
+    const frame = Object.assign(document.createElement('iframe'), { srcdoc: '<button id="framed">x</button>' });
+    await new Promise((resolve) => (root.appendChild(frame).onload = resolve));
+    Busbar.bridge(frame.contentDocument.body, bus, { 'click button': 'hit' });
+  });
+  await tab.click('iframe >> button');
+  await tab.logged(['hit framed']);
+});
+
+test('a target that an earlier handler removed still counts, and so does what was around it', async ({ bridged }) => {
+  const tab = await bridged('<div id="row"><button id="b">x</button></div>', { 'click button, #row': 'hit' });
+  await tab.run(() => void (root.querySelector('button').onclick = (event) => event.target.remove()));
+  await tab.click('button');
+  await tab.logged(['hit b', 'hit row']);
+});
+
+test('a click inside a disabled control triggers nothing for it', async ({ bridged }) => {
+  const tab = await bridged(
+    `<button id="off" disabled><b>x</b></button><fieldset disabled><button id="in"><i>x</i></button></fieldset>
+     <button id="on"><u>x</u></button>`,
+    { 'click button': 'hit' },
+  );
+  await tab.run(() => root.querySelector('b').click());
+  for (const selector of ['b', 'i', 'u']) await tab.click(selector);
+  await tab.logged(['hit on']);
+});
+
+test('preventDefault holds for wheel and touchstart on document, which are passive by default', async ({ bridged }) => {
+  const tab = await bridged('<p>text</p>');
+  const touchPrevented = await tab.run(async () => {
+    const rule = { name: 'held', preventDefault: true, data: (event) => event.defaultPrevented };
+    Busbar.bridge(document, bus, { wheel: rule, touchstart: rule });
+    // The browser tells its compositor about the new listener with the next frame.
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+    return !root.dispatchEvent(new Event('touchstart', { bubbles: true, cancelable: true }));
+  });
+  await tab.wheel('p', 200);
+  await tab.expect(() => [log[1], scrollY]).toEqual([['held', true], 0]);
+  expect(touchPrevented).toBe(true);
+});
+
+test('a passive rule is listened to passively', async ({ bridged }) => {
+  const tab = await bridged('<p>text</p>');
+  const passives = await tab.run(() => {
+    const seen = [];
+    root.addEventListener = (type, listener, { passive }) => seen.push(passive);
+    Busbar.bridge(root, bus, { wheel: { name: 'wheel', passive: true } });
+    return [...new Set(seen)];
+  });
+  expect(passives).toEqual([true]);
+});
+
+test('stopPropagation keeps an event from outer matches, and capture runs before the target', async ({ bridged }) => {
+  const tab = await bridged('<div id="row"><button id="b">x</button></div>', {
+    'click #row': 'row',
+    'click button': { name: 'button', stopPropagation: true },
+    'click div': { name: 'captured', capture: true },
+  });
+  await tab.run(() => {
+    root.querySelector('button').onclick = () => log.push('own listener');
+    document.onclick = () => log.push('document');
+  });
+  await tab.click('button');
+  await tab.logged(['captured row', 'own listener', 'button b']);
+});
+
+test('a bad selector throws and attaches nothing; stop() and the signal detach', async ({ bridged }) => {
+  const tab = await bridged('<button id="b">x</button>', { 'click button': 'kept' });
+  const message = await tab.run(() => {
+    Busbar.bridge(root, bus, { click: 'stopped' })();
+    const controller = new AbortController();
+    Busbar.bridge(root, bus, { click: 'aborted' }, { signal: controller.signal });
+    controller.abort();
+    try {
+      Busbar.bridge(root, bus, { click: 'half', 'click a >< b': 'bad' });
+    } catch (error) {
+      return error.message;
+    }
+  });
+  expect(message).toBe('Expected a valid CSS selector, got "a >< b"');
+  await tab.click('button');
+  await tab.logged(['kept b']);
+});

@@ -1,0 +1,53 @@
+// What a browser scenario can ask for: tabs, three origins that serve the test pages, and the demo.
+
+import { test as base, expect } from 'playwright/test';
+import { locate } from '../../.ci/programs.mjs';
+import { browserFiles, filesIn, serve } from '../../demo/static-server.mjs';
+import { startPlaywright } from './playwright-driver.mjs';
+import { start } from './processes.mjs';
+import { createTab } from './tab.mjs';
+import { startWebDriver } from './webdriver.mjs';
+
+const VENDOR = { '/vendor/require.js': 'node_modules/requirejs/require.js' };
+
+const headers = (path) => (path === '/csp.html' ? { 'content-security-policy': "script-src 'self'" } : {});
+
+const perWorker = (fixture) => [fixture, { scope: 'worker' }];
+
+export { expect };
+
+export const test = base.extend({
+  engine: perWorker(async ({}, use, { project }) => {
+    const driverPath = project.name === 'webkit' && locate('webkit');
+    const engine = await (driverPath ? startWebDriver(driverPath) : startPlaywright(project.name));
+    await use(engine);
+    await engine.stop();
+  }),
+
+  origins: perWorker(async ({}, use) => {
+    const files = { ...filesIn('e2e/pages', '/'), ...browserFiles(), ...VENDOR };
+    const servers = await Promise.all([1, 2, 3].map(() => serve(files, { headers })));
+    await use(servers.map(({ origin }) => origin));
+    for (const server of servers) server.close();
+  }),
+
+  demo: perWorker(async ({}, use) => {
+    const server = start(process.execPath, ['demo/server.mjs'], { env: { ...process.env, PORT: '0' } });
+    await expect.poll(server.output).toMatch(/http:\/\/127\.0\.0\.1:\d+\//);
+    await use(server.output().match(/http\S+/)[0]);
+    await server.stop();
+  }),
+
+  /** Opens a tab at a path or URL. An uncaught error or a console error in any tab fails the test. */
+  open: async ({ engine, origins }, use) => {
+    const session = await engine.openSession();
+    await use(async (path) => {
+      const tab = createTab(await session.openTab(), origins[0]);
+      await tab.goto(path);
+      return tab;
+    });
+    const errors = [...session.errors];
+    await session.close();
+    expect(errors).toEqual([]);
+  },
+});

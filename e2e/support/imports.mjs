@@ -1,0 +1,5 @@
+// Every import of the package: its specifier, its browser file and its global.
+
+const entry = (file, global) => ({ file, global, specifier: file === 'busbar' ? file : `busbar/${file}` });
+
+export const imports = [entry('busbar', 'Busbar'), entry('calamity', 'Calamity')];

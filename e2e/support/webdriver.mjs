@@ -1,0 +1,77 @@
+// The page interface of tab.mjs, on W3C WebDriver. Playwright can't drive a stock WebKit.
+
+import { expect } from 'playwright/test';
+import { freePort, start } from './processes.mjs';
+
+const KEYS = { Enter: '\uE007', Escape: '\uE00C', Tab: '\uE004' };
+
+const scriptFor = (script) => `
+  const [argument, done] = arguments;
+  Promise.resolve().then(() => (${script})(argument)).then(
+    (value) => done(JSON.stringify({ value })),
+    (error) => done(JSON.stringify({ error: String(error) })),
+  );`;
+
+function pointerAction(step) {
+  if (step === 'down') return { type: 'pointerDown', button: 0 };
+  if (step === 'up') return { type: 'pointerUp', button: 0 };
+  return { type: 'pointerMove', x: step.x, y: step.y, duration: 0 };
+}
+
+function drive(session, handle) {
+  const inTab = async (method, path, body) => {
+    await session('POST', '/window', { handle });
+    return session(method, path, body);
+  };
+  const act = (type, actions) => inTab('POST', '/actions', { actions: [{ type, id: type, actions }] });
+  return {
+    goto: (url) => inTab('POST', '/url', { url }),
+    async run(script, argument = null) {
+      const outcome = await inTab('POST', '/execute/async', { script: scriptFor(script), args: [argument] });
+      const { value, error } = JSON.parse(outcome);
+      if (error) throw new Error(error);
+      return value;
+    },
+    async mouse(steps) {
+      const { wheel } = steps.at(-1);
+      if (wheel) await act('wheel', [{ type: 'scroll', ...steps.at(-2), deltaX: 0, deltaY: wheel }]);
+      else await act('pointer', steps.map(pointerAction));
+    },
+    press: (key) =>
+      act(
+        'key',
+        ['keyDown', 'keyUp'].map((type) => ({ type, value: KEYS[key] ?? key })),
+      ),
+    close: () => inTab('DELETE', '/window'),
+  };
+}
+
+export async function startWebDriver(path) {
+  const port = await freePort();
+  const driver = start('xvfb-run', ['-a', '-s', '-screen 0 1280x1024x24', path, '--host=127.0.0.1', `--port=${port}`]);
+  const request = async (method, path, body) => {
+    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: body && JSON.stringify(body) });
+    const { value } = await response.json();
+    if (!response.ok) throw new Error(`WebDriver ${method} ${path}: ${value.error} ${value.message}`);
+    return value;
+  };
+  await expect(() => request('GET', '/status')).toPass({ timeout: 30_000 });
+  return {
+    async openSession() {
+      const { sessionId } = await request('POST', '/session', { capabilities: {} });
+      const session = (method, path, body) => request(method, `/session/${sessionId}${path}`, body);
+      const first = await session('GET', '/window');
+      let opened = 0;
+      return {
+        // WebDriver doesn't report what a page writes to its console.
+        errors: [],
+        async openTab() {
+          if (!opened++) return drive(session, first);
+          return drive(session, (await session('POST', '/window/new', { type: 'window' })).handle);
+        },
+        close: () => session('DELETE', ''),
+      };
+    },
+    stop: driver.stop,
+  };
+}
