@@ -14,6 +14,10 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = [
   { name: 'busbar', global: 'Busbar', source: 'index' },
   { name: 'calamity', global: 'Calamity', source: 'drop-ins/calamity/index', module: 'drop-ins/calamity/module' },
+  { name: 'eve', global: 'eve', source: 'drop-ins/eve/index', single: true },
+  { name: 'mbus', global: 'mbus', source: 'drop-ins/mbus', single: true },
+  { name: 'observable', global: 'Observable', source: 'drop-ins/observable', single: true },
+  { name: 'ventage', global: 'Ventage', source: 'drop-ins/ventage', single: true },
 ];
 
 function write(path, text) {

@@ -154,6 +154,10 @@
                 return slot.route;
             return slot || this.patterns ? this.resolve(name, slot) : NONE;
         }
+        /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
+        allSlots() {
+            return Reflect.ownKeys(this.slots).map((name) => this.slots[name]);
+        }
         resolve(name, slot) {
             if (!slot) {
                 this.countIdle();
@@ -201,7 +205,7 @@
         countIdle() {
             if (--this.room > 0)
                 return;
-            const kept = Object.values(this.slots).filter((slot) => slot.live);
+            const kept = this.allSlots().filter((slot) => slot.live);
             this.slots = createTable();
             this.patterns = undefined;
             this.room = CACHE_SIZE + (kept.length >> 2);
@@ -359,7 +363,7 @@
         return stopAll;
     }
     function unsubscribe(state, name, handler) {
-        for (const slot of name == null ? Object.values(state.slots) : [state.slots[name]]) {
+        for (const slot of name == null ? state.allSlots() : [state.slots[name]]) {
             for (const entry of slot ? (handler ? takeEntriesOf(slot, handler) : slot.entries) : []) {
                 if (entry.details)
                     entry.details.stop();

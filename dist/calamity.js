@@ -32,6 +32,17 @@
     function shared(name, create) {
         return ownValue(globalThis, Symbol.for(`busbar.${name}`), create);
     }
+    /** A function that gives each object a value of its own, also where objects inherit from each other. */
+    function perObject(create) {
+        const key = Symbol();
+        // Vue's reactive() leaves a frozen object unwrapped.
+        const hold = (owner) => ownValue(owner, key, () => Object.freeze({ owner, value: create() }));
+        return (owner) => {
+            const held = owner[key];
+            // Comparing owners avoids a property descriptor for each call.
+            return ((held === null || held === void 0 ? void 0 : held.owner) === owner ? held : hold(owner)).value;
+        };
+    }
 
     // A lookup table in which `__proto__` and `constructor` are keys like any other.
     const NO_KEYS = /* @__PURE__ */ Object.create(null);
@@ -157,6 +168,10 @@
                 return slot.route;
             return slot || this.patterns ? this.resolve(name, slot) : NONE;
         }
+        /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
+        allSlots() {
+            return Reflect.ownKeys(this.slots).map((name) => this.slots[name]);
+        }
         resolve(name, slot) {
             if (!slot) {
                 this.countIdle();
@@ -204,7 +219,7 @@
         countIdle() {
             if (--this.room > 0)
                 return;
-            const kept = Object.values(this.slots).filter((slot) => slot.live);
+            const kept = this.allSlots().filter((slot) => slot.live);
             this.slots = createTable();
             this.patterns = undefined;
             this.room = CACHE_SIZE + (kept.length >> 2);
@@ -495,8 +510,7 @@
     }
 
     // Calamity's two mixins: emitter, for an object's own events, and proxy, for a shared bus.
-    const LOCAL_BUS = Symbol();
-    const localBus = (owner) => ownValue(owner, LOCAL_BUS, () => new EventBus());
+    const localBus = perObject(() => new EventBus());
     const emitterMethods = {
         on(address, handler, context) {
             return localBus(this).subscribe(address, handler, context !== null && context !== void 0 ? context : this);

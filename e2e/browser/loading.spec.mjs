@@ -1,21 +1,17 @@
 import { expect, test } from '../support/fixtures.mjs';
 import { imports } from '../support/imports.mjs';
 
-const loadScript = (src) =>
-  new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement('script'), { src, onerror: reject, onload: () => resolve() });
-    document.head.append(script);
-  });
-
 test('each script tag sets its one global and no other', async ({ open }) => {
   const tab = await open('/empty.html');
   const globals = () => tab.run(() => Object.getOwnPropertyNames(window));
   for (const { file, global } of imports) {
     for (const name of [`${file}.js`, `${file}.min.js`]) {
       await tab.goto('/empty.html');
-      await tab.run(loadScript, '/deliver.js');
+      await tab.load('/deliver.js');
+      // Chromium has an Observable of its own.
+      await tab.run(() => delete window.Observable);
       const before = await globals();
-      await tab.run(loadScript, `/dist/${name}`);
+      await tab.load(`/dist/${name}`);
       expect((await globals()).filter((key) => !before.includes(key))).toEqual([global]);
       expect(await tab.run(({ file, global }) => window.deliver[file](window[global]), { file, global })).toBe(
         'delivered',
@@ -26,7 +22,7 @@ test('each script tag sets its one global and no other', async ({ open }) => {
 
 test('require.js loads each file under any name, and no global is set', async ({ open }) => {
   const tab = await open('/require.html');
-  await tab.run(loadScript, '/deliver.js');
+  await tab.load('/deliver.js');
   for (const { file, global } of imports) {
     const outcome = await tab.run(
       async ({ file, global }) => {
@@ -83,7 +79,7 @@ test('f makes an onclick that passes the event on and lets the default happen', 
 
 test('a script tag and an ES module share the global buses, and pipe into each other', async ({ open }) => {
   const tab = await open('/script.html');
-  await tab.run(loadScript, '/dist/calamity.min.js');
+  await tab.load('/dist/calamity.min.js');
   const outcome = await tab.run(async () => {
     const [modern, calamity] = await Promise.all(
       ['/dist/esm/index.mjs', '/dist/esm/drop-ins/calamity/module.mjs'].map((url) => import(url)),

@@ -16,4 +16,28 @@ globalThis.deliver = {
     view.trigger('add', 'delivered');
     return got;
   },
+  eve(eve) {
+    let got;
+    eve.once('cart', (value) => (got = value));
+    eve('cart.add', null, 'delivered');
+    return got;
+  },
+  mbus(mbus) {
+    let got;
+    const bus = mbus().on('cart.add', (value) => (got = value));
+    mbus('cart', bus)('add', 'delivered');
+    return got;
+  },
+  observable(Observable) {
+    let got;
+    new Observable().on('add', (value) => (got = value)).trigger('add', ['delivered']);
+    return got;
+  },
+  ventage(Ventage) {
+    let got;
+    const view = new Ventage();
+    view.on('add', (value) => (got = value));
+    view.trigger('add', 'delivered');
+    return got;
+  },
 };

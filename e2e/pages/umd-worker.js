@@ -1,4 +1,6 @@
 onmessage = ({ data: file }) => {
+  // Chromium has an Observable of its own.
+  delete self.Observable;
   const before = new Set(Object.getOwnPropertyNames(self));
   importScripts('/deliver.js');
   before.add('deliver');

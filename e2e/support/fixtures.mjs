@@ -8,7 +8,10 @@ import { start } from './processes.mjs';
 import { createTab } from './tab.mjs';
 import { startWebDriver } from './webdriver.mjs';
 
-const VENDOR = { '/vendor/require.js': 'node_modules/requirejs/require.js' };
+const VENDOR = {
+  '/vendor/require.js': 'node_modules/requirejs/require.js',
+  '/vendor/raphael.js': 'node_modules/raphael/raphael.no-deps.js',
+};
 
 const headers = (path) => (path === '/csp.html' ? { 'content-security-policy': "script-src 'self'" } : {});
 

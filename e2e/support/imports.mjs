@@ -2,4 +2,11 @@
 
 const entry = (file, global) => ({ file, global, specifier: file === 'busbar' ? file : `busbar/${file}` });
 
-export const imports = [entry('busbar', 'Busbar'), entry('calamity', 'Calamity')];
+export const imports = [
+  entry('busbar', 'Busbar'),
+  entry('calamity', 'Calamity'),
+  entry('eve', 'eve'),
+  entry('mbus', 'mbus'),
+  entry('observable', 'Observable'),
+  entry('ventage', 'Ventage'),
+];

@@ -19,6 +19,12 @@ function centreOf(selector) {
   return { x: Math.round(x + box.left + box.width / 2), y: Math.round(y + box.top + box.height / 2) };
 }
 
+const loadScript = (src) =>
+  new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement('script'), { src, onerror: reject, onload: () => resolve() });
+    document.head.append(script);
+  });
+
 export function createTab(driver, origin) {
   const at = (selector) => driver.run(centreOf, selector);
   return {
@@ -26,6 +32,7 @@ export function createTab(driver, origin) {
     goto: (path) => driver.goto(new URL(path, origin).href),
     /** As `expect`, on what `script` returns in the page, tried until the assertion holds. */
     expect: (script, argument) => expect.poll(() => driver.run(script, argument)),
+    load: (src) => driver.run(loadScript, src),
     hover: async (selector) => driver.mouse([await at(selector)]),
     click: async (selector) => driver.mouse([await at(selector), 'down', 'up']),
     wheel: async (selector, wheel) => driver.mouse([await at(selector), { wheel }]),

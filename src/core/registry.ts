@@ -45,6 +45,9 @@ export const isLive = (entry: { handler: unknown }): boolean => !!entry.handler;
 const segmentsOf = (slot: { name: string; segments: string[] | undefined }): string[] =>
   (slot.segments ??= slot.name.split('.'));
 
+export const allEntries = <Details>(registry: Registry<Details>): Entry<Details>[] =>
+  registry.allSlots().flatMap((slot) => slot.entries);
+
 export class Registry<Details = undefined, Handler = AnyFunction> {
   slots: Table<Slot<Details, Handler>> = createTable();
   patterns: PatternNode<Slot<Details, Handler>> | undefined = undefined;
@@ -98,6 +101,11 @@ export class Registry<Details = undefined, Handler = AnyFunction> {
     return slot || this.patterns ? this.resolve(name, slot) : NONE;
   }
 
+  /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
+  allSlots(): Slot<Details, Handler>[] {
+    return Reflect.ownKeys(this.slots).map((name) => this.slots[name as string] as Slot<Details, Handler>);
+  }
+
   private resolve(name: string, slot: Slot<Details, Handler> | undefined): Entry<Details, Handler>[] {
     if (!slot) {
       this.countIdle();
@@ -144,7 +152,7 @@ export class Registry<Details = undefined, Handler = AnyFunction> {
   /** Idle slots go in one sweep, because deleting each would slow a name that comes and goes. */
   private countIdle(): void {
     if (--this.room > 0) return;
-    const kept = (Object.values(this.slots) as Slot<Details, Handler>[]).filter((slot) => slot.live);
+    const kept = this.allSlots().filter((slot) => slot.live);
     this.slots = createTable();
     this.patterns = undefined;
     this.room = CACHE_SIZE + (kept.length >> 2);

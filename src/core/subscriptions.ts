@@ -60,7 +60,7 @@ function subscribeAll(
 }
 
 export function unsubscribe(state: EmitterState, name?: string, handler?: AnyFunction): void {
-  for (const slot of name == null ? Object.values(state.slots) : [state.slots[name]]) {
+  for (const slot of name == null ? state.allSlots() : [state.slots[name]]) {
     for (const entry of slot ? (handler ? takeEntriesOf(slot, handler) : slot.entries) : []) {
       if (entry.details) entry.details.stop();
       else state.remove(entry);

@@ -1,13 +1,11 @@
 // Calamity's two mixins: emitter, for an object's own events, and proxy, for a shared bus.
 
-import { ownValue } from '../../core/hidden.js';
+import { perObject } from '../../core/hidden.js';
 import { addMethods } from '../../core/methods.js';
 import { EventBus, global, type Subscription } from './event-bus.js';
 import type { AnyData, EventMessage, MessageHandler } from './message.js';
 
-const LOCAL_BUS = Symbol();
-
-const localBus = (owner: object): EventBus => ownValue(owner, LOCAL_BUS, () => new EventBus());
+const localBus = perObject(() => new EventBus());
 
 /** An object with a bus of its own. */
 export interface Emitter {

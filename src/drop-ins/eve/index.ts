@@ -1,0 +1,135 @@
+// The eve drop-in: one function for the whole page, with wildcards and z-indexes.
+
+import { shared } from '../../core/hidden.js';
+import { claim, removeAll, thisFor, type Lenient } from '../../core/lenient.js';
+import { allEntries, Registry, type AnyFunction, type Entry } from '../../core/registry.js';
+import {
+  DEFAULT_SEPARATOR,
+  listOf,
+  separatorOf,
+  split,
+  toName,
+  toPattern,
+  toPriority,
+  valuesBelow,
+  type Name,
+  type Names,
+} from './names.js';
+import type { Eve, Results, SetZIndex } from './types.js';
+import { byZIndex } from './z-index.js';
+
+type Details = Lenient & { zIndex?: number };
+
+const VERSION = '0.5.4';
+
+const isDefined = (value: unknown): boolean => value !== undefined;
+
+function firstDefined(this: unknown[]): unknown {
+  return this.find(isDefined);
+}
+
+function lastDefined(this: unknown[]): unknown {
+  return this.filter(isDefined).pop();
+}
+
+/** eve's manual calls `eve.version()`, and real code reads it as a string, so this is both. */
+function createVersion(): Eve['version'] {
+  const text = (): string => VERSION;
+  return Object.assign(Object.setPrototypeOf(text, String.prototype), { toString: text, valueOf: text, toJSON: text });
+}
+
+/** With a dot at each end, one name is found in another only as whole segments. */
+const fenced = (segments: readonly string[]): string => `.${segments.join('.').replace(/\//g, '.')}.`;
+
+function createEve(): Eve {
+  const registry = new Registry<Details>();
+  let separator = DEFAULT_SEPARATOR;
+  /** The innermost event. */
+  let current: { name: Name; stopped: boolean } | undefined;
+
+  const match = (name: Name): Entry<Details>[] =>
+    Array.isArray(name) && !name.length ? [] : registry.match(toName(name, separator));
+
+  function trigger(name: Name, scope?: unknown, ...args: unknown[]): Results {
+    const entries = byZIndex(match(name));
+    const results = [] as unknown[] as Results;
+    results.firstDefined = firstDefined;
+    results.lastDefined = lastDefined;
+    const outer = current;
+    const event = (current = { name, stopped: false });
+    try {
+      for (let index = 0; index < entries.length && !event.stopped; index++) {
+        const handler = claim(registry, entries[index]);
+        if (handler) results.push(handler.apply(thisFor(entries[index], scope), args));
+      }
+    } finally {
+      current = outer;
+    }
+    return results;
+  }
+
+  function subscribe(names: Names, handler: AnyFunction, isOnce: boolean): SetZIndex {
+    const entries: Entry<Details>[] = [];
+    const once: Entry<Details>[] | undefined = isOnce ? [] : undefined;
+    for (const segments of typeof handler === 'function' ? listOf(names, separator) : []) {
+      const pattern = toPattern(segments);
+      const same = registry.slots[pattern]?.entries.find(
+        (entry) => entry.handler === handler && entry.details.once === once,
+      );
+      entries.push(same ?? registry.add(pattern, handler, { handler, once }, toPriority(segments), true));
+    }
+    once?.push(...entries);
+    return (zIndex) => {
+      if (!isNaN(zIndex)) for (const { details } of entries) details.zIndex = Number(zIndex);
+    };
+  }
+
+  function off(names?: Names, handler?: AnyFunction): void {
+    if (!names) return removeAll(registry, allEntries(registry));
+    const slots = listOf(names, separator).flatMap((segments) => valuesBelow(registry.patterns, segments));
+    removeAll(
+      registry,
+      slots.flatMap((slot) => slot.entries).filter((entry) => !handler || entry.handler === handler),
+    );
+  }
+
+  const nts = (): string[] => (current ? (split(current.name, separator) as string[]) : []);
+
+  function nt(subname?: string): boolean | string | undefined {
+    if (subname) return fenced(nts()).includes(fenced(String(subname).split(separator)));
+    return Array.isArray(current?.name) ? current.name.join('.') : (current?.name as string | undefined);
+  }
+
+  return Object.assign(trigger, {
+    on: (names: Names, handler: AnyFunction) => subscribe(names, handler, false),
+    once: (names: Names, handler: AnyFunction) => subscribe(names, handler, true),
+    off,
+    unbind: off,
+    listeners: (name: Name) => match(name).map((entry) => entry.details.handler),
+    separator(characters?: string) {
+      separator = characters ? separatorOf(String(characters)) : DEFAULT_SEPARATOR;
+    },
+    f:
+      (name: Name, ...preset: unknown[]) =>
+      (...args: unknown[]) =>
+        void trigger(name, null, ...preset, ...args),
+    stop() {
+      if (current) current.stopped = true;
+    },
+    nt: nt as Eve['nt'],
+    nts,
+    version: createVersion(),
+    toString: () => `You are running Eve ${VERSION}`,
+  });
+}
+
+/**
+ * The one eve of this page or process, shared by every copy of Busbar in it.
+ *
+ * @example
+ * eve.on('mouse.*', console.log);
+ * eve('mouse.down', null, 1);
+ */
+const eve: Eve = shared('eve', createEve);
+
+export default eve;

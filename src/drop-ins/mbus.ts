@@ -1,0 +1,104 @@
+// The mbus drop-in: a bus that is a function, with namespaces, a parent and feeds.
+
+import { checkHandler, expected } from '../core/checks.js';
+import { addLenient, claim, removeAll, thisFor, type Lenient } from '../core/lenient.js';
+import { allEntries, Registry, type AnyFunction } from '../core/registry.js';
+
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
+declare namespace mbus {
+  /** Segments joined by `.` or `:`, or an array of them. */
+  type Name = string | readonly (string | number)[];
+
+  /** What a feed gets for each event. */
+  interface FeedEvent {
+    name: string;
+    args: unknown[];
+  }
+
+  /** A bus: call it to trigger an event. */
+  interface Bus {
+    /** Runs feeds, then handlers, then the parent. Returns the handlers' results, and then the parent's. */
+    (name: Name, ...args: unknown[]): unknown[];
+    /** Hears every event after this bus, under its namespace. */
+    parent: Bus | undefined;
+    /** Subscribes. */
+    on(name: Name, handler: AnyFunction): Bus;
+    /** Another word for `on`. */
+    addListener(name: Name, handler: AnyFunction): Bus;
+    /** Subscribes for one event. */
+    once(name: Name, handler: AnyFunction): Bus;
+    /** Removes the first subscription of `handler` to `name`. */
+    off(name: Name, handler: AnyFunction): void;
+    /** Another word for `off`. */
+    removeListener(name: Name, handler: AnyFunction): void;
+    /** Removes the handlers of one name, or of all. Feeds stay. */
+    clear(name?: Name): void;
+    /** Another word for `clear`. */
+    removeAllListeners(name?: Name): void;
+    /** Passes every event to `handler`, and returns a function that ends it. */
+    feed(handler: (event: FeedEvent) => unknown): () => void;
+  }
+}
+
+const FEEDS = 'feeds';
+
+function dotted(name: mbus.Name): string {
+  if (typeof name === 'string') return name.includes(':') ? name.split(':').join('.') : name;
+  if (Array.isArray(name)) return name.join('.');
+  throw expected('the name to be a string or an array', name);
+}
+
+/**
+ * Makes a bus. Its events go on to `parent` as `namespace.name`, and `scope` is its handlers' `this`.
+ *
+ * @example
+ * const bus = mbus();
+ * bus.on('cart.add', console.log);
+ * mbus('cart', bus)('add', 'tea');
+ */
+function mbus(namespace?: mbus.Name | mbus.Bus | null, parent?: mbus.Bus | null, scope?: unknown): mbus.Bus {
+  if (typeof namespace === 'function') return mbus('', namespace, scope);
+  const ownName = dotted(namespace || '');
+  const prefix = ownName && `${ownName}.`;
+  const handlers = new Registry<Lenient>();
+  const feeds = new Registry();
+
+  const bus = function (this: unknown, given: mbus.Name, ...args: unknown[]): unknown[] {
+    const name = dotted(given);
+    const self = scope || (this ?? globalThis);
+    const feeding = feeds.match(FEEDS);
+    for (let index = 0, count = feeding.length; index < count; index++) {
+      feeding[index].handler?.call(undefined, { name, args });
+    }
+    const entries = handlers.match(name);
+    const results: unknown[] = [];
+    for (let index = 0, count = entries.length; index < count; index++) {
+      const handler = claim(handlers, entries[index]);
+      if (handler) results.push(handler.apply(thisFor(entries[index], self), args));
+    }
+    return bus.parent ? results.concat(bus.parent.call(self, prefix + name, ...args)) : results;
+  } as mbus.Bus;
+
+  const subscriber = (once: boolean) => (name: mbus.Name, handler: AnyFunction) => {
+    addLenient(handlers, dotted(name), handler, once);
+    return bus;
+  };
+  bus.on = bus.addListener = subscriber(false);
+  bus.once = subscriber(true);
+  bus.off = bus.removeListener = (name, handler) => {
+    checkHandler(handler, name);
+    const first = handlers.match(dotted(name)).find((entry) => entry.handler === handler);
+    if (first) removeAll(handlers, [first]);
+  };
+  bus.clear = bus.removeAllListeners = (name) =>
+    removeAll(handlers, name ? handlers.match(dotted(name)) : allEntries(handlers));
+  bus.feed = (handler) => {
+    checkHandler(handler, 'feed');
+    const entry = feeds.add(FEEDS, handler, undefined);
+    return () => feeds.remove(entry);
+  };
+  bus.parent = parent || (prefix ? mbus() : undefined);
+  return bus;
+}
+
+export default mbus;

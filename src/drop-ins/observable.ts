@@ -1,0 +1,108 @@
+// The Observable drop-in: chainable methods, as a base class or a mixin.
+
+import { checkHandler } from '../core/checks.js';
+import { perObject } from '../core/hidden.js';
+import { addLenient, claim, removeAll, type Lenient } from '../core/lenient.js';
+import { addMethods } from '../core/methods.js';
+import { allEntries, Registry, type AnyFunction } from '../core/registry.js';
+
+/** An object with Observable's methods. Each returns the object, for chaining. */
+interface Observable {
+  /** True defers each handler to a timer, as the original does for `new Observable()`. */
+  __asyncEvents?: boolean;
+  /** Subscribes `handler` to one topic or several. */
+  on(topics: string | readonly string[], handler: AnyFunction): this;
+  /** Subscribes each handler to the topic that is its key. */
+  on(handlers: Record<string, AnyFunction>): this;
+  /** As `on`, for one event of each topic. */
+  once(topics: string | readonly string[], handler: AnyFunction): this;
+  /** As `on`, for one event of each topic. */
+  once(handlers: Record<string, AnyFunction>): this;
+  /** Removes `handler` from the topics, or all their handlers; with no arguments, everything. */
+  off(topics?: string | readonly string[], handler?: AnyFunction): this;
+  /** Removes each handler from the topic that is its key. */
+  off(handlers: Record<string, AnyFunction>): this;
+  /** Runs the topic's handlers, with the items of `args` as their arguments. What is no array is one argument. */
+  trigger(topic?: string, args?: unknown): this;
+}
+
+interface ObservableConstructor {
+  /** Makes an object with Observable's methods. */
+  new (): Observable;
+  prototype: Observable;
+  /** Gives an object or a prototype Observable's methods, and returns it. */
+  mixin<Host extends object>(host: Host): Host & Observable;
+}
+
+type Topics = string | readonly string[] | Record<string, AnyFunction>;
+
+const registryOf = perObject(() => new Registry<Lenient>());
+
+const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
+/** The three ways to give topics and handlers, as one. */
+function pairs(topics: Topics, handler?: AnyFunction): [topic: string, handler: AnyFunction | undefined][] {
+  if (kindOf(topics) === 'Object') return Object.entries(topics as Record<string, AnyFunction>);
+  return (Array.isArray(topics) ? topics : [topics]).map((topic) => [topic, handler]);
+}
+
+function asArguments(args: unknown): unknown[] {
+  if (Array.isArray(args)) return args;
+  return args === undefined ? [] : kindOf(args) === 'Arguments' ? (args as unknown[]) : [args];
+}
+
+function runLater(handler: AnyFunction, args: unknown[]): void {
+  setTimeout(() => Reflect.apply(handler, null, args), 1);
+}
+
+/**
+ * A base class with Observable's methods. It is a plain function, which ES5 and CoffeeScript 1
+ * subclasses may call or not.
+ *
+ * @example
+ * new Observable().on('topic', console.log).trigger('topic', [1, 2]);
+ */
+const Observable = function Observable() {} as unknown as ObservableConstructor;
+
+Observable.mixin = (host) => addMethods(host, Observable.prototype);
+
+addMethods(Observable.prototype, {
+  on(topics: Topics, handler?: AnyFunction, once = false) {
+    const given = pairs(topics, handler);
+    for (const [topic, handler] of given) checkHandler(handler, topic);
+    for (const [topic, handler] of given) addLenient(registryOf(this), topic, handler as AnyFunction, once);
+    return this;
+  },
+
+  once(topics: Topics, handler?: AnyFunction) {
+    return this.on(topics, handler, true);
+  },
+
+  off(topics: Topics, handler?: AnyFunction) {
+    const registry = registryOf(this);
+    if (!arguments.length) removeAll(registry, allEntries(registry));
+    for (const [topic, only] of pairs(topics, handler)) {
+      removeAll(
+        registry,
+        registry.match(topic).filter((entry) => !only || entry.handler === only),
+      );
+    }
+    return this;
+  },
+
+  trigger(this: Observable, topic?: string, given?: unknown) {
+    if (topic === undefined) return this;
+    const registry = registryOf(this);
+    const entries = registry.match(topic);
+    const args = asArguments(given);
+    for (let index = 0, count = entries.length; index < count; index++) {
+      const handler = claim(registry, entries[index]);
+      if (!handler) continue;
+      if (this.__asyncEvents) runLater(handler, args);
+      else Reflect.apply(handler, null, args);
+    }
+    return this;
+  },
+});
+
+export default Observable;

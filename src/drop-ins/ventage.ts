@@ -1,0 +1,124 @@
+// The Ventage drop-in: a prototype with contexts, later delivery and pipes.
+
+import { checkHandler, expected } from '../core/checks.js';
+import { perObject } from '../core/hidden.js';
+import { addMethods } from '../core/methods.js';
+import { allEntries, Registry, type AnyFunction, type Entry } from '../core/registry.js';
+
+/** An object with Ventage's methods. */
+interface Ventage {
+  /** Subscribes to an event, or with `'*'` to all. `context` is the callback's `this`. */
+  on(event: string, callback: AnyFunction, context?: unknown): void;
+  /** Removes the callbacks that fit all that is given. To remove one that has a context, give the context too. */
+  off(event?: string | null, callback?: AnyFunction | null, context?: unknown): void;
+  /** Removes every callback. */
+  clear(): void;
+  /** Runs the event's callbacks and then those of `'*'`: now, unless the object is always async. */
+  trigger(event: string, ...args: unknown[]): void;
+  /** As `trigger`, but each callback runs in a later task, unless it is removed by then. */
+  triggerAsync(event: string, ...args: unknown[]): void;
+  /** Triggers an event on `target` too. `off(event, handle, target)`, with the returned handle, ends it. */
+  pipe(event: string, target: Pick<Ventage, 'trigger'>): AnyFunction;
+  /** Triggers every event on `target` too. `off('*', handle, target)` ends it. */
+  pipe(target: Pick<Ventage, 'trigger'>): AnyFunction;
+}
+
+interface VentageConstructor {
+  /** Makes an object with Ventage's methods. With `alwaysAsync`, `trigger` is `triggerAsync`. */
+  new (alwaysAsync?: boolean): Ventage;
+  /** The same, without `new`. */
+  (alwaysAsync?: boolean): Ventage;
+  prototype: Ventage;
+  /** Makes an object with Ventage's methods and these members. */
+  create<Members extends object>(members?: Members & ThisType<Members & Ventage>): Members & Ventage;
+}
+
+interface Details {
+  context: unknown;
+  /** A pipe's callback gets the event's name first. */
+  isPipe: boolean;
+}
+
+type Instance = Ventage & { [ALWAYS_ASYNC]?: boolean };
+type Invoke = (entry: Entry<Details>, event: string, args: unknown[]) => void;
+
+const EVERY_EVENT = '*';
+const ALWAYS_ASYNC = Symbol();
+/** The `this` of a callback that was given none, as in the original. */
+const NO_CONTEXT = {};
+
+const registryOf = perObject(() => new Registry<Details>());
+
+function checkEvent(event: unknown): void {
+  if (!event) throw expected('an event name', event);
+}
+
+const invokeNow: Invoke = ({ handler, details }, event, args) =>
+  handler?.apply(details.context, details.isPipe ? [event, ...args] : args);
+
+const invokeLater: Invoke = (entry, event, args) => setTimeout(invokeNow, 0, entry, event, args);
+
+function deliver(owner: object, event: string, args: unknown[], invoke: Invoke): void {
+  const registry = registryOf(owner);
+  const entries = registry.match(event).concat(event === EVERY_EVENT ? [] : registry.match(EVERY_EVENT));
+  for (const entry of entries) invoke(entry, event, args);
+}
+
+/**
+ * Makes an object with Ventage's methods, to use as it is or as a prototype.
+ *
+ * @example
+ * const view = new Ventage();
+ * view.on('rendered', console.log);
+ * view.trigger('rendered', 1);
+ */
+const Ventage = function Ventage(this: unknown, alwaysAsync?: boolean) {
+  const instance: Instance = this instanceof Ventage ? this : Object.create(Ventage.prototype);
+  if (alwaysAsync) instance[ALWAYS_ASYNC] = true;
+  return instance;
+} as VentageConstructor;
+
+Ventage.create = (members) => Object.assign(new Ventage(), members);
+
+addMethods<object, Instance>(Ventage.prototype, {
+  on(event, callback, context) {
+    checkEvent(event);
+    checkHandler(callback, event);
+    registryOf(this).add(event, callback, { context: context || NO_CONTEXT, isPipe: false });
+  },
+
+  off(event, callback, context) {
+    const registry = registryOf(this);
+    const meant = context || (callback && NO_CONTEXT);
+    for (const entry of event ? registry.match(event) : allEntries(registry)) {
+      if ((!callback || entry.handler === callback) && (!meant || entry.details.context === meant))
+        registry.remove(entry);
+    }
+  },
+
+  clear() {
+    const registry = registryOf(this);
+    for (const entry of allEntries(registry)) registry.remove(entry);
+  },
+
+  trigger(event, ...args) {
+    checkEvent(event);
+    if (this[ALWAYS_ASYNC]) this.triggerAsync(event, ...args);
+    else deliver(this, event, args, invokeNow);
+  },
+
+  triggerAsync(event, ...args) {
+    deliver(this, event, args, invokeLater);
+  },
+
+  pipe(...given: unknown[]) {
+    const [event, target] = (given.length === 1 ? [EVERY_EVENT, ...given] : given) as [string, Ventage?];
+    if (typeof target?.trigger !== 'function') throw expected('a target with trigger() to pipe to', target);
+    checkEvent(event);
+    const handle = (name: string, ...args: unknown[]): void => target.trigger(name, ...args);
+    registryOf(this).add(event, handle, { context: target, isPipe: true });
+    return handle;
+  },
+});
+
+export default Ventage;
