@@ -19,41 +19,35 @@
             throw expected(`the handler of "${String(name)}" to be a function`, handler);
     }
 
-    // What becomes of the errors that an event's handlers threw.
-    /** Gives an event's errors to `onError`, or throws them. */
-    function report(errors, name, onError) {
-        if (onError)
-            for (const error of errors)
-                onError(error, name);
-        else
-            throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
-    }
-
-    // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
-    // Inheriting from an empty object avoids the slow dictionary mode of `Object.create(null)`.
-    const createTable = () => Object.create(NO_KEYS);
-
     // Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
     let step = 0;
-    const isWildcard = (segment) => segment === '*' || segment === '**';
-    const isPattern = (name) => name.split('.').some(isWildcard);
-    function createNode(loops = false) {
-        return { next: createTable(), value: undefined, loops, stamp: 0, step: 0 };
+    const isPattern = (name) => /(^|\.)\*\*?(\.|$)/.test(name);
+    /** Avoids `String.split`, which costs several times as much on a string built at run time. */
+    function split(name) {
+        const segments = [];
+        let start = 0;
+        for (let end; (end = name.indexOf('.', start)) >= 0; start = end + 1)
+            segments.push(name.slice(start, end));
+        segments.push(name.slice(start));
+        return segments;
     }
-    function insert(node, segments, value, stamp) {
+    function createNode(loops = false) {
+        return { next: new Map(), pattern: undefined, loops, stamp: 0, step: 0 };
+    }
+    function insert(node, pattern, stamp) {
         var _a;
-        var _b;
-        for (const segment of segments) {
-            if (isWildcard(segment))
+        for (const segment of split(pattern)) {
+            if (segment === '*' || segment === '**')
                 node.stamp = stamp;
-            node = (_a = (_b = node.next)[segment]) !== null && _a !== void 0 ? _a : (_b[segment] = createNode(segment === '**'));
+            const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
+            node.next.set(segment, (node = next));
         }
-        node.value = value;
+        node.pattern = pattern;
     }
     /** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
-    function changedSince(node, segments, stamp) {
-        for (let index = 0; node; node = node.next[segments[index++]]) {
+    function changedSince(node, name, stamp) {
+        const segments = split(name);
+        for (let index = 0; node; node = node.next.get(segments[index++])) {
             if (node.stamp > stamp)
                 return true;
         }
@@ -63,24 +57,24 @@
      * The nodes that a name leads to. All candidates advance together and each counts once in a step,
      * so no pattern costs more than its length times the name's.
      */
-    function search(root, segments) {
+    function search(root, name) {
         let reached = [];
         const reach = (node) => {
             // A `**` may match nothing, so it is reached together with the node before it.
-            for (; node && node.step !== step; node = node.next['**']) {
+            for (; node && node.step !== step; node = node.next.get('**')) {
                 node.step = step;
                 reached.push(node);
             }
         };
         step++;
         reach(root);
-        for (const segment of segments) {
+        for (const segment of split(name)) {
             const before = reached;
             reached = [];
             step++;
             for (const node of before) {
-                reach(node.next[segment]);
-                reach(node.next['*']);
+                reach(node.next.get(segment));
+                reach(node.next.get('*'));
                 if (node.loops)
                     reach(node);
             }
@@ -88,203 +82,112 @@
         return reached;
     }
 
+    // A lookup table in which `__proto__` and `constructor` are keys like any other.
+    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+
     // The one handler registry: what is subscribed, and which of it a name reaches, in order.
     // It never calls a handler; each layer above does that by its own rules.
-    /** How many slots without a subscription are kept as a cache, beyond a quarter of those with one. */
-    const CACHE_SIZE = 2048;
-    const STALE = -1;
-    const NONE = [];
-    let subscriptions = 0;
-    const isLive = (entry) => !!entry.handler;
-    const segmentsOf = (slot) => { var _a; return ((_a = slot.segments) !== null && _a !== void 0 ? _a : (slot.segments = slot.name.split('.'))); };
-    class Registry {
-        constructor() {
-            this.slots = createTable();
-            this.patterns = undefined;
-            /** Counts changes to patterns. */
-            this.stamp = 0;
-            /** How many more slots may fall idle before they are swept. */
-            this.room = CACHE_SIZE;
-        }
-        // Vue's reactive() leaves objects with a tag of their own unwrapped.
-        get [Symbol.toStringTag]() {
-            return 'Registry';
-        }
-        /** Subscribes. The name is literal unless `isPattern` says otherwise. */
-        add(name, handler, details, priority = 0, isPattern = false) {
-            var _a;
-            const slot = (_a = this.slots[name]) !== null && _a !== void 0 ? _a : this.open(name);
-            const entry = { handler, details, priority, order: subscriptions++, slot };
-            if (slot.live++) {
-                slot.entries.push(entry);
-            }
-            else {
-                slot.isPattern = isPattern;
-                // A literal avoids the spare capacity that a first push reserves.
-                this.replace(slot, [entry]);
-            }
-            if (priority || slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-            return entry;
-        }
-        /** Unsubscribes; harmless when repeated. The entry leaves its list once most of the list is gone. */
-        remove(entry) {
-            if (!entry.handler)
-                return;
-            entry.handler = undefined;
-            const { slot } = entry;
-            if (--slot.live * 2 < slot.entries.length)
-                this.compact(slot);
-            if (!slot.live)
-                this.countIdle();
-        }
-        /** Drops the removed entries of a slot now. Events under way keep the list that they started with. */
-        compact(slot) {
-            this.replace(slot, slot.entries.filter(isLive));
-            if (slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-        }
-        /**
-         * The entries that `name` reaches, in running order. Note its length before running it, since
-         * it may grow, and expect removed entries in it.
-         */
-        match(name) {
-            const slot = this.slots[name];
-            if (slot !== undefined && slot.stamp === this.stamp)
-                return slot.route;
-            return slot || this.patterns ? this.resolve(name, slot) : NONE;
-        }
-        /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
-        allSlots() {
-            return Reflect.ownKeys(this.slots).map((name) => this.slots[name]);
-        }
-        resolve(name, slot) {
-            if (!slot) {
-                this.countIdle();
-                slot = this.open(name);
-            }
-            const segments = segmentsOf(slot);
-            if (slot.stamp === STALE || changedSince(this.patterns, segments, slot.stamp)) {
-                let route = slot.entries;
-                for (const { value } of search(this.patterns, segments)) {
-                    if ((value === null || value === void 0 ? void 0 : value.live) && value !== slot)
-                        route = route.concat(value.entries);
-                }
-                slot.route =
-                    route !== slot.entries || route.some((entry) => entry.priority)
-                        ? route.filter(isLive).sort((a, b) => b.priority - a.priority || a.order - b.order)
-                        : route;
-            }
-            slot.stamp = this.stamp;
-            return slot.route;
-        }
-        open(name) {
-            const stamp = this.patterns ? STALE : this.stamp;
-            return (this.slots[name] = {
-                name,
-                isPattern: false,
-                segments: undefined,
-                entries: NONE,
-                live: 0,
-                route: NONE,
-                stamp,
-            });
-        }
-        replace(slot, entries) {
-            if (slot.route === slot.entries)
-                slot.route = entries;
-            slot.entries = entries;
-        }
-        invalidate(slot) {
-            var _a;
-            slot.stamp = STALE;
-            if (slot.isPattern)
-                insert(((_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode())), segmentsOf(slot), slot, ++this.stamp);
-        }
-        /** Idle slots go in one sweep, because deleting each would slow a name that comes and goes. */
-        countIdle() {
-            if (--this.room > 0)
-                return;
-            const kept = this.allSlots().filter((slot) => slot.live);
-            this.slots = createTable();
-            this.patterns = undefined;
-            this.room = CACHE_SIZE + (kept.length >> 2);
-            for (const slot of kept) {
-                this.slots[slot.name] = slot;
-                if (slot.isPattern)
-                    this.invalidate(slot);
-            }
-        }
+    /** Beyond one for each subscribed name, this many emptied names may be kept, and twice as many routes. */
+    const CACHE_SIZE = 1024;
+    function createRegistry() {
+        return {
+            lists: Object.create(NO_KEYS),
+            patterns: undefined,
+            routes: undefined,
+            stamp: 0,
+            clock: 0,
+            room: 0,
+            __v_skip: true,
+        };
     }
-
-    // Runs the handlers of one event: stopping, errors, and the guard against endless triggering.
-    /** All the state of one emitter. */
-    class EmitterState extends Registry {
-        constructor(owner, onError) {
-            super();
-            this.owner = owner;
-            this.onError = onError;
-            /** That of the emitter's innermost event. */
-            this.phase = 0 /* Phase.Idle */;
+    function add(registry, name, handler, details) {
+        const first = registry.lists[name];
+        const entry = { handler, details, name, order: registry.clock++, next: first, previous: first };
+        if (first) {
+            const last = first.previous;
+            entry.previous = last;
+            first.previous = last.next = entry;
         }
+        else {
+            registry.lists[name] = entry.previous = entry.next = entry;
+            registry.room += first === null ? 2 : 1;
+        }
+        if (registry.routes !== undefined || details !== undefined)
+            invalidate(registry, entry);
+        return entry;
     }
-    const MAX_DEPTH = 400;
-    /**
-     * How many events are under way, on any emitter. A refused event stays counted until the outermost
-     * one is over, so a loop that branches runs out of depth instead of trying every branch.
-     */
-    let depth = 0;
-    let runaway;
-    function refuse(name) {
-        throw (runaway !== null && runaway !== void 0 ? runaway : (runaway = new RangeError(`"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`)));
-    }
-    function resetDepth(to) {
-        depth = to;
-        runaway = undefined;
-    }
-    function call({ handler, details }, self, name, args) {
-        var _a, _b;
-        if (!handler)
+    /** Harmless when repeated. */
+    function remove(registry, entry) {
+        const { handler, next, previous } = entry;
+        if (handler === undefined)
             return;
-        if (!details)
-            return handler.apply(self, args);
-        const context = (_a = details.context) !== null && _a !== void 0 ? _a : self;
-        (_b = details.once) === null || _b === void 0 ? void 0 : _b.call(details);
-        return details.named ? handler.call(context, name, ...args) : handler.apply(context, args);
+        next.previous = previous;
+        previous.next = next;
+        // Whoever still holds a removed entry is not to keep others alive through it.
+        entry.next = entry.previous = entry;
+        entry.handler = undefined;
+        registry.clock++;
+        if (registry.routes !== undefined)
+            invalidate(registry, entry);
+        if (previous.order > entry.order)
+            registry.lists[entry.name] = next;
+        if (next === entry)
+            removeName(registry, entry.name);
     }
-    function keep(errors, error, isOutermost) {
-        if (!runaway || error !== runaway || !errors.includes(error))
-            errors.push(error);
-        // The next handler is not to pay for this one's loop.
-        if (isOutermost)
-            resetDepth(1);
-        return errors;
+    function invalidate(registry, { name, details }) {
+        var _a, _b;
+        (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.delete(name);
+        if (details === null || details === void 0 ? void 0 : details.isPattern)
+            insert(((_b = registry.patterns) !== null && _b !== void 0 ? _b : (registry.patterns = createNode())), name, ++registry.stamp);
+        if (details === null || details === void 0 ? void 0 : details.priority)
+            registry.stamp || (registry.stamp = 1);
     }
-    function dispatch(state, self, name, args, steps) {
-        const outerDepth = depth++;
-        if (outerDepth >= MAX_DEPTH)
-            refuse(name);
-        const outerPhase = state.phase;
-        state.phase = 1 /* Phase.Running */;
-        let errors;
-        try {
-            for (let index = 0, count = steps.length; index < count && state.phase === 1 /* Phase.Running */; index++) {
-                try {
-                    call(steps[index], self, name, args);
-                }
-                catch (error) {
-                    errors = keep(errors !== null && errors !== void 0 ? errors : [], error, !outerDepth);
-                }
-            }
-            // A loop's error passes through its inner events, so that onError hears of it once.
-            if (errors)
-                report(errors, name, outerPhase && runaway && errors.includes(runaway) ? undefined : state.onError);
+    /** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
+    function removeName(registry, name) {
+        registry.lists[name] = null;
+        if ((registry.room -= 2) > -CACHE_SIZE)
+            return;
+        const firsts = firstEntries(registry);
+        registry.lists = Object.create(NO_KEYS);
+        registry.patterns = registry.routes = undefined;
+        registry.room = firsts.length;
+        for (const first of firsts)
+            invalidate(registry, (registry.lists[first.name] = first));
+    }
+    /** A drop-in's name may be a symbol, which `Object.values` would miss. */
+    function firstEntries({ lists }) {
+        return Reflect.ownKeys(lists).flatMap((name) => { var _a; return (_a = lists[name]) !== null && _a !== void 0 ? _a : []; });
+    }
+    /** Adds the entries of a ring to `entries`. */
+    function listFrom(first, entries = []) {
+        for (let entry = first; entry; entry = entry.next === first ? null : entry.next)
+            entries.push(entry);
+        return entries;
+    }
+    const inRunningOrder = (a, b) => { var _a, _b, _c, _d; return ((_b = (_a = b.details) === null || _a === void 0 ? void 0 : _a.priority) !== null && _b !== void 0 ? _b : 0) - ((_d = (_c = a.details) === null || _c === void 0 ? void 0 : _c.priority) !== null && _d !== void 0 ? _d : 0) || a.order - b.order; };
+    /** The entries that `name` reaches now, in running order. The array never changes. */
+    function match(registry, name) {
+        var _a;
+        const route = (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.get(name);
+        return route !== undefined && route.stamp === registry.stamp ? route.entries : resolve(registry, name, route);
+    }
+    function resolve(registry, name, route) {
+        const { lists, patterns, stamp } = registry;
+        if (route && !changedSince(patterns, name, route.stamp)) {
+            route.stamp = stamp;
+            return route.entries;
         }
-        finally {
-            state.phase = outerPhase;
-            if (--depth && !outerDepth)
-                resetDepth(0);
+        // Asking first avoids making a property key of each name that was never subscribed.
+        const entries = Object.hasOwn(lists, name) ? listFrom(lists[name]) : [];
+        for (const { pattern } of patterns ? search(patterns, name) : []) {
+            if (pattern && pattern !== name)
+                listFrom(lists[pattern], entries);
         }
+        if (!registry.routes || registry.routes.size > registry.room + 2 * CACHE_SIZE)
+            registry.routes = new Map();
+        registry.routes.set(name, { entries, stamp });
+        return entries.sort(inRunningOrder);
     }
 
     // State kept under symbols, where it meets no field of the user's and no JSON.
@@ -296,7 +199,7 @@
         const own = Object.getOwnPropertyDescriptor(target, key);
         if (own)
             return own.value;
-        const value = create();
+        const value = create(target);
         Object.defineProperty(target, key, { value, configurable: true });
         return value;
     }
@@ -309,6 +212,201 @@
     function checkTarget(target) {
         if (Object(target) !== target)
             throw expected('an object or a prototype to add methods to', target);
+    }
+
+    // Picks one handler of several, each in turn.
+    /** The entry that had the last turn, by the ring's first entry. */
+    const lastTurns = /* @__PURE__ */ new WeakMap();
+    function inTurn({ lists }, name) {
+        const first = lists[name];
+        if (!first)
+            return undefined;
+        const last = lastTurns.get(first);
+        const next = (last === null || last === void 0 ? void 0 : last.handler) ? last.next : first;
+        lastTurns.set(first, next);
+        return next;
+    }
+
+    // What becomes of the errors that an event's handlers threw.
+    /** Gives an event's errors to `onError`, or throws them. */
+    function report(errors, name, onError) {
+        if (onError)
+            for (const error of errors)
+                onError(error, name);
+        else
+            throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
+    }
+
+    // An emitter's state, and how it is found from the emitter.
+    const STATE = /* @__PURE__ */ Symbol();
+    // One literal avoids the second allocation that adding fields to `createRegistry()` would take.
+    const createState = (owner, options) => {
+        return {
+            lists: Object.create(NO_KEYS),
+            patterns: undefined,
+            routes: undefined,
+            stamp: 0,
+            clock: 0,
+            room: 0,
+            __v_skip: true,
+            owner,
+            options,
+            phase: 0 /* Phase.Idle */,
+        };
+    };
+    const stateOf = (emitter) => {
+        const state = emitter[STATE];
+        // Comparing owners avoids a property descriptor for each call.
+        return state !== undefined && state.owner === emitter ? state : ownState(emitter);
+    };
+    function ownState(emitter) {
+        return ownValue(emitter, STATE, createState);
+    }
+    const givenHandler = (entry) => { var _a, _b; return (_b = (_a = entry.details) === null || _a === void 0 ? void 0 : _a.given) !== null && _b !== void 0 ? _b : entry.handler; };
+
+    // Runs the handlers of one event: stopping, errors, and the guard against endless triggering.
+    const MAX_DEPTH = 400;
+    /**
+     * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
+     * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
+     */
+    const nesting = { depth: 0, limit: MAX_DEPTH };
+    /** The error of the latest loop; until there is one, something that no handler can throw. */
+    let runaway = nesting;
+    function refuse(name) {
+        if (nesting.limit-- === MAX_DEPTH) {
+            runaway = new RangeError(`"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`);
+        }
+        throw runaway;
+    }
+    /** Counts one more event as under way, and returns the depth to go back to. */
+    const enter = (name) => {
+        const { depth } = nesting;
+        if (depth === 0)
+            nesting.limit = MAX_DEPTH;
+        else if (depth >= nesting.limit)
+            refuse(name);
+        nesting.depth = depth + 1;
+        return depth;
+    };
+    function keep(errors = [], error) {
+        if (error !== runaway || !errors.includes(error))
+            errors.push(error);
+        // The outermost event's next handler is not to pay for this one's loop.
+        if (nesting.depth === 1)
+            nesting.limit = MAX_DEPTH;
+        return errors;
+    }
+    function settle(state, name, errors, outerPhase) {
+        var _a;
+        // A loop's error passes through its inner events, so that onError hears of it once.
+        report(errors, name, outerPhase && errors.includes(runaway) ? undefined : (_a = state.options) === null || _a === void 0 ? void 0 : _a.onError);
+    }
+    /** Runs `steps` as one event of the emitter. */
+    const runSteps = (self, name, steps, ...args) => {
+        const state = stateOf(self);
+        const depth = enter(name);
+        const { phase } = state;
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            for (let index = 0; index < steps.length && state.phase === 1 /* Phase.Running */; index++) {
+                const { handler, details } = steps[index];
+                try {
+                    if (details === null || details === void 0 ? void 0 : details.isPattern)
+                        handler === null || handler === void 0 ? void 0 : handler.call(self, name, ...args);
+                    else
+                        handler === null || handler === void 0 ? void 0 : handler.apply(self, args);
+                }
+                catch (error) {
+                    errors = keep(errors, error);
+                }
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+        }
+    };
+    const runRoute = (self, name, ...args) => {
+        checkName(name);
+        const state = stateOf(self);
+        if (state.stamp)
+            runSteps(self, name, match(state, name), ...args);
+    };
+    /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
+    function resume(state, entry, next, started) {
+        const isDue = ({ order }) => state.phase === 1 /* Phase.Running */ && order > entry.order && order < started;
+        return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).find(isDue)) : undefined;
+    }
+    /**
+     * Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making
+     * a route. `args` is only ever passed on whole, so that engines avoid making the array too.
+     */
+    const dispatch = (self, name, ...args) => {
+        var _a;
+        const state = stateOf(self);
+        const first = state.stamp === 0 && state.lists[name];
+        if (!first)
+            return runRoute(self, name, ...args);
+        let entry = first;
+        const depth = enter(name);
+        const { phase, clock } = state;
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            do {
+                const { next } = entry;
+                try {
+                    entry.handler.apply(self, args);
+                }
+                catch (error) {
+                    errors = keep(errors, error);
+                }
+                entry = state.clock === clock ? next : ((_a = resume(state, entry, next, clock)) !== null && _a !== void 0 ? _a : first);
+            } while (entry !== first);
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+        }
+    };
+
+    // Finds a handler among the subscriptions of a name, without searching them all for each `off`.
+    /** Held weakly, so that an index keeps no handler alive. One that has been collected is made anew. */
+    const indexes = /* @__PURE__ */ new WeakMap();
+    function isShort(first) {
+        let entry = first.next;
+        for (let length = 1; length < 16 && entry !== first; length++)
+            entry = entry.next;
+        return entry === first;
+    }
+    /** The entries of `handler` in the ring of `first`, for the caller to remove. */
+    function takeEntries(state, first, handler) {
+        var _a, _b, _c, _d;
+        if (isShort(first))
+            return listFrom(first).filter((entry) => givenHandler(entry) === handler);
+        let byName = (_a = indexes.get(state)) === null || _a === void 0 ? void 0 : _a.deref();
+        if (!byName)
+            indexes.set(state, new WeakRef((byName = new Map())));
+        const index = (_b = byName.get(first.name)) !== null && _b !== void 0 ? _b : { byHandler: new Map(), clock: 0 };
+        const { byHandler } = index;
+        byName.set(first.name, index);
+        for (let entry = first.previous; entry.order >= index.clock; entry = entry.previous) {
+            const given = givenHandler(entry);
+            if (!((_c = byHandler.get(given)) === null || _c === void 0 ? void 0 : _c.push(entry)))
+                byHandler.set(given, [entry]);
+            if (entry === first)
+                break;
+        }
+        index.clock = state.clock;
+        const entries = (_d = byHandler.get(handler)) !== null && _d !== void 0 ? _d : [];
+        byHandler.delete(handler);
+        return entries;
     }
 
     // Follows an AbortSignal.
@@ -334,73 +432,62 @@
     }
 
     // An emitter's subscriptions: checking them, their options, and finding them again for `off`.
-    function subscribe(state, name, handler, options, once) {
-        checkHandler(handler, name);
-        if (options || once || typeof name !== 'string' || name.includes('*')) {
-            return subscribeAll(state, [name].flat(), handler, options !== null && options !== void 0 ? options : {}, once);
+    const subscribe = (emitter, name, handler, options) => {
+        if (options !== undefined ||
+            typeof handler !== 'function' ||
+            typeof name !== 'string' ||
+            !name ||
+            name.includes('*')) {
+            return subscribeAll(emitter, name, handler, options);
         }
         // The plain case avoids the arrays and closures that options need.
-        checkName(name);
-        const entry = state.add(name, handler, undefined);
-        return () => state.remove(entry);
-    }
-    function subscribeAll(state, names, handler, { context, priority = 0, signal }, once) {
+        const state = stateOf(emitter);
+        const entry = add(state, name, handler, undefined);
+        return () => remove(state, entry);
+    };
+    function subscribeAll(emitter, name, handler, options, once) {
+        const { context, priority = 0, signal } = options !== null && options !== void 0 ? options : {};
+        const names = [].concat(name);
         names.forEach(checkName);
+        checkHandler(handler, name);
         if (priority !== +priority)
             throw expected('the priority to be a number', priority);
+        const state = stateOf(emitter);
         const stopAll = () => stops.forEach((stop) => stop());
+        const bound = context == null ? handler : handler.bind(context);
+        function runOnce(...args) {
+            stopAll();
+            return bound.apply(this, args);
+        }
         const stops = ((signal === null || signal === void 0 ? void 0 : signal.aborted) ? [] : names).map((name) => {
             const stop = () => {
                 release();
+                remove(state, entry);
                 entry.details = undefined;
-                state.remove(entry);
             };
             const release = onAbort(signal, stop);
-            const named = isPattern(name);
-            const entry = state.add(name, handler, { context, named, once: once ? stopAll : undefined, stop }, priority, named);
+            const entry = add(state, name, once ? runOnce : bound, {
+                given: handler,
+                priority,
+                isPattern: isPattern(name),
+                stop,
+            });
             return stop;
         });
         return stopAll;
     }
     function unsubscribe(state, name, handler) {
-        for (const slot of name == null ? state.allSlots() : [state.slots[name]]) {
-            for (const entry of slot ? (handler ? takeEntriesOf(slot, handler) : slot.entries) : []) {
+        for (const first of name == null ? firstEntries(state) : [state.lists[name]]) {
+            for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
                 if (entry.details)
                     entry.details.stop();
                 else
-                    state.remove(entry);
+                    remove(state, entry);
             }
         }
     }
-    /** For each long list that `off` has searched: its entries by handler, as far as `length`. */
-    const indexes = new WeakMap();
-    function takeEntriesOf({ entries }, handler) {
-        var _a, _b, _c, _d;
-        if (entries.length < 32)
-            return entries.filter((entry) => entry.handler === handler);
-        // The index avoids a search of the whole list for each handler that leaves it.
-        const index = (_a = indexes.get(entries)) !== null && _a !== void 0 ? _a : { length: 0, byHandler: new WeakMap() };
-        indexes.set(entries, index);
-        const { byHandler } = index;
-        while (index.length < entries.length) {
-            const entry = entries[index.length++];
-            if (!entry.handler)
-                continue;
-            const same = (_b = byHandler.get(entry.handler)) !== null && _b !== void 0 ? _b : [];
-            same.push(entry);
-            byHandler.set(entry.handler, same);
-        }
-        return (_d = (_c = byHandler.get(handler)) === null || _c === void 0 ? void 0 : _c.splice(0)) !== null && _d !== void 0 ? _d : [];
-    }
 
     // Emitter, the local events of one object, and mixin, which gives them to any other.
-    const STATE = Symbol();
-    function stateOf(emitter) {
-        const state = emitter[STATE];
-        // Comparing owners avoids a property descriptor for each call.
-        return state !== undefined && state.owner === emitter ? state : ownState(emitter);
-    }
-    const ownState = (emitter) => ownValue(emitter, STATE, () => new EmitterState(emitter));
     /**
      * Local events, with patterns and priorities.
      *
@@ -411,13 +498,13 @@
      */
     class Emitter {
         constructor(options) {
-            this[STATE] = new EmitterState(this, options === null || options === void 0 ? void 0 : options.onError);
+            this[STATE] = createState(this, options);
         }
         on(name, handler, options) {
-            return subscribe(stateOf(this), name, handler, options);
+            return subscribe(this, name, handler, options);
         }
         once(name, handler, options) {
-            return subscribe(stateOf(this), name, handler, options, true);
+            return subscribeAll(this, name, handler, options, true);
         }
         /**
          * Removes what was subscribed under that same string, or with no name under every one: all of it,
@@ -436,9 +523,7 @@
          * cart.trigger('cart.add', 'tea', 2);
          */
         trigger(name, ...args) {
-            checkName(name);
-            const state = stateOf(this);
-            dispatch(state, this, name, args, state.match(name));
+            dispatch(this, name, ...args);
         }
         /**
          * Another word for `trigger`.
@@ -469,8 +554,9 @@
          * cart.on('cart.add', () => isLocked && cart.stopEvent(), { priority: 10 });
          */
         stopEvent() {
-            var _a;
-            (_a = stateOf(this)).phase && (_a.phase = 2 /* Phase.Stopped */);
+            const state = stateOf(this);
+            state.phase && (state.phase = 2 /* Phase.Stopped */);
+            state.clock++;
         }
         /**
          * How many handlers `trigger(name)` would run.
@@ -480,7 +566,7 @@
          */
         listenerCount(name) {
             checkName(name);
-            return stateOf(this).match(name).filter(isLive).length;
+            return match(stateOf(this), name).length;
         }
     }
     /**
@@ -522,7 +608,7 @@
 
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
-    const LONGEST_TIMER = 2 ** 31 - 1;
+    const LONGEST_TIMER = 0x7fffffff;
     function awaitReply(name, defaultTimeout, start, { signal, timeout = defaultTimeout, onProgress } = {}) {
         return new Promise((resolve, reject) => {
             if (!(timeout >= 0))
@@ -573,20 +659,6 @@
         });
     }
 
-    // Picks one handler of several, each in turn.
-    /** For each name's slot, the `order` of the entry that had the last turn. */
-    const lastTurns = new WeakMap();
-    function inTurn(entries) {
-        var _a, _b;
-        const first = entries.find((entry) => entry.handler);
-        if (!first || first.slot.live === 1)
-            return first;
-        const last = (_a = lastTurns.get(first.slot)) !== null && _a !== void 0 ? _a : -1;
-        const next = (_b = entries.find((entry) => entry.handler && entry.order > last)) !== null && _b !== void 0 ? _b : first;
-        lastTurns.set(first.slot, next.order);
-        return next;
-    }
-
     // Runs one command on one local handler.
     function runCommand(handler, bus, payload, reply) {
         const controller = new AbortController();
@@ -602,83 +674,83 @@
     }
 
     // Where a bus's events and commands go: its own handlers, then pipes and links, then the parent.
-    class Router {
-        constructor(state) {
-            this.state = state;
-            this.prefix = '';
-            this.family = {};
-            this.commands = new Registry();
-        }
-        // Vue's reactive() leaves objects with a tag of their own unwrapped.
-        get [Symbol.toStringTag]() {
-            return 'Router';
-        }
-        deliver(name, args, trail = { heard: new Set() }, results, self = this.state.owner) {
-            if (!this.admits(name, trail))
-                return;
-            const { state, parent } = this;
-            const own = state.match(name);
-            const steps = results
-                ? own.map((entry) => ({ handler: () => entry.handler && results.push(call(entry, self, name, args)) }))
-                : own;
-            const toParent = { handler: () => parent === null || parent === void 0 ? void 0 : parent.deliver(this.prefix + name, args, trail, results) };
-            dispatch(state, self, name, args, steps.concat(this.relaySteps(name, args, trail), toParent));
-        }
-        async deliverAsync(name, args, trail, results) {
-            if (!this.admits(name, trail))
-                return;
-            const { state, parent } = this;
-            const own = state.match(name).slice();
-            const toParent = { handler: () => parent === null || parent === void 0 ? void 0 : parent.deliverAsync(this.prefix + name, args, trail, results) };
-            const errors = [];
-            let goesOn = true;
-            for (const [index, step] of own.concat(this.relaySteps(name, args, trail), toParent).entries()) {
-                if (!goesOn || !step.handler)
-                    continue;
-                goesOn = false;
-                let outcome;
-                // Each step runs as an event of its own, whose end a stopEvent() keeps it from reaching.
-                dispatch(state, state.owner, name, args, [
-                    { handler: () => (outcome = new Promise((resolve) => resolve(call(step, state.owner, name, args)))) },
-                    { handler: () => (goesOn = true) },
-                ]);
-                await outcome.then((result) => index < own.length && results.push(result), (error) => errors.push(error));
-            }
-            if (errors.length)
-                report(errors, name, state.onError);
-        }
-        count(name) {
-            var _a, _b;
-            return this.state.match(name).filter(isLive).length + ((_b = (_a = this.parent) === null || _a === void 0 ? void 0 : _a.count(this.prefix + name)) !== null && _b !== void 0 ? _b : 0);
-        }
-        relay(pattern, relay) {
-            var _a;
-            checkName(pattern);
-            const relays = ((_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = new Registry()));
-            const entry = relays.add(pattern, relay, undefined, 0, isPattern(pattern));
-            return () => relays.remove(entry);
-        }
-        serve(name, payload, reply) {
-            var _a, _b;
-            const handler = (_a = inTurn(this.commands.match(name))) === null || _a === void 0 ? void 0 : _a.handler;
-            return handler
-                ? runCommand(handler, this.state.owner, payload, reply)
-                : (_b = this.parent) === null || _b === void 0 ? void 0 : _b.serve(this.prefix + name, payload, reply);
-        }
-        handled() {
-            const { slots } = this.commands;
-            return Object.keys(slots).filter((name) => { var _a; return (_a = slots[name]) === null || _a === void 0 ? void 0 : _a.live; });
-        }
-        admits(name, trail) {
-            var _a;
-            checkName(name);
-            return !trail.heard.has(this) && ((_a = this.family.links) === null || _a === void 0 ? void 0 : _a.admits(this, name, trail)) !== false && !!trail.heard.add(this);
-        }
-        relaySteps(name, args, trail) {
-            var _a, _b;
-            return (_b = (_a = this.relays) === null || _a === void 0 ? void 0 : _a.match(name).map((entry) => ({ handler: () => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); } }))) !== null && _b !== void 0 ? _b : [];
-        }
+    function createRouter(bus, parent, prefix = '') {
+        var _a;
+        const commands = createRegistry();
+        const router = {
+            __v_skip: true,
+            bus,
+            parent,
+            prefix,
+            commands,
+            relays: undefined,
+            family: (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {},
+            deliver: (name, args, trail) => deliver(router, bus, name, args, trail),
+            relay(pattern, relay) {
+                var _a;
+                checkName(pattern);
+                const relays = ((_a = router.relays) !== null && _a !== void 0 ? _a : (router.relays = createRegistry()));
+                const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern) });
+                return () => remove(relays, entry);
+            },
+            serve(name, payload, reply) {
+                var _a;
+                const handler = (_a = inTurn(commands, name)) === null || _a === void 0 ? void 0 : _a.handler;
+                return handler ? runCommand(handler, bus, payload, reply) : parent === null || parent === void 0 ? void 0 : parent.serve(prefix + name, payload, reply);
+            },
+            handled: () => firstEntries(commands).map((entry) => entry.name),
+        };
+        return router;
     }
+    const resultOf = ({ handler, details }, bus, name, args) => handler === null || handler === void 0 ? void 0 : handler.apply(bus, (details === null || details === void 0 ? void 0 : details.isPattern) ? [name, ...args] : args);
+    /** The steps of an event on one bus, less its handlers: pipes and links, and then the parent. */
+    function onwardSteps(router, name, args, trail, toParent) {
+        const { relays, parent } = router;
+        const steps = relays ? match(relays, name).map((entry) => () => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }) : [];
+        return [...steps, parent && (() => toParent(parent))].map((handler) => ({ handler }));
+    }
+    /** Whether the bus has yet to hear this event, which it then has. */
+    function admits(router, name, trail) {
+        var _a;
+        checkName(name);
+        return (!trail.heard.has(router) && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) !== false && !!trail.heard.add(router));
+    }
+    function deliver(router, bus, name, args, trail = { heard: new Set() }, results) {
+        if (!admits(router, name, trail))
+            return;
+        const own = match(stateOf(bus), name);
+        const steps = results
+            ? own.map((step) => ({ handler: () => step.handler && results.push(resultOf(step, bus, name, args)) }))
+            : own;
+        const toParent = (parent) => deliver(parent, parent.bus, router.prefix + name, args, trail, results);
+        runSteps(bus, name, [...steps, ...onwardSteps(router, name, args, trail, toParent)], ...args);
+    }
+    /** Takes the arguments spread, which keeps their array out of the triggers that don't come this way. */
+    const trigger = (router, bus, name, ...args) => deliver(router, bus, name, args);
+    async function deliverAsync(router, bus, name, args, trail, results) {
+        var _a;
+        if (!admits(router, name, trail))
+            return;
+        const own = match(stateOf(bus), name);
+        const toParent = (parent) => deliverAsync(parent, parent.bus, router.prefix + name, args, trail, results);
+        const errors = [];
+        let goesOn = true;
+        for (const [index, step] of [...own, ...onwardSteps(router, name, args, trail, toParent)].entries()) {
+            if (!goesOn || !step.handler)
+                continue;
+            goesOn = false;
+            let outcome;
+            // Each step runs as an event of its own, whose end a stopEvent() keeps it from reaching.
+            runSteps(bus, name, [
+                { handler: () => (outcome = new Promise((resolve) => resolve(resultOf(step, bus, name, args)))) },
+                { handler: () => (goesOn = true) },
+            ]);
+            await outcome.then((result) => index < own.length && results.push(result), (error) => errors.push(error));
+        }
+        if (errors.length)
+            report(errors, name, (_a = stateOf(bus).options) === null || _a === void 0 ? void 0 : _a.onError);
+    }
+    const countHandlers = (router, name) => router ? match(stateOf(router.bus), name).length + countHandlers(router.parent, router.prefix + name) : 0;
 
     // Events as an async iterator, with a limit on how many may wait to be read.
     function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
@@ -748,27 +820,26 @@
     class Bus extends Emitter {
         constructor(options) {
             super(options);
-            this[WIRING] = new Router(stateOf(this));
+            this[WIRING] = createRouter(this);
         }
         trigger(name, ...args) {
             const router = this[WIRING];
             // A bus that leads nowhere avoids the record of who has heard the event.
             if (router.parent || router.relays)
-                router.deliver(name, args, undefined, undefined, this);
+                trigger(router, this, name, ...args);
             else
-                super.trigger(name, ...args);
+                dispatch(this, name, ...args);
         }
         /** How many handlers `trigger(name)` would run on this bus and its ancestors. */
         listenerCount(name) {
             checkName(name);
-            return this[WIRING].count(name);
+            return countHandlers(this[WIRING], name);
         }
         child(namespace = '') {
             if (typeof namespace !== 'string')
                 throw expected('the namespace to be a string', namespace);
-            const parent = this[WIRING];
-            const child = new Bus(stateOf(this));
-            Object.assign(child[WIRING], { parent, prefix: namespace && `${namespace}.`, family: parent.family });
+            const child = new Bus(stateOf(this).options);
+            child[WIRING] = createRouter(child, this[WIRING], namespace && `${namespace}.`);
             return child;
         }
         /**
@@ -779,8 +850,7 @@
          * const stop = bus.pipe('cart.**', analytics);
          */
         pipe(pattern, target) {
-            const wiring = wiringOf(target);
-            return this[WIRING].relay(pattern, (name, args, trail) => wiring.deliver(name, args, trail));
+            return this[WIRING].relay(pattern, wiringOf(target).deliver);
         }
         /**
          * As `trigger`, and returns the handlers' results in order, the ancestors' last.
@@ -790,7 +860,7 @@
          */
         collect(name, ...args) {
             const results = [];
-            this[WIRING].deliver(name, args, undefined, results, this);
+            deliver(this[WIRING], this, name, args, undefined, results);
             return results;
         }
         /**
@@ -802,7 +872,7 @@
          */
         async triggerAsync(name, ...args) {
             const results = await Promise.resolve([]);
-            await this[WIRING].deliverAsync(name, args, { heard: new Set() }, results);
+            await deliverAsync(this[WIRING], this, name, args, { heard: new Set() }, results);
             return results;
         }
         /**
@@ -812,7 +882,7 @@
          * const [user] = await bus.next('user.login', { timeout: 5000 });
          */
         next(name, options) {
-            const listen = (reply) => subscribe(stateOf(this), name, (...args) => reply.resolve(args), {}, true);
+            const listen = (reply) => subscribeAll(this, name, (...args) => reply.resolve(args), {}, true);
             return awaitReply(name, Infinity, listen, options);
         }
         /**
@@ -823,7 +893,7 @@
          * for await (const [name, ...args] of bus.stream('cart.*', { signal })) console.log(name, args);
          */
         stream(name, options) {
-            return createStream(name, (handler) => subscribe(stateOf(this), name, handler), options);
+            return createStream(name, (handler) => subscribe(this, name, handler), options);
         }
         /**
          * Serves a command, and returns a function that ends it. The name is literal.
@@ -839,11 +909,11 @@
             const stop = () => {
                 var _a;
                 release();
-                commands.remove(entry);
+                remove(commands, entry);
                 (_a = family.links) === null || _a === void 0 ? void 0 : _a.changed();
             };
             const release = onAbort(signal, stop);
-            const entry = commands.add(name, handler, undefined);
+            const entry = add(commands, name, handler, undefined);
             (_a = family.links) === null || _a === void 0 ? void 0 : _a.changed();
             if (signal === null || signal === void 0 ? void 0 : signal.aborted)
                 stop();
@@ -878,14 +948,8 @@
      * Text nodes and shadow roots have none, and match nothing.
      */
     const matches = (target, selector) => { var _a; return !!((_a = Object.getPrototypeOf(target).matches) === null || _a === void 0 ? void 0 : _a.call(target, selector)); };
-    function checkSelector(selector) {
-        try {
-            matches(document.createElement('i'), selector);
-        }
-        catch (_a) {
-            throw expected('a valid CSS selector', selector);
-        }
-    }
+    /** Throws the browser's own SyntaxError, which quotes the selector. */
+    const checkSelector = (selector) => matches(document.createElement('i'), selector);
     /** What the event counts for, innermost first. The root comes last. */
     function candidates(event, root) {
         // The path is fixed when the event starts, so it still holds what a handler has since removed.
@@ -900,8 +964,8 @@
     function readRule([key, value]) {
         const [type, selector] = key.trim().split(/\s+(.+)/s);
         const rule = typeof value === 'string' ? { name: value } : value;
-        if (typeof (rule === null || rule === void 0 ? void 0 : rule.name) !== 'function')
-            checkName(rule === null || rule === void 0 ? void 0 : rule.name);
+        if (!(rule === null || rule === void 0 ? void 0 : rule.name))
+            throw expected(`a name for "${key}"`, rule === null || rule === void 0 ? void 0 : rule.name);
         if (selector)
             checkSelector(selector);
         return { ...rule, type, selector };
@@ -923,10 +987,10 @@
     function bridge(root, target, rules, { signal } = {}) {
         var _a;
         if (!(root === null || root === void 0 ? void 0 : root.addEventListener))
-            throw expected('the root to be an EventTarget', root);
+            throw expected('an EventTarget as root', root);
         const receiver = target;
         if (typeof ((_a = receiver === null || receiver === void 0 ? void 0 : receiver.trigger) !== null && _a !== void 0 ? _a : receiver) !== 'function')
-            throw expected('a target that can trigger', target);
+            throw expected('a target with trigger()', target);
         const active = new Set(Object.entries(rules).map(readRule));
         const listening = new AbortController();
         const apply = (rule, event, element) => {
@@ -950,7 +1014,6 @@
         };
         // One listener serves all the rules of a type, so that inner elements go first across rules too.
         const listener = (capture, top) => (event) => {
-            const errors = [];
             const wasStopped = event.cancelBubble;
             for (const element of candidates(event, top)) {
                 if (event.cancelBubble !== wasStopped)
@@ -965,12 +1028,13 @@
                         }
                     }
                     catch (error) {
-                        errors.push(error);
+                        // Thrown apart, it reaches the console as any listener's error does, and costs no other match.
+                        queueMicrotask(() => {
+                            throw error;
+                        });
                     }
                 }
             }
-            if (errors.length)
-                report(errors, event.type);
         };
         for (const type of new Set([...active].map((rule) => rule.type))) {
             const passive = isPassive([...active].filter((rule) => rule.type === type));

@@ -15,6 +15,178 @@
             throw expected(`the handler of "${String(name)}" to be a function`, handler);
     }
 
+    // Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
+    let step = 0;
+    /** Avoids `String.split`, which costs several times as much on a string built at run time. */
+    function split(name) {
+        const segments = [];
+        let start = 0;
+        for (let end; (end = name.indexOf('.', start)) >= 0; start = end + 1)
+            segments.push(name.slice(start, end));
+        segments.push(name.slice(start));
+        return segments;
+    }
+    function createNode(loops = false) {
+        return { next: new Map(), pattern: undefined, loops, stamp: 0, step: 0 };
+    }
+    function insert(node, pattern, stamp) {
+        var _a;
+        for (const segment of split(pattern)) {
+            if (segment === '*' || segment === '**')
+                node.stamp = stamp;
+            const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
+            node.next.set(segment, (node = next));
+        }
+        node.pattern = pattern;
+    }
+    /** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
+    function changedSince(node, name, stamp) {
+        const segments = split(name);
+        for (let index = 0; node; node = node.next.get(segments[index++])) {
+            if (node.stamp > stamp)
+                return true;
+        }
+        return false;
+    }
+    /**
+     * The nodes that a name leads to. All candidates advance together and each counts once in a step,
+     * so no pattern costs more than its length times the name's.
+     */
+    function search(root, name) {
+        let reached = [];
+        const reach = (node) => {
+            // A `**` may match nothing, so it is reached together with the node before it.
+            for (; node && node.step !== step; node = node.next.get('**')) {
+                node.step = step;
+                reached.push(node);
+            }
+        };
+        step++;
+        reach(root);
+        for (const segment of split(name)) {
+            const before = reached;
+            reached = [];
+            step++;
+            for (const node of before) {
+                reach(node.next.get(segment));
+                reach(node.next.get('*'));
+                if (node.loops)
+                    reach(node);
+            }
+        }
+        return reached;
+    }
+
+    // A lookup table in which `__proto__` and `constructor` are keys like any other.
+    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+    /** A name as the property key that the drop-ins' originals make of it: 7 is '7', and a symbol is itself. */
+    const toKey = (name) => (typeof name === 'string' || typeof name === 'symbol' ? name : String(name));
+
+    // The one handler registry: what is subscribed, and which of it a name reaches, in order.
+    // It never calls a handler; each layer above does that by its own rules.
+    /** Beyond one for each subscribed name, this many emptied names may be kept, and twice as many routes. */
+    const CACHE_SIZE = 1024;
+    function createRegistry() {
+        return {
+            lists: Object.create(NO_KEYS),
+            patterns: undefined,
+            routes: undefined,
+            stamp: 0,
+            clock: 0,
+            room: 0,
+            __v_skip: true,
+        };
+    }
+    function add(registry, name, handler, details) {
+        const first = registry.lists[name];
+        const entry = { handler, details, name, order: registry.clock++, next: first, previous: first };
+        if (first) {
+            const last = first.previous;
+            entry.previous = last;
+            first.previous = last.next = entry;
+        }
+        else {
+            registry.lists[name] = entry.previous = entry.next = entry;
+            registry.room += first === null ? 2 : 1;
+        }
+        if (registry.routes !== undefined || details !== undefined)
+            invalidate(registry, entry);
+        return entry;
+    }
+    /** Harmless when repeated. */
+    function remove(registry, entry) {
+        const { handler, next, previous } = entry;
+        if (handler === undefined)
+            return;
+        next.previous = previous;
+        previous.next = next;
+        // Whoever still holds a removed entry is not to keep others alive through it.
+        entry.next = entry.previous = entry;
+        entry.handler = undefined;
+        registry.clock++;
+        if (registry.routes !== undefined)
+            invalidate(registry, entry);
+        if (previous.order > entry.order)
+            registry.lists[entry.name] = next;
+        if (next === entry)
+            removeName(registry, entry.name);
+    }
+    function invalidate(registry, { name, details }) {
+        var _a, _b;
+        (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.delete(name);
+        if (details === null || details === void 0 ? void 0 : details.isPattern)
+            insert(((_b = registry.patterns) !== null && _b !== void 0 ? _b : (registry.patterns = createNode())), name, ++registry.stamp);
+        if (details === null || details === void 0 ? void 0 : details.priority)
+            registry.stamp || (registry.stamp = 1);
+    }
+    /** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
+    function removeName(registry, name) {
+        registry.lists[name] = null;
+        if ((registry.room -= 2) > -CACHE_SIZE)
+            return;
+        const firsts = firstEntries(registry);
+        registry.lists = Object.create(NO_KEYS);
+        registry.patterns = registry.routes = undefined;
+        registry.room = firsts.length;
+        for (const first of firsts)
+            invalidate(registry, (registry.lists[first.name] = first));
+    }
+    /** A drop-in's name may be a symbol, which `Object.values` would miss. */
+    function firstEntries({ lists }) {
+        return Reflect.ownKeys(lists).flatMap((name) => { var _a; return (_a = lists[name]) !== null && _a !== void 0 ? _a : []; });
+    }
+    /** Adds the entries of a ring to `entries`. */
+    function listFrom(first, entries = []) {
+        for (let entry = first; entry; entry = entry.next === first ? null : entry.next)
+            entries.push(entry);
+        return entries;
+    }
+    const inRunningOrder = (a, b) => { var _a, _b, _c, _d; return ((_b = (_a = b.details) === null || _a === void 0 ? void 0 : _a.priority) !== null && _b !== void 0 ? _b : 0) - ((_d = (_c = a.details) === null || _c === void 0 ? void 0 : _c.priority) !== null && _d !== void 0 ? _d : 0) || a.order - b.order; };
+    /** The entries that `name` reaches now, in running order. The array never changes. */
+    function match(registry, name) {
+        var _a;
+        const route = (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.get(name);
+        return route !== undefined && route.stamp === registry.stamp ? route.entries : resolve(registry, name, route);
+    }
+    function resolve(registry, name, route) {
+        const { lists, patterns, stamp } = registry;
+        if (route && !changedSince(patterns, name, route.stamp)) {
+            route.stamp = stamp;
+            return route.entries;
+        }
+        // Asking first avoids making a property key of each name that was never subscribed.
+        const entries = Object.hasOwn(lists, name) ? listFrom(lists[name]) : [];
+        for (const { pattern } of patterns ? search(patterns, name) : []) {
+            if (pattern && pattern !== name)
+                listFrom(lists[pattern], entries);
+        }
+        if (!registry.routes || registry.routes.size > registry.room + 2 * CACHE_SIZE)
+            registry.routes = new Map();
+        registry.routes.set(name, { entries, stamp });
+        return entries.sort(inRunningOrder);
+    }
+
     // State kept under symbols, where it meets no field of the user's and no JSON.
     /**
      * The value that `target` itself holds under `key`, made on first use. An inherited one doesn't
@@ -24,7 +196,7 @@
         const own = Object.getOwnPropertyDescriptor(target, key);
         if (own)
             return own.value;
-        const value = create();
+        const value = create(target);
         Object.defineProperty(target, key, { value, configurable: true });
         return value;
     }
@@ -44,205 +216,28 @@
         };
     }
 
-    // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
-    // Inheriting from an empty object avoids the slow dictionary mode of `Object.create(null)`.
-    const createTable = () => Object.create(NO_KEYS);
-
-    // Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
-    let step = 0;
-    const isWildcard = (segment) => segment === '*' || segment === '**';
-    function createNode(loops = false) {
-        return { next: createTable(), value: undefined, loops, stamp: 0, step: 0 };
-    }
-    function insert(node, segments, value, stamp) {
-        var _a;
-        var _b;
-        for (const segment of segments) {
-            if (isWildcard(segment))
-                node.stamp = stamp;
-            node = (_a = (_b = node.next)[segment]) !== null && _a !== void 0 ? _a : (_b[segment] = createNode(segment === '**'));
-        }
-        node.value = value;
-    }
-    /** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
-    function changedSince(node, segments, stamp) {
-        for (let index = 0; node; node = node.next[segments[index++]]) {
-            if (node.stamp > stamp)
-                return true;
-        }
-        return false;
-    }
-    /**
-     * The nodes that a name leads to. All candidates advance together and each counts once in a step,
-     * so no pattern costs more than its length times the name's.
-     */
-    function search(root, segments) {
-        let reached = [];
-        const reach = (node) => {
-            // A `**` may match nothing, so it is reached together with the node before it.
-            for (; node && node.step !== step; node = node.next['**']) {
-                node.step = step;
-                reached.push(node);
-            }
-        };
-        step++;
-        reach(root);
-        for (const segment of segments) {
-            const before = reached;
-            reached = [];
-            step++;
-            for (const node of before) {
-                reach(node.next[segment]);
-                reach(node.next['*']);
-                if (node.loops)
-                    reach(node);
-            }
-        }
-        return reached;
-    }
-
-    // The one handler registry: what is subscribed, and which of it a name reaches, in order.
-    // It never calls a handler; each layer above does that by its own rules.
-    /** How many slots without a subscription are kept as a cache, beyond a quarter of those with one. */
-    const CACHE_SIZE = 2048;
-    const STALE = -1;
-    const NONE = [];
-    let subscriptions = 0;
-    const isLive = (entry) => !!entry.handler;
-    const segmentsOf = (slot) => { var _a; return ((_a = slot.segments) !== null && _a !== void 0 ? _a : (slot.segments = slot.name.split('.'))); };
-    class Registry {
-        constructor() {
-            this.slots = createTable();
-            this.patterns = undefined;
-            /** Counts changes to patterns. */
-            this.stamp = 0;
-            /** How many more slots may fall idle before they are swept. */
-            this.room = CACHE_SIZE;
-        }
-        // Vue's reactive() leaves objects with a tag of their own unwrapped.
-        get [Symbol.toStringTag]() {
-            return 'Registry';
-        }
-        /** Subscribes. The name is literal unless `isPattern` says otherwise. */
-        add(name, handler, details, priority = 0, isPattern = false) {
-            var _a;
-            const slot = (_a = this.slots[name]) !== null && _a !== void 0 ? _a : this.open(name);
-            const entry = { handler, details, priority, order: subscriptions++, slot };
-            if (slot.live++) {
-                slot.entries.push(entry);
-            }
-            else {
-                slot.isPattern = isPattern;
-                // A literal avoids the spare capacity that a first push reserves.
-                this.replace(slot, [entry]);
-            }
-            if (priority || slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-            return entry;
-        }
-        /** Unsubscribes; harmless when repeated. The entry leaves its list once most of the list is gone. */
-        remove(entry) {
-            if (!entry.handler)
-                return;
-            entry.handler = undefined;
-            const { slot } = entry;
-            if (--slot.live * 2 < slot.entries.length)
-                this.compact(slot);
-            if (!slot.live)
-                this.countIdle();
-        }
-        /** Drops the removed entries of a slot now. Events under way keep the list that they started with. */
-        compact(slot) {
-            this.replace(slot, slot.entries.filter(isLive));
-            if (slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-        }
-        /**
-         * The entries that `name` reaches, in running order. Note its length before running it, since
-         * it may grow, and expect removed entries in it.
-         */
-        match(name) {
-            const slot = this.slots[name];
-            if (slot !== undefined && slot.stamp === this.stamp)
-                return slot.route;
-            return slot || this.patterns ? this.resolve(name, slot) : NONE;
-        }
-        /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
-        allSlots() {
-            return Reflect.ownKeys(this.slots).map((name) => this.slots[name]);
-        }
-        resolve(name, slot) {
-            if (!slot) {
-                this.countIdle();
-                slot = this.open(name);
-            }
-            const segments = segmentsOf(slot);
-            if (slot.stamp === STALE || changedSince(this.patterns, segments, slot.stamp)) {
-                let route = slot.entries;
-                for (const { value } of search(this.patterns, segments)) {
-                    if ((value === null || value === void 0 ? void 0 : value.live) && value !== slot)
-                        route = route.concat(value.entries);
-                }
-                slot.route =
-                    route !== slot.entries || route.some((entry) => entry.priority)
-                        ? route.filter(isLive).sort((a, b) => b.priority - a.priority || a.order - b.order)
-                        : route;
-            }
-            slot.stamp = this.stamp;
-            return slot.route;
-        }
-        open(name) {
-            const stamp = this.patterns ? STALE : this.stamp;
-            return (this.slots[name] = {
-                name,
-                isPattern: false,
-                segments: undefined,
-                entries: NONE,
-                live: 0,
-                route: NONE,
-                stamp,
-            });
-        }
-        replace(slot, entries) {
-            if (slot.route === slot.entries)
-                slot.route = entries;
-            slot.entries = entries;
-        }
-        invalidate(slot) {
-            var _a;
-            slot.stamp = STALE;
-            if (slot.isPattern)
-                insert(((_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode())), segmentsOf(slot), slot, ++this.stamp);
-        }
-        /** Idle slots go in one sweep, because deleting each would slow a name that comes and goes. */
-        countIdle() {
-            if (--this.room > 0)
-                return;
-            const kept = this.allSlots().filter((slot) => slot.live);
-            this.slots = createTable();
-            this.patterns = undefined;
-            this.room = CACHE_SIZE + (kept.length >> 2);
-            for (const slot of kept) {
-                this.slots[slot.name] = slot;
-                if (slot.isPattern)
-                    this.invalidate(slot);
-            }
-        }
-    }
-
     // Picks one handler of several, each in turn.
-    /** For each name's slot, the `order` of the entry that had the last turn. */
-    const lastTurns = new WeakMap();
-    function inTurn(entries) {
-        var _a, _b;
-        const first = entries.find((entry) => entry.handler);
-        if (!first || first.slot.live === 1)
-            return first;
-        const last = (_a = lastTurns.get(first.slot)) !== null && _a !== void 0 ? _a : -1;
-        const next = (_b = entries.find((entry) => entry.handler && entry.order > last)) !== null && _b !== void 0 ? _b : first;
-        lastTurns.set(first.slot, next.order);
+    /** The entry that had the last turn, by the ring's first entry. */
+    const lastTurns = /* @__PURE__ */ new WeakMap();
+    function inTurn({ lists }, name) {
+        const first = lists[name];
+        if (!first)
+            return undefined;
+        const last = lastTurns.get(first);
+        const next = (last === null || last === void 0 ? void 0 : last.handler) ? last.next : first;
+        lastTurns.set(first, next);
         return next;
+    }
+
+    // Gives objects and prototypes methods, for every kind of mixin.
+    function checkTarget(target) {
+        if (Object(target) !== target)
+            throw expected('an object or a prototype to add methods to', target);
+    }
+    /** Copies methods as enumerable properties, as the libraries behind the drop-ins do. */
+    function addMethods(target, methods) {
+        checkTarget(target);
+        return Object.assign(target, methods);
     }
 
     // Calamity's version, its ids, and how its objects are known across copies of Busbar.
@@ -437,8 +432,8 @@
         return message.sawBus(bus) ? undefined : message.addBus(bus);
     }
     function deliver(list, message) {
-        for (let index = 0, count = list.length; index < count; index++)
-            list[index].details.trigger(message);
+        for (const { details } of list)
+            details.subscription.trigger(message);
     }
     /** A bus with literal addresses, where `'*'` hears every publish. */
     class EventBus {
@@ -446,24 +441,24 @@
             /** Unique to this bus. */
             this.id = uniqueId();
             /** @internal */
-            this[_a] = new Registry();
+            this[_a] = createRegistry();
         }
         /** Runs `handler`, with `context` as `this`, for each message to `address`. */
         subscribe(address, handler, context) {
             checkHandler(handler, address);
             const subscription = new Subscription(address, handler, context, this);
-            entries.set(subscription, this[REGISTRY].add(address, handler, subscription));
+            entries.set(subscription, add(this[REGISTRY], toKey(address), handler, { subscription }));
             return subscription;
         }
         unsubscribe(target, handler, context) {
             const registry = this[REGISTRY];
-            const isMeant = ({ details }) => details.handler === handler && (context === undefined || details.context === context);
-            const leaving = typeof target === 'object' ? [entries.get(target)] : registry.match(target).filter(isMeant);
+            const isMeant = ({ details: { subscription } }) => subscription.handler === handler && (context === undefined || subscription.context === context);
+            const leaving = typeof target === 'object' ? [entries.get(target)] : match(registry, toKey(target)).filter(isMeant);
             for (const entry of leaving) {
-                if ((entry === null || entry === void 0 ? void 0 : entry.details.bus.id) !== this.id)
+                if ((entry === null || entry === void 0 ? void 0 : entry.details.subscription.bus.id) !== this.id)
                     continue;
-                entry.details.active = false;
-                registry.remove(entry);
+                entry.details.subscription.active = false;
+                remove(registry, entry);
             }
         }
         /** Delivers a message to every subscriber of its address, and then to those of `'*'`. */
@@ -471,8 +466,8 @@
             const message = admit(this, address, data, replier);
             if (message) {
                 if (message.address !== EVERY_ADDRESS)
-                    deliver(this[REGISTRY].match(message.address), message);
-                deliver(this[REGISTRY].match(EVERY_ADDRESS), message);
+                    deliver(match(this[REGISTRY], toKey(message.address)), message);
+                deliver(match(this[REGISTRY], EVERY_ADDRESS), message);
             }
             return this;
         }
@@ -481,7 +476,7 @@
             var _b;
             const message = admit(this, address, data, replier);
             if (message && message.address !== EVERY_ADDRESS) {
-                (_b = inTurn(this[REGISTRY].match(message.address))) === null || _b === void 0 ? void 0 : _b.details.trigger(message);
+                (_b = inTurn(this[REGISTRY], toKey(message.address))) === null || _b === void 0 ? void 0 : _b.details.subscription.trigger(message);
             }
             return this;
         }
@@ -497,17 +492,6 @@
     }
     /** The one Calamity bus of this page or process. */
     const global = () => shared('calamity', () => new EventBus());
-
-    // Gives objects and prototypes methods, for every kind of mixin.
-    function checkTarget(target) {
-        if (Object(target) !== target)
-            throw expected('an object or a prototype to add methods to', target);
-    }
-    /** Copies methods as enumerable properties, as the libraries behind the drop-ins do. */
-    function addMethods(target, methods) {
-        checkTarget(target);
-        return Object.assign(target, methods);
-    }
 
     // Calamity's two mixins: emitter, for an object's own events, and proxy, for a shared bus.
     const localBus = perObject(() => new EventBus());

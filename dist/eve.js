@@ -14,7 +14,7 @@
         const own = Object.getOwnPropertyDescriptor(target, key);
         if (own)
             return own.value;
-        const value = create();
+        const value = create(target);
         Object.defineProperty(target, key, { value, configurable: true });
         return value;
     }
@@ -29,49 +29,34 @@
         return new TypeError(`Expected ${what}, got ${shown}`);
     }
 
-    function removeAll(registry, entries) {
-        for (const entry of entries)
-            registry.remove(entry);
-        for (const { slot } of entries)
-            if (slot.live < slot.entries.length)
-                registry.compact(slot);
-    }
-    /** The handler to run now, or nothing for a `once` that has run already. */
-    function claim(registry, { details }) {
-        if (details.once) {
-            if (!details.once.length)
-                return undefined;
-            removeAll(registry, details.once.splice(0));
-        }
-        return details.handler;
-    }
-    /** eve and mbus call a `once` from a sloppy-mode function, which makes its `this` an object. */
-    const thisFor = ({ details }, scope) => details.once ? Object(scope !== null && scope !== void 0 ? scope : globalThis) : scope;
-
-    // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
-    // Inheriting from an empty object avoids the slow dictionary mode of `Object.create(null)`.
-    const createTable = () => Object.create(NO_KEYS);
-
     // Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
     let step = 0;
-    const isWildcard = (segment) => segment === '*' || segment === '**';
-    function createNode(loops = false) {
-        return { next: createTable(), value: undefined, loops, stamp: 0, step: 0 };
+    /** Avoids `String.split`, which costs several times as much on a string built at run time. */
+    function split$1(name) {
+        const segments = [];
+        let start = 0;
+        for (let end; (end = name.indexOf('.', start)) >= 0; start = end + 1)
+            segments.push(name.slice(start, end));
+        segments.push(name.slice(start));
+        return segments;
     }
-    function insert(node, segments, value, stamp) {
+    function createNode(loops = false) {
+        return { next: new Map(), pattern: undefined, loops, stamp: 0, step: 0 };
+    }
+    function insert(node, pattern, stamp) {
         var _a;
-        var _b;
-        for (const segment of segments) {
-            if (isWildcard(segment))
+        for (const segment of split$1(pattern)) {
+            if (segment === '*' || segment === '**')
                 node.stamp = stamp;
-            node = (_a = (_b = node.next)[segment]) !== null && _a !== void 0 ? _a : (_b[segment] = createNode(segment === '**'));
+            const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
+            node.next.set(segment, (node = next));
         }
-        node.value = value;
+        node.pattern = pattern;
     }
     /** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
-    function changedSince(node, segments, stamp) {
-        for (let index = 0; node; node = node.next[segments[index++]]) {
+    function changedSince(node, name, stamp) {
+        const segments = split$1(name);
+        for (let index = 0; node; node = node.next.get(segments[index++])) {
             if (node.stamp > stamp)
                 return true;
         }
@@ -81,24 +66,24 @@
      * The nodes that a name leads to. All candidates advance together and each counts once in a step,
      * so no pattern costs more than its length times the name's.
      */
-    function search(root, segments) {
+    function search(root, name) {
         let reached = [];
         const reach = (node) => {
             // A `**` may match nothing, so it is reached together with the node before it.
-            for (; node && node.step !== step; node = node.next['**']) {
+            for (; node && node.step !== step; node = node.next.get('**')) {
                 node.step = step;
                 reached.push(node);
             }
         };
         step++;
         reach(root);
-        for (const segment of segments) {
+        for (const segment of split$1(name)) {
             const before = reached;
             reached = [];
             step++;
             for (const node of before) {
-                reach(node.next[segment]);
-                reach(node.next['*']);
+                reach(node.next.get(segment));
+                reach(node.next.get('*'));
                 if (node.loops)
                     reach(node);
             }
@@ -106,135 +91,130 @@
         return reached;
     }
 
+    // A lookup table in which `__proto__` and `constructor` are keys like any other.
+    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+
     // The one handler registry: what is subscribed, and which of it a name reaches, in order.
     // It never calls a handler; each layer above does that by its own rules.
-    /** How many slots without a subscription are kept as a cache, beyond a quarter of those with one. */
-    const CACHE_SIZE = 2048;
-    const STALE = -1;
-    const NONE = [];
-    let subscriptions = 0;
-    const isLive = (entry) => !!entry.handler;
-    const segmentsOf = (slot) => { var _a; return ((_a = slot.segments) !== null && _a !== void 0 ? _a : (slot.segments = slot.name.split('.'))); };
-    const allEntries = (registry) => registry.allSlots().flatMap((slot) => slot.entries);
-    class Registry {
-        constructor() {
-            this.slots = createTable();
-            this.patterns = undefined;
-            /** Counts changes to patterns. */
-            this.stamp = 0;
-            /** How many more slots may fall idle before they are swept. */
-            this.room = CACHE_SIZE;
-        }
-        // Vue's reactive() leaves objects with a tag of their own unwrapped.
-        get [Symbol.toStringTag]() {
-            return 'Registry';
-        }
-        /** Subscribes. The name is literal unless `isPattern` says otherwise. */
-        add(name, handler, details, priority = 0, isPattern = false) {
-            var _a;
-            const slot = (_a = this.slots[name]) !== null && _a !== void 0 ? _a : this.open(name);
-            const entry = { handler, details, priority, order: subscriptions++, slot };
-            if (slot.live++) {
-                slot.entries.push(entry);
-            }
-            else {
-                slot.isPattern = isPattern;
-                // A literal avoids the spare capacity that a first push reserves.
-                this.replace(slot, [entry]);
-            }
-            if (priority || slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-            return entry;
-        }
-        /** Unsubscribes; harmless when repeated. The entry leaves its list once most of the list is gone. */
-        remove(entry) {
-            if (!entry.handler)
-                return;
-            entry.handler = undefined;
-            const { slot } = entry;
-            if (--slot.live * 2 < slot.entries.length)
-                this.compact(slot);
-            if (!slot.live)
-                this.countIdle();
-        }
-        /** Drops the removed entries of a slot now. Events under way keep the list that they started with. */
-        compact(slot) {
-            this.replace(slot, slot.entries.filter(isLive));
-            if (slot.isPattern || slot.route !== slot.entries)
-                this.invalidate(slot);
-        }
-        /**
-         * The entries that `name` reaches, in running order. Note its length before running it, since
-         * it may grow, and expect removed entries in it.
-         */
-        match(name) {
-            const slot = this.slots[name];
-            if (slot !== undefined && slot.stamp === this.stamp)
-                return slot.route;
-            return slot || this.patterns ? this.resolve(name, slot) : NONE;
-        }
-        /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
-        allSlots() {
-            return Reflect.ownKeys(this.slots).map((name) => this.slots[name]);
-        }
-        resolve(name, slot) {
-            if (!slot) {
-                this.countIdle();
-                slot = this.open(name);
-            }
-            const segments = segmentsOf(slot);
-            if (slot.stamp === STALE || changedSince(this.patterns, segments, slot.stamp)) {
-                let route = slot.entries;
-                for (const { value } of search(this.patterns, segments)) {
-                    if ((value === null || value === void 0 ? void 0 : value.live) && value !== slot)
-                        route = route.concat(value.entries);
-                }
-                slot.route =
-                    route !== slot.entries || route.some((entry) => entry.priority)
-                        ? route.filter(isLive).sort((a, b) => b.priority - a.priority || a.order - b.order)
-                        : route;
-            }
-            slot.stamp = this.stamp;
-            return slot.route;
-        }
-        open(name) {
-            const stamp = this.patterns ? STALE : this.stamp;
-            return (this.slots[name] = {
-                name,
-                isPattern: false,
-                segments: undefined,
-                entries: NONE,
-                live: 0,
-                route: NONE,
-                stamp,
-            });
-        }
-        replace(slot, entries) {
-            if (slot.route === slot.entries)
-                slot.route = entries;
-            slot.entries = entries;
-        }
-        invalidate(slot) {
-            var _a;
-            slot.stamp = STALE;
-            if (slot.isPattern)
-                insert(((_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode())), segmentsOf(slot), slot, ++this.stamp);
-        }
-        /** Idle slots go in one sweep, because deleting each would slow a name that comes and goes. */
-        countIdle() {
-            if (--this.room > 0)
-                return;
-            const kept = this.allSlots().filter((slot) => slot.live);
-            this.slots = createTable();
-            this.patterns = undefined;
-            this.room = CACHE_SIZE + (kept.length >> 2);
-            for (const slot of kept) {
-                this.slots[slot.name] = slot;
-                if (slot.isPattern)
-                    this.invalidate(slot);
-            }
-        }
+    /** Beyond one for each subscribed name, this many emptied names may be kept, and twice as many routes. */
+    const CACHE_SIZE = 1024;
+    function createRegistry() {
+        return {
+            lists: Object.create(NO_KEYS),
+            patterns: undefined,
+            routes: undefined,
+            stamp: 0,
+            clock: 0,
+            room: 0,
+            __v_skip: true,
+        };
     }
+    function add(registry, name, handler, details) {
+        const first = registry.lists[name];
+        const entry = { handler, details, name, order: registry.clock++, next: first, previous: first };
+        if (first) {
+            const last = first.previous;
+            entry.previous = last;
+            first.previous = last.next = entry;
+        }
+        else {
+            registry.lists[name] = entry.previous = entry.next = entry;
+            registry.room += first === null ? 2 : 1;
+        }
+        if (registry.routes !== undefined || details !== undefined)
+            invalidate(registry, entry);
+        return entry;
+    }
+    /** Harmless when repeated. */
+    function remove(registry, entry) {
+        const { handler, next, previous } = entry;
+        if (handler === undefined)
+            return;
+        next.previous = previous;
+        previous.next = next;
+        // Whoever still holds a removed entry is not to keep others alive through it.
+        entry.next = entry.previous = entry;
+        entry.handler = undefined;
+        registry.clock++;
+        if (registry.routes !== undefined)
+            invalidate(registry, entry);
+        if (previous.order > entry.order)
+            registry.lists[entry.name] = next;
+        if (next === entry)
+            removeName(registry, entry.name);
+    }
+    function invalidate(registry, { name, details }) {
+        var _a, _b;
+        (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.delete(name);
+        if (details === null || details === void 0 ? void 0 : details.isPattern)
+            insert(((_b = registry.patterns) !== null && _b !== void 0 ? _b : (registry.patterns = createNode())), name, ++registry.stamp);
+        if (details === null || details === void 0 ? void 0 : details.priority)
+            registry.stamp || (registry.stamp = 1);
+    }
+    /** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
+    function removeName(registry, name) {
+        registry.lists[name] = null;
+        if ((registry.room -= 2) > -CACHE_SIZE)
+            return;
+        const firsts = firstEntries(registry);
+        registry.lists = Object.create(NO_KEYS);
+        registry.patterns = registry.routes = undefined;
+        registry.room = firsts.length;
+        for (const first of firsts)
+            invalidate(registry, (registry.lists[first.name] = first));
+    }
+    /** A drop-in's name may be a symbol, which `Object.values` would miss. */
+    function firstEntries({ lists }) {
+        return Reflect.ownKeys(lists).flatMap((name) => { var _a; return (_a = lists[name]) !== null && _a !== void 0 ? _a : []; });
+    }
+    const allEntries = (registry) => firstEntries(registry).flatMap((first) => listFrom(first));
+    /** Adds the entries of a ring to `entries`. */
+    function listFrom(first, entries = []) {
+        for (let entry = first; entry; entry = entry.next === first ? null : entry.next)
+            entries.push(entry);
+        return entries;
+    }
+    const inRunningOrder = (a, b) => { var _a, _b, _c, _d; return ((_b = (_a = b.details) === null || _a === void 0 ? void 0 : _a.priority) !== null && _b !== void 0 ? _b : 0) - ((_d = (_c = a.details) === null || _c === void 0 ? void 0 : _c.priority) !== null && _d !== void 0 ? _d : 0) || a.order - b.order; };
+    /** The entries that `name` reaches now, in running order. The array never changes. */
+    function match(registry, name) {
+        var _a;
+        const route = (_a = registry.routes) === null || _a === void 0 ? void 0 : _a.get(name);
+        return route !== undefined && route.stamp === registry.stamp ? route.entries : resolve(registry, name, route);
+    }
+    function resolve(registry, name, route) {
+        const { lists, patterns, stamp } = registry;
+        if (route && !changedSince(patterns, name, route.stamp)) {
+            route.stamp = stamp;
+            return route.entries;
+        }
+        // Asking first avoids making a property key of each name that was never subscribed.
+        const entries = Object.hasOwn(lists, name) ? listFrom(lists[name]) : [];
+        for (const { pattern } of patterns ? search(patterns, name) : []) {
+            if (pattern && pattern !== name)
+                listFrom(lists[pattern], entries);
+        }
+        if (!registry.routes || registry.routes.size > registry.room + 2 * CACHE_SIZE)
+            registry.routes = new Map();
+        registry.routes.set(name, { entries, stamp });
+        return entries.sort(inRunningOrder);
+    }
+
+    function removeAll(registry, entries) {
+        for (const entry of entries)
+            remove(registry, entry);
+    }
+    /** The handler to run now, or nothing for a `once` that has run already. */
+    function claim(registry, { details }) {
+        if (details.once !== undefined) {
+            if (!details.once.length)
+                return undefined;
+            removeAll(registry, details.once.splice(0));
+        }
+        return details.handler;
+    }
+    /** eve and mbus call a `once` from a sloppy-mode function, which makes its `this` an object. */
+    const thisFor = ({ details }, scope) => details.once ? Object(scope !== null && scope !== void 0 ? scope : globalThis) : scope;
 
     // Translates eve's names into the registry's names and patterns.
     const DEFAULT_SEPARATOR = /[./]/;
@@ -267,16 +247,16 @@
     const toPattern = (segments) => `${segments.join('.')}.**`;
     /** Shorter names run first, and `*` before a word: the order of binary numbers with a 0 for each `*`. */
     const toPriority = (segments) => -segments.reduce((rank, segment) => rank * 2 + Number(segment !== '*'), 1);
-    /** What is subscribed at `segments`, in which `*` is any segment, and at all the names below. */
-    function valuesBelow(node, segments) {
+    /** The patterns subscribed at `segments`, in which `*` is any segment, and at all the names below. */
+    function patternsBelow(node, segments) {
         if (!node)
             return [];
-        if (node.value)
-            return [node.value];
+        if (node.pattern)
+            return [node.pattern];
         const [first = '*', ...rest] = segments;
-        const children = first === '*' ? Object.values(node.next) : [node.next[first]];
+        const children = first === '*' ? [...node.next.values()] : [node.next.get(first)];
         // The `**` below a name is that name's own, and no segment for a `*` to take.
-        return children.flatMap((child) => (segments.length && (child === null || child === void 0 ? void 0 : child.loops) ? [] : valuesBelow(child, rest)));
+        return children.flatMap((child) => (segments.length && (child === null || child === void 0 ? void 0 : child.loops) ? [] : patternsBelow(child, rest)));
     }
 
     // The order that z-indexes give to the handlers of one event.
@@ -321,13 +301,13 @@
     /** With a dot at each end, one name is found in another only as whole segments. */
     const fenced = (segments) => `.${segments.join('.').replace(/\//g, '.')}.`;
     function createEve() {
-        const registry = new Registry();
+        const registry = createRegistry();
         let separator = DEFAULT_SEPARATOR;
         /** The innermost event. */
         let current;
-        const match = (name) => Array.isArray(name) && !name.length ? [] : registry.match(toName(name, separator));
+        const reached = (name) => Array.isArray(name) && !name.length ? [] : match(registry, toName(name, separator));
         function trigger(name, scope, ...args) {
-            const entries = byZIndex(match(name));
+            const entries = byZIndex(reached(name));
             const results = [];
             results.firstDefined = firstDefined;
             results.lastDefined = lastDefined;
@@ -346,13 +326,12 @@
             return results;
         }
         function subscribe(names, handler, isOnce) {
-            var _a;
             const entries = [];
             const once = isOnce ? [] : undefined;
             for (const segments of typeof handler === 'function' ? listOf(names, separator) : []) {
                 const pattern = toPattern(segments);
-                const same = (_a = registry.slots[pattern]) === null || _a === void 0 ? void 0 : _a.entries.find((entry) => entry.handler === handler && entry.details.once === once);
-                entries.push(same !== null && same !== void 0 ? same : registry.add(pattern, handler, { handler, once }, toPriority(segments), true));
+                const same = listFrom(registry.lists[pattern]).find((entry) => entry.handler === handler && entry.details.once === once);
+                entries.push(same !== null && same !== void 0 ? same : add(registry, pattern, handler, { handler, once, isPattern: true, priority: toPriority(segments) }));
             }
             once === null || once === void 0 ? void 0 : once.push(...entries);
             return (zIndex) => {
@@ -364,8 +343,10 @@
         function off(names, handler) {
             if (!names)
                 return removeAll(registry, allEntries(registry));
-            const slots = listOf(names, separator).flatMap((segments) => valuesBelow(registry.patterns, segments));
-            removeAll(registry, slots.flatMap((slot) => slot.entries).filter((entry) => !handler || entry.handler === handler));
+            const patterns = listOf(names, separator).flatMap((segments) => patternsBelow(registry.patterns, segments));
+            removeAll(registry, patterns
+                .flatMap((pattern) => listFrom(registry.lists[pattern]))
+                .filter((entry) => !handler || entry.handler === handler));
         }
         const nts = () => (current ? split(current.name, separator) : []);
         function nt(subname) {
@@ -378,7 +359,7 @@
             once: (names, handler) => subscribe(names, handler, true),
             off,
             unbind: off,
-            listeners: (name) => match(name).map((entry) => entry.details.handler),
+            listeners: (name) => reached(name).map((entry) => entry.details.handler),
             separator(characters) {
                 separator = characters ? separatorOf(String(characters)) : DEFAULT_SEPARATOR;
             },

@@ -233,7 +233,7 @@ test('a bad selector throws and attaches nothing; stop() and the signal detach',
       return error.message;
     }
   });
-  expect(message).toBe('Expected a valid CSS selector, got "a >< b"');
+  expect(message).toContain("'a >< b' is not a valid selector");
   await tab.click('button');
   await tab.logged(['kept b']);
 });

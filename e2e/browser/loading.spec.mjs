@@ -82,7 +82,7 @@ test('a script tag and an ES module share the global buses, and pipe into each o
   await tab.load('/dist/calamity.min.js');
   const outcome = await tab.run(async () => {
     const [modern, calamity] = await Promise.all(
-      ['/dist/esm/index.mjs', '/dist/esm/drop-ins/calamity/module.mjs'].map((url) => import(url)),
+      ['/dist/esm/busbar.mjs', '/dist/esm/calamity.mjs'].map((url) => import(url)),
     );
     const [a, b, heard] = [new Busbar.Bus(), new modern.Bus(), []];
     a.pipe('**', b);

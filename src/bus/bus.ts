@@ -1,7 +1,8 @@
 // Bus, the emitter for a whole application, and the one that a page shares.
 
 import { checkHandler, checkName, expected } from '../core/checks.js';
-import { Emitter, stateOf, type EmitterOptions } from '../core/emitter.js';
+import { dispatch } from '../core/dispatch.js';
+import { Emitter } from '../core/emitter.js';
 import type {
   AnyEvents,
   ArgsOf,
@@ -13,11 +14,13 @@ import type {
   ResultOf,
 } from '../core/event-map.js';
 import { shared } from '../core/hidden.js';
+import { add, remove } from '../core/registry.js';
 import { onAbort } from '../core/signals.js';
-import { subscribe } from '../core/subscriptions.js';
+import { stateOf, type EmitterOptions } from '../core/state.js';
+import { subscribe, subscribeAll } from '../core/subscriptions.js';
 import { awaitReply, type WaitOptions } from './deadline.js';
 import { noHandler } from './error.js';
-import { Router } from './router.js';
+import { countHandlers, createRouter, deliver, deliverAsync, trigger, type Router } from './router.js';
 import { createStream, type StreamOptions } from './stream.js';
 import type { CommandHandler, SendArgs, Within } from './types.js';
 import { WIRING, wiringOf, type Cancel, type Reply } from './wiring.js';
@@ -37,24 +40,24 @@ type ChildBus<Events> = [Events] extends [EventMap<Events>] ? Bus<Events> : neve
  */
 export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Events> {
   /** @internal */
-  [WIRING]: Router;
+  declare [WIRING]: Router;
 
   constructor(options?: EmitterOptions) {
     super(options);
-    this[WIRING] = new Router(stateOf(this));
+    this[WIRING] = createRouter(this);
   }
 
   override trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
     const router = this[WIRING];
     // A bus that leads nowhere avoids the record of who has heard the event.
-    if (router.parent || router.relays) router.deliver(name, args, undefined, undefined, this);
-    else super.trigger(name, ...args);
+    if (router.parent || router.relays) trigger(router, this, name, ...args);
+    else dispatch(this, name, ...args);
   }
 
   /** How many handlers `trigger(name)` would run on this bus and its ancestors. */
   override listenerCount(name: NameOf<Events>): number {
     checkName(name);
-    return this[WIRING].count(name);
+    return countHandlers(this[WIRING], name);
   }
 
   /**
@@ -67,9 +70,8 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   child<Namespace extends string = ''>(namespace?: Namespace): ChildBus<Within<Events, Namespace>>;
   child(namespace = ''): unknown {
     if (typeof namespace !== 'string') throw expected('the namespace to be a string', namespace);
-    const parent = this[WIRING];
-    const child = new Bus(stateOf(this));
-    Object.assign(child[WIRING], { parent, prefix: namespace && `${namespace}.`, family: parent.family });
+    const child = new Bus(stateOf(this).options);
+    child[WIRING] = createRouter(child, this[WIRING], namespace && `${namespace}.`);
     return child;
   }
 
@@ -81,8 +83,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * const stop = bus.pipe('cart.**', analytics);
    */
   pipe<Name extends NameOrPattern<Events>>(pattern: Known<Events, Name>, target: AnyBus): () => void {
-    const wiring = wiringOf(target);
-    return this[WIRING].relay(pattern, (name, args, trail) => wiring.deliver(name, args, trail));
+    return this[WIRING].relay(pattern, wiringOf(target).deliver);
   }
 
   /**
@@ -93,7 +94,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    */
   collect<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): ResultOf<Events, Name>[] {
     const results: ResultOf<Events, Name>[] = [];
-    this[WIRING].deliver(name, args, undefined, results, this);
+    deliver(this[WIRING], this, name, args, undefined, results);
     return results;
   }
 
@@ -109,7 +110,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     ...args: ArgsOf<Events, Name>
   ): Promise<Awaited<ResultOf<Events, Name>>[]> {
     const results: Awaited<ResultOf<Events, Name>>[] = await Promise.resolve([]);
-    await this[WIRING].deliverAsync(name, args, { heard: new Set() }, results);
+    await deliverAsync(this[WIRING], this, name, args, { heard: new Set() }, results);
     return results;
   }
 
@@ -123,8 +124,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     name: Known<Events, Name>,
     options?: WaitOptions,
   ): Promise<HandlerArgs<Events, Name>> {
-    const listen = (reply: Reply): (() => void) =>
-      subscribe(stateOf(this), name, (...args) => reply.resolve(args), {}, true);
+    const listen = (reply: Reply): (() => void) => subscribeAll(this, name, (...args) => reply.resolve(args), {}, true);
     return awaitReply(name, Infinity, listen, options);
   }
 
@@ -139,7 +139,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     name: Known<Events, Name>,
     options?: StreamOptions,
   ): AsyncIterableIterator<HandlerArgs<Events, Name>> {
-    return createStream(name, (handler) => subscribe(stateOf(this), name, handler), options);
+    return createStream(name, (handler) => subscribe(this, name, handler), options);
   }
 
   /**
@@ -158,11 +158,11 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     const { commands, family } = this[WIRING];
     const stop = (): void => {
       release();
-      commands.remove(entry);
+      remove(commands, entry);
       family.links?.changed();
     };
     const release = onAbort(signal, stop);
-    const entry = commands.add(name, handler, undefined);
+    const entry = add(commands, name, handler, undefined);
     family.links?.changed();
     if (signal?.aborted) stop();
     return stop;

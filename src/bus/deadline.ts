@@ -21,7 +21,7 @@ export interface SendOptions extends WaitOptions {
 }
 
 /** `setTimeout` fires at once for anything longer. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+const LONGEST_TIMER = 0x7fffffff;
 
 export function awaitReply<Result>(
   name: string,

@@ -41,7 +41,7 @@ export interface Wiring {
   /** One object for a bus and all its children. */
   family: { links?: Links };
   /** Triggers an event, unless this bus has heard it already. */
-  deliver(name: string, args: unknown[], trail?: Trail): void;
+  deliver: Relay;
   /** Passes matching events to `relay`, and returns a function that ends it. */
   relay(pattern: string, relay: Relay): () => void;
   /** Runs a command on a handler of this bus or an ancestor, if there is one. */

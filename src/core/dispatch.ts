@@ -1,97 +1,122 @@
 // Runs the handlers of one event: stopping, errors, and the guard against endless triggering.
 
-import { report, type ErrorHandler } from './errors.js';
-import { Registry, type AnyFunction } from './registry.js';
-
-/** What a subscription has beyond its handler; a plain one has none of it. */
-export interface Extras {
-  context: unknown;
-  /** Whether the handler gets the event's name first. */
-  named: boolean;
-  /** Unsubscribes before the handler runs. */
-  once: (() => void) | undefined;
-  /** Unsubscribes, and lets go of the signal. */
-  stop: () => void;
-}
+import { checkName } from './checks.js';
+import { report } from './errors.js';
+import { listFrom, match, type AnyFunction, type Placement } from './registry.js';
+import { Phase, stateOf, type EmitterState, type Subscription } from './state.js';
 
 /** A subscription, or anything else that runs as a part of an event. */
 export interface Step {
   handler: AnyFunction | undefined;
-  details?: Extras;
-}
-
-export const enum Phase {
-  Idle,
-  Running,
-  Stopped,
-}
-
-/** All the state of one emitter. */
-export class EmitterState extends Registry<Extras | undefined> {
-  /** That of the emitter's innermost event. */
-  phase = Phase.Idle;
-
-  constructor(
-    public owner: object,
-    public onError?: ErrorHandler,
-  ) {
-    super();
-  }
+  details?: Placement;
 }
 
 const MAX_DEPTH = 400;
 
 /**
- * How many events are under way, on any emitter. A refused event stays counted until the outermost
- * one is over, so a loop that branches runs out of depth instead of trying every branch.
+ * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
+ * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
  */
-let depth = 0;
-let runaway: RangeError | undefined;
+const nesting = { depth: 0, limit: MAX_DEPTH };
+/** The error of the latest loop; until there is one, something that no handler can throw. */
+let runaway: unknown = nesting;
 
 function refuse(name: string): never {
-  throw (runaway ??= new RangeError(
-    `"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`,
-  ));
+  if (nesting.limit-- === MAX_DEPTH) {
+    runaway = new RangeError(`"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`);
+  }
+  throw runaway;
 }
 
-function resetDepth(to: number): void {
-  depth = to;
-  runaway = undefined;
-}
+/** Counts one more event as under way, and returns the depth to go back to. */
+const enter = (name: string): number => {
+  const { depth } = nesting;
+  if (depth === 0) nesting.limit = MAX_DEPTH;
+  else if (depth >= nesting.limit) refuse(name);
+  nesting.depth = depth + 1;
+  return depth;
+};
 
-export function call({ handler, details }: Step, self: object, name: string, args: unknown[]): unknown {
-  if (!handler) return;
-  if (!details) return handler.apply(self, args);
-  const context = details.context ?? self;
-  details.once?.();
-  return details.named ? handler.call(context, name, ...args) : handler.apply(context, args);
-}
-
-function keep(errors: unknown[], error: unknown, isOutermost: boolean): unknown[] {
-  if (!runaway || error !== runaway || !errors.includes(error)) errors.push(error);
-  // The next handler is not to pay for this one's loop.
-  if (isOutermost) resetDepth(1);
+function keep(errors: unknown[] = [], error: unknown): unknown[] {
+  if (error !== runaway || !errors.includes(error)) errors.push(error);
+  // The outermost event's next handler is not to pay for this one's loop.
+  if (nesting.depth === 1) nesting.limit = MAX_DEPTH;
   return errors;
 }
 
-export function dispatch(state: EmitterState, self: object, name: string, args: unknown[], steps: Step[]): void {
-  const outerDepth = depth++;
-  if (outerDepth >= MAX_DEPTH) refuse(name);
-  const outerPhase = state.phase;
+function settle(state: EmitterState, name: string, errors: unknown[], outerPhase: Phase): void {
+  // A loop's error passes through its inner events, so that onError hears of it once.
+  report(errors, name, outerPhase && errors.includes(runaway) ? undefined : state.options?.onError);
+}
+
+/** Runs `steps` as one event of the emitter. */
+export const runSteps = (self: object, name: string, steps: Step[], ...args: unknown[]): void => {
+  const state = stateOf(self);
+  const depth = enter(name);
+  const { phase } = state;
+  let errors;
   state.phase = Phase.Running;
-  let errors: unknown[] | undefined;
   try {
-    for (let index = 0, count = steps.length; index < count && state.phase === Phase.Running; index++) {
+    for (let index = 0; index < steps.length && state.phase === Phase.Running; index++) {
+      const { handler, details } = steps[index];
       try {
-        call(steps[index], self, name, args);
+        if (details?.isPattern) handler?.call(self, name, ...args);
+        else handler?.apply(self, args);
       } catch (error) {
-        errors = keep(errors ?? [], error, !outerDepth);
+        errors = keep(errors, error);
       }
     }
-    // A loop's error passes through its inner events, so that onError hears of it once.
-    if (errors) report(errors, name, outerPhase && runaway && errors.includes(runaway) ? undefined : state.onError);
+    if (errors !== undefined) settle(state, name, errors, phase);
   } finally {
-    state.phase = outerPhase;
-    if (--depth && !outerDepth) resetDepth(0);
+    nesting.depth = depth;
+    state.phase = phase;
   }
+};
+
+const runRoute = (self: object, name: string, ...args: unknown[]): void => {
+  checkName(name);
+  const state = stateOf(self);
+  if (state.stamp) runSteps(self, name, match(state, name), ...args);
+};
+
+/** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
+function resume(
+  state: EmitterState,
+  entry: Subscription,
+  next: Subscription,
+  started: number,
+): Subscription | undefined {
+  const isDue = ({ order }: Subscription): boolean =>
+    state.phase === Phase.Running && order > entry.order && order < started;
+  return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).find(isDue)) : undefined;
 }
+
+/**
+ * Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making
+ * a route. `args` is only ever passed on whole, so that engines avoid making the array too.
+ */
+export const dispatch = (self: object, name: string, ...args: unknown[]): void => {
+  const state = stateOf(self);
+  const first = state.stamp === 0 && state.lists[name];
+  if (!first) return runRoute(self, name, ...args);
+  let entry = first;
+  const depth = enter(name);
+  const { phase, clock } = state;
+  let errors;
+  state.phase = Phase.Running;
+  try {
+    do {
+      const { next } = entry;
+      try {
+        entry.handler!.apply(self, args);
+      } catch (error) {
+        errors = keep(errors, error);
+      }
+      entry = state.clock === clock ? next : (resume(state, entry, next, clock) ?? first);
+    } while (entry !== first);
+    if (errors !== undefined) settle(state, name, errors, phase);
+  } finally {
+    nesting.depth = depth;
+    state.phase = phase;
+  }
+};

@@ -1,8 +1,7 @@
 // Emitter, the local events of one object, and mixin, which gives them to any other.
 
 import { checkName } from './checks.js';
-import { dispatch, EmitterState, Phase } from './dispatch.js';
-import type { ErrorHandler } from './errors.js';
+import { dispatch } from './dispatch.js';
 import type {
   AnyEvents,
   ArgsOf,
@@ -15,28 +14,10 @@ import type {
   NameOrPattern,
   Remainder,
 } from './event-map.js';
-import { ownValue } from './hidden.js';
 import { checkTarget } from './methods.js';
-import { isLive, type AnyFunction } from './registry.js';
-import { subscribe, unsubscribe, type SubscribeOptions } from './subscriptions.js';
-
-/** Options of `new Emitter` and `new Bus`. */
-export interface EmitterOptions {
-  /** Receives what handlers throw, so that `trigger` doesn't throw it. */
-  onError?: ErrorHandler;
-}
-
-const STATE = Symbol();
-
-type Stateful = { [STATE]?: EmitterState };
-
-export function stateOf(emitter: object): EmitterState {
-  const state = (emitter as Stateful)[STATE];
-  // Comparing owners avoids a property descriptor for each call.
-  return state !== undefined && state.owner === emitter ? state : ownState(emitter);
-}
-
-const ownState = (emitter: object): EmitterState => ownValue(emitter, STATE, () => new EmitterState(emitter));
+import { match, type AnyFunction } from './registry.js';
+import { createState, Phase, STATE, stateOf, type EmitterOptions, type Stateful } from './state.js';
+import { subscribe, subscribeAll, unsubscribe, type SubscribeOptions } from './subscriptions.js';
 
 /**
  * Local events, with patterns and priorities.
@@ -48,7 +29,7 @@ const ownState = (emitter: object): EmitterState => ownValue(emitter, STATE, () 
  */
 export class Emitter<Events extends EventMap<Events> = AnyEvents> {
   constructor(options?: EmitterOptions) {
-    (this as Stateful)[STATE] = new EmitterState(this, options?.onError);
+    (this as Stateful)[STATE] = createState(this, options);
   }
 
   /**
@@ -70,7 +51,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
     options?: SubscribeOptions<Context>,
   ): () => void;
   on(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
-    return subscribe(stateOf(this), name, handler, options);
+    return subscribe(this, name, handler, options);
   }
 
   /**
@@ -91,7 +72,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
     options?: SubscribeOptions<Context>,
   ): () => void;
   once(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
-    return subscribe(stateOf(this), name, handler, options, true);
+    return subscribeAll(this, name, handler, options, true);
   }
 
   /**
@@ -112,9 +93,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * cart.trigger('cart.add', 'tea', 2);
    */
   trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
-    checkName(name);
-    const state = stateOf(this);
-    dispatch(state, this, name, args, state.match(name));
+    dispatch(this, name, ...args);
   }
 
   /**
@@ -151,7 +130,9 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * cart.on('cart.add', () => isLocked && cart.stopEvent(), { priority: 10 });
    */
   stopEvent(): void {
-    stateOf(this).phase &&= Phase.Stopped;
+    const state = stateOf(this);
+    state.phase &&= Phase.Stopped;
+    state.clock++;
   }
 
   /**
@@ -162,7 +143,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    */
   listenerCount(name: NameOf<Events>): number {
     checkName(name);
-    return stateOf(this).match(name).filter(isLive).length;
+    return match(stateOf(this), name).length;
   }
 }
 

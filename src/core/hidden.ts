@@ -4,10 +4,10 @@
  * The value that `target` itself holds under `key`, made on first use. An inherited one doesn't
  * count, and a Proxy around `target` has no chance to wrap it.
  */
-export function ownValue<Value>(target: object, key: symbol, create: () => Value): Value {
+export function ownValue<Value>(target: object, key: symbol, create: (target: object) => Value): Value {
   const own = Object.getOwnPropertyDescriptor(target, key);
   if (own) return own.value;
-  const value = create();
+  const value = create(target);
   Object.defineProperty(target, key, { value, configurable: true });
   return value;
 }

@@ -1,12 +1,10 @@
 // Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
 
-import { createTable, type Table } from './table.js';
-
 /** One segment of a pattern; the path from the root spells the pattern so far. */
-export interface PatternNode<Value> {
-  next: Table<PatternNode<Value>>;
+export interface PatternNode {
+  next: Map<string, PatternNode>;
   /** Set where a pattern ends. */
-  value: Value | undefined;
+  pattern: string | undefined;
   /** True for `**`, which may take another segment and stay where it is. */
   loops: boolean;
   /** When a pattern last changed that has a wildcard right after this node. */
@@ -17,25 +15,34 @@ export interface PatternNode<Value> {
 
 let step = 0;
 
-const isWildcard = (segment: string): boolean => segment === '*' || segment === '**';
+export const isPattern = (name: string): boolean => /(^|\.)\*\*?(\.|$)/.test(name);
 
-export const isPattern = (name: string): boolean => name.split('.').some(isWildcard);
-
-export function createNode<Value>(loops = false): PatternNode<Value> {
-  return { next: createTable(), value: undefined, loops, stamp: 0, step: 0 };
+/** Avoids `String.split`, which costs several times as much on a string built at run time. */
+function split(name: string): string[] {
+  const segments = [];
+  let start = 0;
+  for (let end; (end = name.indexOf('.', start)) >= 0; start = end + 1) segments.push(name.slice(start, end));
+  segments.push(name.slice(start));
+  return segments;
 }
 
-export function insert<Value>(node: PatternNode<Value>, segments: string[], value: Value, stamp: number): void {
-  for (const segment of segments) {
-    if (isWildcard(segment)) node.stamp = stamp;
-    node = node.next[segment] ??= createNode(segment === '**');
+export function createNode(loops = false): PatternNode {
+  return { next: new Map(), pattern: undefined, loops, stamp: 0, step: 0 };
+}
+
+export function insert(node: PatternNode, pattern: string, stamp: number): void {
+  for (const segment of split(pattern)) {
+    if (segment === '*' || segment === '**') node.stamp = stamp;
+    const next = node.next.get(segment) ?? createNode(segment === '**');
+    node.next.set(segment, (node = next));
   }
-  node.value = value;
+  node.pattern = pattern;
 }
 
 /** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
-export function changedSince(node: PatternNode<unknown> | undefined, segments: string[], stamp: number): boolean {
-  for (let index = 0; node; node = node.next[segments[index++]]) {
+export function changedSince(node: PatternNode | undefined, name: string, stamp: number): boolean {
+  const segments = split(name);
+  for (let index = 0; node; node = node.next.get(segments[index++])) {
     if (node.stamp > stamp) return true;
   }
   return false;
@@ -45,24 +52,24 @@ export function changedSince(node: PatternNode<unknown> | undefined, segments: s
  * The nodes that a name leads to. All candidates advance together and each counts once in a step,
  * so no pattern costs more than its length times the name's.
  */
-export function search<Value>(root: PatternNode<Value> | undefined, segments: string[]): PatternNode<Value>[] {
-  let reached: PatternNode<Value>[] = [];
-  const reach = (node: PatternNode<Value> | undefined): void => {
+export function search(root: PatternNode, name: string): PatternNode[] {
+  let reached: PatternNode[] = [];
+  const reach = (node: PatternNode | undefined): void => {
     // A `**` may match nothing, so it is reached together with the node before it.
-    for (; node && node.step !== step; node = node.next['**']) {
+    for (; node && node.step !== step; node = node.next.get('**')) {
       node.step = step;
       reached.push(node);
     }
   };
   step++;
   reach(root);
-  for (const segment of segments) {
+  for (const segment of split(name)) {
     const before = reached;
     reached = [];
     step++;
     for (const node of before) {
-      reach(node.next[segment]);
-      reach(node.next['*']);
+      reach(node.next.get(segment));
+      reach(node.next.get('*'));
       if (node.loops) reach(node);
     }
   }

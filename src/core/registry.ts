@@ -2,163 +2,160 @@
 // It never calls a handler; each layer above does that by its own rules.
 
 import { changedSince, createNode, insert, search, type PatternNode } from './patterns.js';
-import { createTable, type Table } from './table.js';
+import { NO_KEYS, type Table } from './table.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the one place where argument types are erased
 export type AnyFunction = (...args: any[]) => any;
 
-/** One subscription. */
-export interface Entry<Details, Handler = AnyFunction> {
-  /** Cleared on removal, which is how a list that is being run learns of it. */
-  handler: Handler | undefined;
-  /** Whatever else the layer above needs. */
-  details: Details;
-  priority: number;
-  order: number;
-  slot: Slot<Details, Handler>;
+/** The details of a subscription that the registry reads. A layer above adds its own. */
+export interface Placement {
+  /** Without it the name is literal, whatever it holds. */
+  isPattern?: boolean;
+  priority?: number;
 }
 
-/** What the registry knows about one name or pattern. */
-export interface Slot<Details, Handler = AnyFunction> {
+/** One subscription. Those of one name form a ring, so that any can leave in constant time. */
+export interface Entry<Details = unknown> {
+  /** Cleared on removal, which is how an event under way learns of it. */
+  handler: AnyFunction | undefined;
+  details: Details & (Placement | undefined);
   name: string;
-  isPattern: boolean;
-  segments: string[] | undefined;
-  /** In order of subscription. Only ever appended to or replaced, so an event can hold on to it. */
-  entries: Entry<Details, Handler>[];
-  /** How many of `entries` are not removed. */
-  live: number;
-  /** What this name reaches. It is `entries` itself unless patterns or priorities come into it. */
-  route: Entry<Details, Handler>[];
-  /** The registry's stamp when `route` was last known to be right. */
+  /** Rises along the ring, from the first entry to the last. */
+  order: number;
+  next: Entry<Details>;
+  previous: Entry<Details>;
+}
+
+/** What a name reaches, and the registry's stamp when that was last known to be right. */
+interface Route<Details> {
+  entries: Entry<Details>[];
   stamp: number;
 }
 
-/** How many slots without a subscription are kept as a cache, beyond a quarter of those with one. */
-const CACHE_SIZE = 2048;
-const STALE = -1;
-const NONE: never[] = [];
+/** Beyond one for each subscribed name, this many emptied names may be kept, and twice as many routes. */
+const CACHE_SIZE = 1024;
 
-let subscriptions = 0;
+export interface Registry<Details = undefined> {
+  /** The first entry of each name or pattern; null once its last has gone. */
+  lists: Table<Entry<Details> | null>;
+  patterns: PatternNode | undefined;
+  routes: Map<string, Route<Details>> | undefined;
+  /** Counts changes to patterns. While it is 0 there is no priority either, so a name's ring is its route. */
+  stamp: number;
+  /** Advances with every change that an event under way must notice. An entry's `order` is a reading of it. */
+  clock: number;
+  /** Subscribed names less emptied ones. */
+  room: number;
+  /** Keeps Vue's reactive() from wrapping it. */
+  __v_skip: true;
+}
 
-export const isLive = (entry: { handler: unknown }): boolean => !!entry.handler;
+export function createRegistry<Details = undefined>(): Registry<Details> {
+  return {
+    lists: Object.create(NO_KEYS),
+    patterns: undefined,
+    routes: undefined,
+    stamp: 0,
+    clock: 0,
+    room: 0,
+    __v_skip: true,
+  };
+}
 
-const segmentsOf = (slot: { name: string; segments: string[] | undefined }): string[] =>
-  (slot.segments ??= slot.name.split('.'));
+export function add<Details>(
+  registry: Registry<Details>,
+  name: string,
+  handler: AnyFunction,
+  details: Entry<Details>['details'],
+): Entry<Details> {
+  const first = registry.lists[name];
+  const entry = { handler, details, name, order: registry.clock++, next: first, previous: first } as Entry<Details>;
+  if (first) {
+    const last = first.previous;
+    entry.previous = last;
+    first.previous = last.next = entry;
+  } else {
+    registry.lists[name] = entry.previous = entry.next = entry;
+    registry.room += first === null ? 2 : 1;
+  }
+  if (registry.routes !== undefined || details !== undefined) invalidate(registry, entry);
+  return entry;
+}
+
+/** Harmless when repeated. */
+export function remove<Details>(registry: Registry<Details>, entry: Entry<Details>): void {
+  const { handler, next, previous } = entry;
+  if (handler === undefined) return;
+  next.previous = previous;
+  previous.next = next;
+  // Whoever still holds a removed entry is not to keep others alive through it.
+  entry.next = entry.previous = entry;
+  entry.handler = undefined;
+  registry.clock++;
+  if (registry.routes !== undefined) invalidate(registry, entry);
+  if (previous.order > entry.order) registry.lists[entry.name] = next;
+  if (next === entry) removeName(registry, entry.name);
+}
+
+function invalidate<Details>(registry: Registry<Details>, { name, details }: Entry<Details>): void {
+  registry.routes?.delete(name);
+  if (details?.isPattern) insert((registry.patterns ??= createNode()), name, ++registry.stamp);
+  if (details?.priority) registry.stamp ||= 1;
+}
+
+/** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
+function removeName<Details>(registry: Registry<Details>, name: string): void {
+  registry.lists[name] = null;
+  if ((registry.room -= 2) > -CACHE_SIZE) return;
+  const firsts = firstEntries(registry);
+  registry.lists = Object.create(NO_KEYS);
+  registry.patterns = registry.routes = undefined;
+  registry.room = firsts.length;
+  for (const first of firsts) invalidate(registry, (registry.lists[first.name] = first));
+}
+
+/** A drop-in's name may be a symbol, which `Object.values` would miss. */
+export function firstEntries<Details>({ lists }: Registry<Details>): Entry<Details>[] {
+  return Reflect.ownKeys(lists).flatMap((name) => lists[name as string] ?? []);
+}
 
 export const allEntries = <Details>(registry: Registry<Details>): Entry<Details>[] =>
-  registry.allSlots().flatMap((slot) => slot.entries);
+  firstEntries(registry).flatMap((first) => listFrom(first));
 
-export class Registry<Details = undefined, Handler = AnyFunction> {
-  slots: Table<Slot<Details, Handler>> = createTable();
-  patterns: PatternNode<Slot<Details, Handler>> | undefined = undefined;
-  /** Counts changes to patterns. */
-  private stamp = 0;
-  /** How many more slots may fall idle before they are swept. */
-  private room = CACHE_SIZE;
+/** Adds the entries of a ring to `entries`. */
+export function listFrom<Details>(
+  first: Entry<Details> | null | undefined,
+  entries: Entry<Details>[] = [],
+): Entry<Details>[] {
+  for (let entry = first; entry; entry = entry.next === first ? null : entry.next) entries.push(entry);
+  return entries;
+}
 
-  // Vue's reactive() leaves objects with a tag of their own unwrapped.
-  get [Symbol.toStringTag](): string {
-    return 'Registry';
+const inRunningOrder = (a: Entry, b: Entry): number =>
+  (b.details?.priority ?? 0) - (a.details?.priority ?? 0) || a.order - b.order;
+
+/** The entries that `name` reaches now, in running order. The array never changes. */
+export function match<Details>(registry: Registry<Details>, name: string): Entry<Details>[] {
+  const route = registry.routes?.get(name);
+  return route !== undefined && route.stamp === registry.stamp ? route.entries : resolve(registry, name, route);
+}
+
+function resolve<Details>(
+  registry: Registry<Details>,
+  name: string,
+  route: Route<Details> | undefined,
+): Entry<Details>[] {
+  const { lists, patterns, stamp } = registry;
+  if (route && !changedSince(patterns, name, route.stamp)) {
+    route.stamp = stamp;
+    return route.entries;
   }
-
-  /** Subscribes. The name is literal unless `isPattern` says otherwise. */
-  add(name: string, handler: Handler, details: Details, priority = 0, isPattern = false): Entry<Details, Handler> {
-    const slot = this.slots[name] ?? this.open(name);
-    const entry = { handler, details, priority, order: subscriptions++, slot };
-    if (slot.live++) {
-      slot.entries.push(entry);
-    } else {
-      slot.isPattern = isPattern;
-      // A literal avoids the spare capacity that a first push reserves.
-      this.replace(slot, [entry]);
-    }
-    if (priority || slot.isPattern || slot.route !== slot.entries) this.invalidate(slot);
-    return entry;
+  // Asking first avoids making a property key of each name that was never subscribed.
+  const entries = Object.hasOwn(lists, name) ? listFrom(lists[name]) : [];
+  for (const { pattern } of patterns ? search(patterns, name) : []) {
+    if (pattern && pattern !== name) listFrom(lists[pattern], entries);
   }
-
-  /** Unsubscribes; harmless when repeated. The entry leaves its list once most of the list is gone. */
-  remove(entry: Entry<Details, Handler>): void {
-    if (!entry.handler) return;
-    entry.handler = undefined;
-    const { slot } = entry;
-    if (--slot.live * 2 < slot.entries.length) this.compact(slot);
-    if (!slot.live) this.countIdle();
-  }
-
-  /** Drops the removed entries of a slot now. Events under way keep the list that they started with. */
-  compact(slot: Slot<Details, Handler>): void {
-    this.replace(slot, slot.entries.filter(isLive));
-    if (slot.isPattern || slot.route !== slot.entries) this.invalidate(slot);
-  }
-
-  /**
-   * The entries that `name` reaches, in running order. Note its length before running it, since
-   * it may grow, and expect removed entries in it.
-   */
-  match(name: string): Entry<Details, Handler>[] {
-    const slot = this.slots[name];
-    if (slot !== undefined && slot.stamp === this.stamp) return slot.route;
-    return slot || this.patterns ? this.resolve(name, slot) : NONE;
-  }
-
-  /** Every slot. A drop-in's name may be a symbol, which `Object.values` would miss. */
-  allSlots(): Slot<Details, Handler>[] {
-    return Reflect.ownKeys(this.slots).map((name) => this.slots[name as string] as Slot<Details, Handler>);
-  }
-
-  private resolve(name: string, slot: Slot<Details, Handler> | undefined): Entry<Details, Handler>[] {
-    if (!slot) {
-      this.countIdle();
-      slot = this.open(name);
-    }
-    const segments = segmentsOf(slot);
-    if (slot.stamp === STALE || changedSince(this.patterns, segments, slot.stamp)) {
-      let route = slot.entries;
-      for (const { value } of search(this.patterns, segments)) {
-        if (value?.live && value !== slot) route = route.concat(value.entries);
-      }
-      slot.route =
-        route !== slot.entries || route.some((entry) => entry.priority)
-          ? route.filter(isLive).sort((a, b) => b.priority - a.priority || a.order - b.order)
-          : route;
-    }
-    slot.stamp = this.stamp;
-    return slot.route;
-  }
-
-  private open(name: string): Slot<Details, Handler> {
-    const stamp = this.patterns ? STALE : this.stamp;
-    return (this.slots[name] = {
-      name,
-      isPattern: false,
-      segments: undefined,
-      entries: NONE,
-      live: 0,
-      route: NONE,
-      stamp,
-    });
-  }
-
-  private replace(slot: Slot<Details, Handler>, entries: Entry<Details, Handler>[]): void {
-    if (slot.route === slot.entries) slot.route = entries;
-    slot.entries = entries;
-  }
-
-  private invalidate(slot: Slot<Details, Handler>): void {
-    slot.stamp = STALE;
-    if (slot.isPattern) insert((this.patterns ??= createNode()), segmentsOf(slot), slot, ++this.stamp);
-  }
-
-  /** Idle slots go in one sweep, because deleting each would slow a name that comes and goes. */
-  private countIdle(): void {
-    if (--this.room > 0) return;
-    const kept = this.allSlots().filter((slot) => slot.live);
-    this.slots = createTable();
-    this.patterns = undefined;
-    this.room = CACHE_SIZE + (kept.length >> 2);
-    for (const slot of kept) {
-      this.slots[slot.name] = slot;
-      if (slot.isPattern) this.invalidate(slot);
-    }
-  }
+  if (!registry.routes || registry.routes.size > registry.room + 2 * CACHE_SIZE) registry.routes = new Map();
+  registry.routes.set(name, { entries, stamp });
+  return entries.sort(inRunningOrder);
 }

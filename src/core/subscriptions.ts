@@ -1,10 +1,11 @@
 // An emitter's subscriptions: checking them, their options, and finding them again for `off`.
 
 import { checkHandler, checkName, expected } from './checks.js';
-import type { EmitterState, Extras } from './dispatch.js';
+import { takeEntries } from './handler-index.js';
 import { isPattern } from './patterns.js';
-import type { AnyFunction, Entry, Slot } from './registry.js';
+import { add, firstEntries, listFrom, remove, type AnyFunction } from './registry.js';
 import { onAbort } from './signals.js';
+import { stateOf, type EmitterState } from './state.js';
 
 /** Options of `on` and `once`. */
 export interface SubscribeOptions<Context = unknown> {
@@ -16,73 +17,69 @@ export interface SubscribeOptions<Context = unknown> {
   signal?: AbortSignal;
 }
 
-type Subscription = Entry<Extras | undefined>;
+export const subscribe = (
+  emitter: object,
+  name: string | readonly string[],
+  handler: AnyFunction,
+  options?: SubscribeOptions,
+): (() => void) => {
+  if (
+    options !== undefined ||
+    typeof handler !== 'function' ||
+    typeof name !== 'string' ||
+    !name ||
+    name.includes('*')
+  ) {
+    return subscribeAll(emitter, name, handler, options);
+  }
+  // The plain case avoids the arrays and closures that options need.
+  const state = stateOf(emitter);
+  const entry = add(state, name, handler, undefined);
+  return () => remove(state, entry);
+};
 
-export function subscribe(
-  state: EmitterState,
+export function subscribeAll(
+  emitter: object,
   name: string | readonly string[],
   handler: AnyFunction,
   options?: SubscribeOptions,
   once?: boolean,
 ): () => void {
-  checkHandler(handler, name);
-  if (options || once || typeof name !== 'string' || name.includes('*')) {
-    return subscribeAll(state, [name].flat(), handler, options ?? {}, once);
-  }
-  // The plain case avoids the arrays and closures that options need.
-  checkName(name);
-  const entry = state.add(name, handler, undefined);
-  return () => state.remove(entry);
-}
-
-function subscribeAll(
-  state: EmitterState,
-  names: string[],
-  handler: AnyFunction,
-  { context, priority = 0, signal }: SubscribeOptions,
-  once?: boolean,
-): () => void {
+  const { context, priority = 0, signal } = options ?? {};
+  const names = ([] as string[]).concat(name);
   names.forEach(checkName);
+  checkHandler(handler, name);
   if (priority !== +priority) throw expected('the priority to be a number', priority);
+  const state = stateOf(emitter);
   const stopAll = (): void => stops.forEach((stop) => stop());
+  const bound = context == null ? handler : handler.bind(context);
+  function runOnce(this: unknown, ...args: unknown[]): unknown {
+    stopAll();
+    return bound.apply(this, args);
+  }
   const stops = (signal?.aborted ? [] : names).map((name) => {
     const stop = (): void => {
       release();
+      remove(state, entry);
       entry.details = undefined;
-      state.remove(entry);
     };
     const release = onAbort(signal, stop);
-    const named = isPattern(name);
-    const entry = state.add(name, handler, { context, named, once: once ? stopAll : undefined, stop }, priority, named);
+    const entry = add(state, name, once ? runOnce : bound, {
+      given: handler,
+      priority,
+      isPattern: isPattern(name),
+      stop,
+    });
     return stop;
   });
   return stopAll;
 }
 
 export function unsubscribe(state: EmitterState, name?: string, handler?: AnyFunction): void {
-  for (const slot of name == null ? state.allSlots() : [state.slots[name]]) {
-    for (const entry of slot ? (handler ? takeEntriesOf(slot, handler) : slot.entries) : []) {
+  for (const first of name == null ? firstEntries(state) : [state.lists[name]]) {
+    for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
       if (entry.details) entry.details.stop();
-      else state.remove(entry);
+      else remove(state, entry);
     }
   }
-}
-
-/** For each long list that `off` has searched: its entries by handler, as far as `length`. */
-const indexes = new WeakMap<Subscription[], { length: number; byHandler: WeakMap<AnyFunction, Subscription[]> }>();
-
-function takeEntriesOf({ entries }: Slot<Extras | undefined>, handler: AnyFunction): Subscription[] {
-  if (entries.length < 32) return entries.filter((entry) => entry.handler === handler);
-  // The index avoids a search of the whole list for each handler that leaves it.
-  const index = indexes.get(entries) ?? { length: 0, byHandler: new WeakMap<AnyFunction, Subscription[]>() };
-  indexes.set(entries, index);
-  const { byHandler } = index;
-  while (index.length < entries.length) {
-    const entry = entries[index.length++];
-    if (!entry.handler) continue;
-    const same = byHandler.get(entry.handler) ?? [];
-    same.push(entry);
-    byHandler.set(entry.handler, same);
-  }
-  return byHandler.get(handler)?.splice(0) ?? [];
 }

@@ -2,7 +2,9 @@
 
 export type Table<Value> = Record<string, Value | undefined>;
 
-const NO_KEYS: object = /* @__PURE__ */ Object.create(null);
+/** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
+export const NO_KEYS: object = /* @__PURE__ */ Object.create(null);
 
-// Inheriting from an empty object avoids the slow dictionary mode of `Object.create(null)`.
-export const createTable = <Value>(): Table<Value> => Object.create(NO_KEYS);
+/** A name as the property key that the drop-ins' originals make of it: 7 is '7', and a symbol is itself. */
+export const toKey = (name: unknown): string =>
+  (typeof name === 'string' || typeof name === 'symbol' ? name : String(name)) as string;

@@ -1,15 +1,15 @@
 // Picks one handler of several, each in turn.
 
-import type { Entry } from './registry.js';
+import type { Entry, Registry } from './registry.js';
 
-/** For each name's slot, the `order` of the entry that had the last turn. */
-const lastTurns = new WeakMap<object, number>();
+/** The entry that had the last turn, by the ring's first entry. */
+const lastTurns = /* @__PURE__ */ new WeakMap<object, Entry<never>>();
 
-export function inTurn<Details, Handler>(entries: Entry<Details, Handler>[]): Entry<Details, Handler> | undefined {
-  const first = entries.find((entry) => entry.handler);
-  if (!first || first.slot.live === 1) return first;
-  const last = lastTurns.get(first.slot) ?? -1;
-  const next = entries.find((entry) => entry.handler && entry.order > last) ?? first;
-  lastTurns.set(first.slot, next.order);
+export function inTurn<Details>({ lists }: Registry<Details>, name: string): Entry<Details> | undefined {
+  const first = lists[name];
+  if (!first) return undefined;
+  const last = lastTurns.get(first);
+  const next = last?.handler ? last.next : first;
+  lastTurns.set(first, next as Entry<never>);
   return next;
 }

@@ -1,7 +1,6 @@
 // bridge: turns element events into triggers.
 
-import { checkName, expected } from '../core/checks.js';
-import { report } from '../core/errors.js';
+import { expected } from '../core/checks.js';
 import { candidates, checkSelector, matches } from './delegation.js';
 import type { BridgeRule, BridgeRules, BridgeTarget } from './rules.js';
 
@@ -11,7 +10,7 @@ type Rule = BridgeRule<Event, EventTarget> & { type: string; selector?: string }
 function readRule([key, value]: [string, string | BridgeRule<Event, EventTarget>]): Rule {
   const [type, selector] = key.trim().split(/\s+(.+)/s);
   const rule = typeof value === 'string' ? { name: value } : value;
-  if (typeof rule?.name !== 'function') checkName(rule?.name);
+  if (!rule?.name) throw expected(`a name for "${key}"`, rule?.name);
   if (selector) checkSelector(selector);
   return { ...rule, type, selector };
 }
@@ -38,9 +37,9 @@ export function bridge<Keys extends string, Root extends EventTarget>(
   rules: BridgeRules<Keys, Root>,
   { signal }: { signal?: AbortSignal } = {},
 ): () => void {
-  if (!root?.addEventListener) throw expected('the root to be an EventTarget', root);
+  if (!root?.addEventListener) throw expected('an EventTarget as root', root);
   const receiver = target as Trigger & { trigger?: Trigger };
-  if (typeof (receiver?.trigger ?? receiver) !== 'function') throw expected('a target that can trigger', target);
+  if (typeof (receiver?.trigger ?? receiver) !== 'function') throw expected('a target with trigger()', target);
   const active = new Set(Object.entries(rules as Record<string, string | Rule>).map(readRule));
   const listening = new AbortController();
 
@@ -59,7 +58,6 @@ export function bridge<Keys extends string, Root extends EventTarget>(
 
   // One listener serves all the rules of a type, so that inner elements go first across rules too.
   const listener = (capture: boolean, top: EventTarget) => (event: Event) => {
-    const errors: unknown[] = [];
     const wasStopped = event.cancelBubble;
     for (const element of candidates(event, top)) {
       if (event.cancelBubble !== wasStopped) break;
@@ -74,11 +72,13 @@ export function bridge<Keys extends string, Root extends EventTarget>(
             apply(rule, event, element);
           }
         } catch (error) {
-          errors.push(error);
+          // Thrown apart, it reaches the console as any listener's error does, and costs no other match.
+          queueMicrotask(() => {
+            throw error;
+          });
         }
       }
     }
-    if (errors.length) report(errors, event.type);
   };
 
   for (const type of new Set([...active].map((rule) => rule.type))) {

@@ -1,7 +1,5 @@
 // Works out which elements below a root a DOM event counts for.
 
-import { expected } from '../core/checks.js';
-
 /**
  * Takes `matches` from the prototype, because a form's fields hide its members of the same name.
  * Text nodes and shadow roots have none, and match nothing.
@@ -9,13 +7,8 @@ import { expected } from '../core/checks.js';
 export const matches = (target: EventTarget, selector: string): boolean =>
   !!Object.getPrototypeOf(target).matches?.call(target, selector);
 
-export function checkSelector(selector: string): void {
-  try {
-    matches(document.createElement('i'), selector);
-  } catch {
-    throw expected('a valid CSS selector', selector);
-  }
-}
+/** Throws the browser's own SyntaxError, which quotes the selector. */
+export const checkSelector = (selector: string): boolean => matches(document.createElement('i'), selector);
 
 /** What the event counts for, innermost first. The root comes last. */
 export function candidates(event: Event, root: EventTarget): EventTarget[] {

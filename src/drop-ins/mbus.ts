@@ -2,7 +2,7 @@
 
 import { checkHandler, expected } from '../core/checks.js';
 import { addLenient, claim, removeAll, thisFor, type Lenient } from '../core/lenient.js';
-import { allEntries, Registry, type AnyFunction } from '../core/registry.js';
+import { add, allEntries, createRegistry, match, remove, type AnyFunction } from '../core/registry.js';
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
 declare namespace mbus {
@@ -60,21 +60,17 @@ function mbus(namespace?: mbus.Name | mbus.Bus | null, parent?: mbus.Bus | null,
   if (typeof namespace === 'function') return mbus('', namespace, scope);
   const ownName = dotted(namespace || '');
   const prefix = ownName && `${ownName}.`;
-  const handlers = new Registry<Lenient>();
-  const feeds = new Registry();
+  const handlers = createRegistry<Lenient>();
+  const feeds = createRegistry();
 
   const bus = function (this: unknown, given: mbus.Name, ...args: unknown[]): unknown[] {
     const name = dotted(given);
     const self = scope || (this ?? globalThis);
-    const feeding = feeds.match(FEEDS);
-    for (let index = 0, count = feeding.length; index < count; index++) {
-      feeding[index].handler?.call(undefined, { name, args });
-    }
-    const entries = handlers.match(name);
+    if (feeds.lists[FEEDS]) for (const { handler } of match(feeds, FEEDS)) handler?.call(undefined, { name, args });
     const results: unknown[] = [];
-    for (let index = 0, count = entries.length; index < count; index++) {
-      const handler = claim(handlers, entries[index]);
-      if (handler) results.push(handler.apply(thisFor(entries[index], self), args));
+    for (const entry of match(handlers, name)) {
+      const handler = claim(handlers, entry);
+      if (handler) results.push(handler.apply(thisFor(entry, self), args));
     }
     return bus.parent ? results.concat(bus.parent.call(self, prefix + name, ...args)) : results;
   } as mbus.Bus;
@@ -87,15 +83,15 @@ function mbus(namespace?: mbus.Name | mbus.Bus | null, parent?: mbus.Bus | null,
   bus.once = subscriber(true);
   bus.off = bus.removeListener = (name, handler) => {
     checkHandler(handler, name);
-    const first = handlers.match(dotted(name)).find((entry) => entry.handler === handler);
+    const first = match(handlers, dotted(name)).find((entry) => entry.handler === handler);
     if (first) removeAll(handlers, [first]);
   };
   bus.clear = bus.removeAllListeners = (name) =>
-    removeAll(handlers, name ? handlers.match(dotted(name)) : allEntries(handlers));
+    removeAll(handlers, name ? match(handlers, dotted(name)) : allEntries(handlers));
   bus.feed = (handler) => {
     checkHandler(handler, 'feed');
-    const entry = feeds.add(FEEDS, handler, undefined);
-    return () => feeds.remove(entry);
+    const entry = add(feeds, FEEDS, handler, undefined);
+    return () => remove(feeds, entry);
   };
   bus.parent = parent || (prefix ? mbus() : undefined);
   return bus;

@@ -4,7 +4,8 @@ import { checkHandler } from '../core/checks.js';
 import { perObject } from '../core/hidden.js';
 import { addLenient, claim, removeAll, type Lenient } from '../core/lenient.js';
 import { addMethods } from '../core/methods.js';
-import { allEntries, Registry, type AnyFunction } from '../core/registry.js';
+import { allEntries, createRegistry, match, type AnyFunction } from '../core/registry.js';
+import { toKey } from '../core/table.js';
 
 /** An object with Observable's methods. Each returns the object, for chaining. */
 interface Observable {
@@ -36,19 +37,25 @@ interface ObservableConstructor {
 
 type Topics = string | readonly string[] | Record<string, AnyFunction>;
 
-const registryOf = perObject(() => new Registry<Lenient>());
+const registryOf = perObject(() => createRegistry<Lenient>());
 
 const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
 /** The three ways to give topics and handlers, as one. */
 function pairs(topics: Topics, handler?: AnyFunction): [topic: string, handler: AnyFunction | undefined][] {
   if (kindOf(topics) === 'Object') return Object.entries(topics as Record<string, AnyFunction>);
-  return (Array.isArray(topics) ? topics : [topics]).map((topic) => [topic, handler]);
+  return (Array.isArray(topics) ? topics : [topics]).map((topic) => [toKey(topic), handler]);
 }
 
 function asArguments(args: unknown): unknown[] {
   if (Array.isArray(args)) return args;
   return args === undefined ? [] : kindOf(args) === 'Arguments' ? (args as unknown[]) : [args];
+}
+
+/** One argument, the usual case, avoids the cost of spreading an array. */
+function callWith(handler: AnyFunction, args: unknown[]): void {
+  if (args.length === 1) handler.call(null, args[0]);
+  else Reflect.apply(handler, null, args);
 }
 
 function runLater(handler: AnyFunction, args: unknown[]): void {
@@ -84,7 +91,7 @@ addMethods(Observable.prototype, {
     for (const [topic, only] of pairs(topics, handler)) {
       removeAll(
         registry,
-        registry.match(topic).filter((entry) => !only || entry.handler === only),
+        match(registry, topic).filter((entry) => !only || entry.handler === only),
       );
     }
     return this;
@@ -93,13 +100,13 @@ addMethods(Observable.prototype, {
   trigger(this: Observable, topic?: string, given?: unknown) {
     if (topic === undefined) return this;
     const registry = registryOf(this);
-    const entries = registry.match(topic);
     const args = asArguments(given);
-    for (let index = 0, count = entries.length; index < count; index++) {
+    const entries = match(registry, toKey(topic));
+    for (let index = 0; index < entries.length; index++) {
       const handler = claim(registry, entries[index]);
-      if (!handler) continue;
+      if (handler === undefined) continue;
       if (this.__asyncEvents) runLater(handler, args);
-      else Reflect.apply(handler, null, args);
+      else callWith(handler, args);
     }
     return this;
   },

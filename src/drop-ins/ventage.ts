@@ -3,7 +3,17 @@
 import { checkHandler, expected } from '../core/checks.js';
 import { perObject } from '../core/hidden.js';
 import { addMethods } from '../core/methods.js';
-import { allEntries, Registry, type AnyFunction, type Entry } from '../core/registry.js';
+import {
+  add,
+  allEntries,
+  createRegistry,
+  match,
+  remove,
+  type AnyFunction,
+  type Entry,
+  type Placement,
+} from '../core/registry.js';
+import { toKey } from '../core/table.js';
 
 /** An object with Ventage's methods. */
 interface Ventage {
@@ -33,7 +43,7 @@ interface VentageConstructor {
   create<Members extends object>(members?: Members & ThisType<Members & Ventage>): Members & Ventage;
 }
 
-interface Details {
+interface Details extends Placement {
   context: unknown;
   /** A pipe's callback gets the event's name first. */
   isPipe: boolean;
@@ -47,7 +57,7 @@ const ALWAYS_ASYNC = Symbol();
 /** The `this` of a callback that was given none, as in the original. */
 const NO_CONTEXT = {};
 
-const registryOf = perObject(() => new Registry<Details>());
+const registryOf = perObject(() => createRegistry<Details>());
 
 function checkEvent(event: unknown): void {
   if (!event) throw expected('an event name', event);
@@ -60,7 +70,7 @@ const invokeLater: Invoke = (entry, event, args) => setTimeout(invokeNow, 0, ent
 
 function deliver(owner: object, event: string, args: unknown[], invoke: Invoke): void {
   const registry = registryOf(owner);
-  const entries = registry.match(event).concat(event === EVERY_EVENT ? [] : registry.match(EVERY_EVENT));
+  const entries = match(registry, toKey(event)).concat(event === EVERY_EVENT ? [] : match(registry, EVERY_EVENT));
   for (const entry of entries) invoke(entry, event, args);
 }
 
@@ -84,21 +94,21 @@ addMethods<object, Instance>(Ventage.prototype, {
   on(event, callback, context) {
     checkEvent(event);
     checkHandler(callback, event);
-    registryOf(this).add(event, callback, { context: context || NO_CONTEXT, isPipe: false });
+    add(registryOf(this), toKey(event), callback, { context: context || NO_CONTEXT, isPipe: false });
   },
 
   off(event, callback, context) {
     const registry = registryOf(this);
     const meant = context || (callback && NO_CONTEXT);
-    for (const entry of event ? registry.match(event) : allEntries(registry)) {
+    for (const entry of event ? match(registry, toKey(event)) : allEntries(registry)) {
       if ((!callback || entry.handler === callback) && (!meant || entry.details.context === meant))
-        registry.remove(entry);
+        remove(registry, entry);
     }
   },
 
   clear() {
     const registry = registryOf(this);
-    for (const entry of allEntries(registry)) registry.remove(entry);
+    for (const entry of allEntries(registry)) remove(registry, entry);
   },
 
   trigger(event, ...args) {
@@ -116,7 +126,7 @@ addMethods<object, Instance>(Ventage.prototype, {
     if (typeof target?.trigger !== 'function') throw expected('a target with trigger() to pipe to', target);
     checkEvent(event);
     const handle = (name: string, ...args: unknown[]): void => target.trigger(name, ...args);
-    registryOf(this).add(event, handle, { context: target, isPipe: true });
+    add(registryOf(this), toKey(event), handle, { context: target, isPipe: true });
     return handle;
   },
 });

@@ -1,6 +1,7 @@
 // @vitest-environment happy-dom
 import { beforeEach, expect, test, vi } from 'vitest';
 import { bridge, Emitter } from '../../src/index.js';
+import { throwing } from '../support/helpers.js';
 
 let root, button, target;
 
@@ -64,28 +65,12 @@ test('a handler that stops the DOM event keeps it from outer matches', () => {
 });
 
 test('a trigger that throws costs the outer matches nothing, and its error surfaces', () => {
-  const [errors, failure] = [[], new Error('oops')];
-  const plain = new EventTarget();
-  vi.spyOn(plain, 'addEventListener').mockImplementation((type, listener, options) =>
-    EventTarget.prototype.addEventListener.call(
-      plain,
-      type,
-      (event) => {
-        try {
-          listener(event);
-        } catch (error) {
-          errors.push(error);
-        }
-      },
-      options,
-    ),
-  );
-  target.mockImplementationOnce(() => {
-    throw failure;
-  });
-  bridge(plain, target, { ping: 'first', 'ping ': 'second' });
-  plain.dispatchEvent(new Event('ping'));
-  expect([names(), errors]).toEqual([['first', 'second'], [failure]]);
+  const later = vi.spyOn(globalThis, 'queueMicrotask').mockImplementation(() => {});
+  target.mockImplementationOnce(throwing(new Error('oops')));
+  bridge(root, target, { 'click .x': 'go' });
+  click();
+  expect(names()).toEqual(['go', 'go']);
+  expect(later.mock.calls[0][0]).toThrow('oops');
 });
 
 test('stopping inside a trigger ends the rest of that event', () => {
@@ -108,14 +93,14 @@ test('stop and the signal remove every listener, and an aborted signal leaves no
 });
 
 test.each([
-  ['a null root', () => bridge(null, target, { click: 'a' }), 'Expected the root to be an EventTarget, got null'],
+  ['a null root', () => bridge(null, target, { click: 'a' }), 'Expected an EventTarget as root, got null'],
+  ['a target without trigger', () => bridge(root, {}, { click: 'a' }), 'Expected a target with trigger(), got object'],
   [
-    'a target without trigger',
-    () => bridge(root, {}, { click: 'a' }),
-    'Expected a target that can trigger, got object',
+    'a rule without a name',
+    () => bridge(root, target, { click: 'a', keyup: {} }),
+    'Expected a name for "keyup", got undefined',
   ],
-  ['a rule without a name', () => bridge(root, target, { click: 'a', keyup: {} }), 'non-empty string, got undefined'],
-  ['a bad selector', () => bridge(root, target, { click: 'a', 'keyup [': 'b' }), 'valid CSS selector, got "["'],
+  ['a bad selector', () => bridge(root, target, { click: 'a', 'keyup [': 'b' }), "'[' is not a valid selector"],
 ])('%s throws at the call and attaches nothing', (_, call, message) => {
   const added = vi.spyOn(root, 'addEventListener');
   expect(call).toThrow(message);

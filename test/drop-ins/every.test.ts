@@ -68,6 +68,14 @@ describe.each(['Observable', 'Ventage'])('%s', (library) => {
     expect(handler).toHaveBeenCalledOnce();
   });
 
+  test('a number and its digits are one name', () => {
+    const [bus, handler] = [dropIns[library](), vi.fn()];
+    for (const name of [7, '7']) bus.trigger(name);
+    bus.on(7, handler);
+    for (const name of [7, '7']) bus.trigger(name);
+    expect(handler).toHaveBeenCalledTimes(2);
+  });
+
   test('a symbol works as a name, as it does in the original', () => {
     const [bus, name, handler] = [dropIns[library](), Symbol(), vi.fn()];
     bus.on(name, handler);

@@ -2,14 +2,17 @@
 
 import { checkHandler } from '../../core/checks.js';
 import { shared } from '../../core/hidden.js';
-import { Registry, type Entry } from '../../core/registry.js';
+import { add, createRegistry, match, remove, type Entry, type Placement } from '../../core/registry.js';
+import { toKey } from '../../core/table.js';
 import { inTurn } from '../../core/turns.js';
 import { uniqueId } from './identity.js';
 import { EventMessage, isMessage, type AnyData, type MessageHandler } from './message.js';
 
+type Details = { subscription: Subscription } & Placement;
+
 const EVERY_ADDRESS = '*';
 const REGISTRY = Symbol();
-const entries = new WeakMap<Subscription, Entry<Subscription>>();
+const entries = new WeakMap<Subscription, Entry<Details>>();
 
 /** One handler at one address. */
 export class Subscription {
@@ -53,8 +56,8 @@ function admit(
   return message.sawBus(bus) ? undefined : message.addBus(bus);
 }
 
-function deliver(list: Entry<Subscription>[], message: EventMessage): void {
-  for (let index = 0, count = list.length; index < count; index++) list[index].details.trigger(message);
+function deliver(list: Entry<Details>[], message: EventMessage): void {
+  for (const { details } of list) details.subscription.trigger(message);
 }
 
 /** A bus with literal addresses, where `'*'` hears every publish. */
@@ -62,7 +65,7 @@ export class EventBus {
   /** Unique to this bus. */
   readonly id: string = uniqueId();
   /** @internal */
-  [REGISTRY] = new Registry<Subscription>();
+  [REGISTRY] = createRegistry<Details>();
 
   /** Runs `handler`, with `context` as `this`, for each message to `address`. */
   subscribe<Data = AnyData, Context = AnyData>(
@@ -72,7 +75,7 @@ export class EventBus {
   ): Subscription {
     checkHandler(handler, address);
     const subscription = new Subscription(address, handler, context, this);
-    entries.set(subscription, this[REGISTRY].add(address, handler, subscription));
+    entries.set(subscription, add(this[REGISTRY], toKey(address), handler, { subscription }));
     return subscription;
   }
 
@@ -81,13 +84,13 @@ export class EventBus {
   unsubscribe(address: string, handler: MessageHandler, context?: unknown): void;
   unsubscribe(target: Subscription | string, handler?: MessageHandler, context?: unknown): void {
     const registry = this[REGISTRY];
-    const isMeant = ({ details }: Entry<Subscription>): boolean =>
-      details.handler === handler && (context === undefined || details.context === context);
-    const leaving = typeof target === 'object' ? [entries.get(target)] : registry.match(target).filter(isMeant);
+    const isMeant = ({ details: { subscription } }: Entry<Details>): boolean =>
+      subscription.handler === handler && (context === undefined || subscription.context === context);
+    const leaving = typeof target === 'object' ? [entries.get(target)] : match(registry, toKey(target)).filter(isMeant);
     for (const entry of leaving) {
-      if (entry?.details.bus.id !== this.id) continue;
-      entry.details.active = false;
-      registry.remove(entry);
+      if (entry?.details.subscription.bus.id !== this.id) continue;
+      entry.details.subscription.active = false;
+      remove(registry, entry);
     }
   }
 
@@ -95,8 +98,8 @@ export class EventBus {
   publish(address: string | EventMessage, data?: unknown, replier?: MessageHandler): this {
     const message = admit(this, address, data, replier);
     if (message) {
-      if (message.address !== EVERY_ADDRESS) deliver(this[REGISTRY].match(message.address as string), message);
-      deliver(this[REGISTRY].match(EVERY_ADDRESS), message);
+      if (message.address !== EVERY_ADDRESS) deliver(match(this[REGISTRY], toKey(message.address)), message);
+      deliver(match(this[REGISTRY], EVERY_ADDRESS), message);
     }
     return this;
   }
@@ -105,7 +108,7 @@ export class EventBus {
   send(address: string | EventMessage, data?: unknown, replier?: MessageHandler): this {
     const message = admit(this, address, data, replier);
     if (message && message.address !== EVERY_ADDRESS) {
-      inTurn(this[REGISTRY].match(message.address as string))?.details.trigger(message);
+      inTurn(this[REGISTRY], toKey(message.address))?.details.subscription.trigger(message);
     }
     return this;
   }

@@ -2,7 +2,7 @@
 
 import { shared } from '../../core/hidden.js';
 import { claim, removeAll, thisFor, type Lenient } from '../../core/lenient.js';
-import { allEntries, Registry, type AnyFunction, type Entry } from '../../core/registry.js';
+import { add, allEntries, createRegistry, listFrom, match, type AnyFunction, type Entry } from '../../core/registry.js';
 import {
   DEFAULT_SEPARATOR,
   listOf,
@@ -11,7 +11,7 @@ import {
   toName,
   toPattern,
   toPriority,
-  valuesBelow,
+  patternsBelow,
   type Name,
   type Names,
 } from './names.js';
@@ -42,16 +42,16 @@ function createVersion(): Eve['version'] {
 const fenced = (segments: readonly string[]): string => `.${segments.join('.').replace(/\//g, '.')}.`;
 
 function createEve(): Eve {
-  const registry = new Registry<Details>();
+  const registry = createRegistry<Details>();
   let separator = DEFAULT_SEPARATOR;
   /** The innermost event. */
   let current: { name: Name; stopped: boolean } | undefined;
 
-  const match = (name: Name): Entry<Details>[] =>
-    Array.isArray(name) && !name.length ? [] : registry.match(toName(name, separator));
+  const reached = (name: Name): Entry<Details>[] =>
+    Array.isArray(name) && !name.length ? [] : match(registry, toName(name, separator));
 
   function trigger(name: Name, scope?: unknown, ...args: unknown[]): Results {
-    const entries = byZIndex(match(name));
+    const entries = byZIndex(reached(name));
     const results = [] as unknown[] as Results;
     results.firstDefined = firstDefined;
     results.lastDefined = lastDefined;
@@ -73,10 +73,12 @@ function createEve(): Eve {
     const once: Entry<Details>[] | undefined = isOnce ? [] : undefined;
     for (const segments of typeof handler === 'function' ? listOf(names, separator) : []) {
       const pattern = toPattern(segments);
-      const same = registry.slots[pattern]?.entries.find(
+      const same = listFrom(registry.lists[pattern]).find(
         (entry) => entry.handler === handler && entry.details.once === once,
       );
-      entries.push(same ?? registry.add(pattern, handler, { handler, once }, toPriority(segments), true));
+      entries.push(
+        same ?? add(registry, pattern, handler, { handler, once, isPattern: true, priority: toPriority(segments) }),
+      );
     }
     once?.push(...entries);
     return (zIndex) => {
@@ -86,10 +88,12 @@ function createEve(): Eve {
 
   function off(names?: Names, handler?: AnyFunction): void {
     if (!names) return removeAll(registry, allEntries(registry));
-    const slots = listOf(names, separator).flatMap((segments) => valuesBelow(registry.patterns, segments));
+    const patterns = listOf(names, separator).flatMap((segments) => patternsBelow(registry.patterns, segments));
     removeAll(
       registry,
-      slots.flatMap((slot) => slot.entries).filter((entry) => !handler || entry.handler === handler),
+      patterns
+        .flatMap((pattern) => listFrom(registry.lists[pattern]))
+        .filter((entry) => !handler || entry.handler === handler),
     );
   }
 
@@ -105,7 +109,7 @@ function createEve(): Eve {
     once: (names: Names, handler: AnyFunction) => subscribe(names, handler, true),
     off,
     unbind: off,
-    listeners: (name: Name) => match(name).map((entry) => entry.details.handler),
+    listeners: (name: Name) => reached(name).map((entry) => entry.details.handler),
     separator(characters?: string) {
       separator = characters ? separatorOf(String(characters)) : DEFAULT_SEPARATOR;
     },

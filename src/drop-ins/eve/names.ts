@@ -46,12 +46,12 @@ export const toPattern = (segments: string[]): string => `${segments.join('.')}.
 export const toPriority = (segments: string[]): number =>
   -segments.reduce((rank, segment) => rank * 2 + Number(segment !== '*'), 1);
 
-/** What is subscribed at `segments`, in which `*` is any segment, and at all the names below. */
-export function valuesBelow<Value>(node: PatternNode<Value> | undefined, segments: string[]): Value[] {
+/** The patterns subscribed at `segments`, in which `*` is any segment, and at all the names below. */
+export function patternsBelow(node: PatternNode | undefined, segments: string[]): string[] {
   if (!node) return [];
-  if (node.value) return [node.value];
+  if (node.pattern) return [node.pattern];
   const [first = '*', ...rest] = segments;
-  const children = first === '*' ? Object.values(node.next) : [node.next[first]];
+  const children = first === '*' ? [...node.next.values()] : [node.next.get(first)];
   // The `**` below a name is that name's own, and no segment for a `*` to take.
-  return children.flatMap((child) => (segments.length && child?.loops ? [] : valuesBelow(child, rest)));
+  return children.flatMap((child) => (segments.length && child?.loops ? [] : patternsBelow(child, rest)));
 }

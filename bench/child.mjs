@@ -1,0 +1,5 @@
+// Runs one measurement in a process of its own: the module's name and its job come as arguments.
+
+const [module, job] = process.argv.slice(2);
+const { measure } = await import(`./${module}.mjs`);
+console.log(JSON.stringify(await measure(JSON.parse(job))));
