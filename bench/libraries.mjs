@@ -24,7 +24,10 @@ const eveStyle = ({ default: eve }) => ({
   trigger: (emitter, name, value) => eve(name, null, value),
 });
 
-const mbusStyle = ({ default: mbus }) => ({ ...nodeStyle(() => mbus()), trigger: (bus, name, value) => bus(name, value) });
+const mbusStyle = ({ default: mbus }) => ({
+  ...nodeStyle(() => mbus()),
+  trigger: (bus, name, value) => bus(name, value),
+});
 
 // As a mixin, the original is synchronous too.
 const observableStyle = ({ default: Observable }) => ({
@@ -39,20 +42,29 @@ const observableStyle = ({ default: Observable }) => ({
 export const libraries = {
   Emitter: { patterns: true, load: () => import('busbar').then(({ Emitter }) => busbar(() => new Emitter())) },
   Bus: { patterns: true, load: () => import('busbar').then(({ Bus }) => busbar(() => new Bus())) },
-  'Emitter, by off()': { load: () => import('busbar').then(({ Emitter }) => nodeStyle(() => new Emitter())) },
+  'Emitter, by off()': {
+    only: ['churn', 'teardown'],
+    load: () => import('busbar').then(({ Emitter }) => nodeStyle(() => new Emitter())),
+  },
 
   'node:events': {
     nodeOnly: true,
-    load: () => import('node:events').then(({ EventEmitter }) => {
-      EventEmitter.defaultMaxListeners = 0;
-      return nodeStyle(() => new EventEmitter());
-    }),
+    load: () =>
+      import('node:events').then(({ EventEmitter }) => {
+        EventEmitter.defaultMaxListeners = 0;
+        return nodeStyle(() => new EventEmitter());
+      }),
   },
-  eventemitter3: { load: () => import('eventemitter3').then(({ EventEmitter }) => nodeStyle(() => new EventEmitter())) },
+  eventemitter3: {
+    load: () => import('eventemitter3').then(({ EventEmitter }) => nodeStyle(() => new EventEmitter())),
+  },
   eventemitter2: {
     patterns: true,
     // Its wildcards cost time, so they are on only where a scenario has patterns.
-    load: (wildcard) => import('eventemitter2').then(({ default: Emitter }) => nodeStyle(() => new Emitter({ wildcard, maxListeners: 0 }))),
+    load: (wildcard) =>
+      import('eventemitter2').then(({ default: Emitter }) =>
+        nodeStyle(() => new Emitter({ wildcard, maxListeners: 0 })),
+      ),
   },
   mitt: { load: () => import('mitt').then(({ default: mitt }) => nodeStyle(() => mitt())) },
   nanoevents: { load: () => import('nanoevents').then(({ createNanoEvents }) => withUndo(createNanoEvents)) },

@@ -61,7 +61,11 @@ function oneName(library, { handlers: count }) {
 function app(library, { names = 256, inUse = names }) {
   const emitter = library?.create();
   const all = times(names, (index) => literal(`area${index % 16}.event${index}`));
-  return cycle(library, emitter, shuffled(subscribed(library, emitter, all, (index) => 1 + (index % 4)).slice(0, inUse)));
+  return cycle(
+    library,
+    emitter,
+    shuffled(subscribed(library, emitter, all, (index) => 1 + (index % 4)).slice(0, inUse)),
+  );
 }
 
 function churn(library, { names = 64 }) {
@@ -113,13 +117,15 @@ function wildcard(library, { patterns }) {
   return cycle(library, emitter, rows);
 }
 
-function teardown(library, { handlers = 10_000 }) {
+function teardown(library, { handlers = 10_000, inOrder }) {
   let emitter, subscriptions;
   return {
     operations: handlers,
     prepare() {
       emitter = library.create();
-      subscriptions = shuffled(times(handlers, newHandler).map((handler) => [handler, library.on(emitter, 'tick', handler)]));
+      subscriptions = (inOrder ? Array.from : shuffled)(
+        times(handlers, newHandler).map((handler) => [handler, library.on(emitter, 'tick', handler)]),
+      );
     },
     run() {
       for (const [handler, undo] of subscriptions) library.off(emitter, 'tick', handler, undo);

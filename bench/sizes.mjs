@@ -4,7 +4,13 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 export function bundle(contents) {
-  const options = { stdin: { contents, resolveDir: process.cwd() }, bundle: true, minify: true, format: 'esm', write: false };
+  const options = {
+    stdin: { contents, resolveDir: process.cwd() },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  };
   return buildSync(options).outputFiles[0].text;
 }
 
@@ -18,7 +24,10 @@ export const ourSizes = {
   Bus: () => sizeOf(names('Bus')),
   bridge: () => sizeOf(names('bridge')),
   ...Object.fromEntries(
-    ['calamity', 'eve', 'mbus', 'observable', 'ventage'].map((name) => [`busbar/${name}`, () => sizeOf(names('default', `busbar/${name}`))]),
+    ['calamity', 'eve', 'mbus', 'observable', 'ventage'].map((name) => [
+      `busbar/${name}`,
+      () => sizeOf(names('default', `busbar/${name}`)),
+    ]),
   ),
 };
 
