@@ -13,6 +13,7 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
  */
 const entries = [
   { name: 'busbar', global: 'Busbar', source: 'index' },
+  { name: 'nats', global: 'BusbarNats', source: 'link/nats/index' },
   { name: 'calamity', global: 'Calamity', source: 'drop-ins/calamity/index', module: 'drop-ins/calamity/module' },
   { name: 'eve', global: 'eve', source: 'drop-ins/eve/index', single: true },
   { name: 'mbus', global: 'mbus', source: 'drop-ins/mbus', single: true },

@@ -24,6 +24,7 @@ export const programs = {
     debian: ['webkit2gtk-driver', 'xvfb', 'xauth'],
     playwright: webkit,
   },
+  nats: { setting: 'BUSBAR_NATS_SERVER', commands: ['nats-server'], debian: ['nats-server'] },
 };
 
 const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];

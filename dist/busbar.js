@@ -214,6 +214,542 @@
             throw expected('an object or a prototype to add methods to', target);
     }
 
+    // Follows an AbortSignal.
+    /** One listener serves each signal: adding many takes quadratic time, and Node warns past ten. */
+    const followers = /* @__PURE__ */ new WeakMap();
+    function notify() {
+        var _a;
+        (_a = followers.get(this)) === null || _a === void 0 ? void 0 : _a.forEach((follower) => follower());
+    }
+    /** Calls `follower` on abort, and returns a function that lets go of the signal. */
+    function onAbort(signal, follower) {
+        var _a;
+        if (!signal)
+            return () => { };
+        const all = (_a = followers.get(signal)) !== null && _a !== void 0 ? _a : new Set();
+        followers.set(signal, all.add(follower));
+        signal.addEventListener('abort', notify);
+        return () => {
+            all.delete(follower);
+            if (!all.size)
+                signal.removeEventListener('abort', notify);
+        };
+    }
+
+    // The error for everything that goes wrong in the bus itself, not in a handler.
+    /**
+     * A failure of the bus itself; `code` says which.
+     *
+     * @example
+     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
+     */
+    class BusError extends Error {
+        constructor(
+        /** Why it failed. */
+        code, message) {
+            super(message);
+            this.code = code;
+            this.name = 'BusError';
+        }
+        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
+        static [Symbol.hasInstance](value) {
+            return this === BusError ? value instanceof Error && value.name === 'BusError' : super[Symbol.hasInstance](value);
+        }
+    }
+    const noHandler = (name) => new BusError('NO_HANDLER', `Nothing handles the command "${name}"`);
+
+    // What pipes and links see of a bus. They may come from another copy of Busbar, or another release,
+    // so these shapes can gain members but never change one.
+    const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
+    function wiringOf(bus) {
+        const wiring = bus === null || bus === void 0 ? void 0 : bus[WIRING];
+        if (!wiring)
+            throw expected('a Bus', bus);
+        return wiring;
+    }
+
+    // The errors that links make.
+    /** How many events may wait for one link, and how many commands for all the links of a bus. */
+    const QUEUE_LIMIT = 10000;
+    const closed = (name) => new BusError('CLOSED', `The link closed before "${name}" had an answer`);
+    const overflow = (name) => new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`);
+    /** Runs `action`, and puts the name into what it throws: a value that can't be cloned, for one. */
+    function sending(name, action) {
+        try {
+            return action();
+        }
+        catch (cause) {
+            throw new Error(`"${name}" can't be sent over the link: ${cause === null || cause === void 0 ? void 0 : cause.message}`, { cause });
+        }
+    }
+
+    // The wire protocol, version 1. Every later release must go on reading these frames.
+    // Frames are arrays, which are cheaper to clone than objects. A reader ignores extra items at the end.
+    const TAG = 'busbar';
+    const VERSION = 1;
+    /** As the receiver of a command: whoever the transport picks. */
+    const ANYONE = 0;
+    /** As the name in an offer: any command may be tried here, because a gateway or a link yet to start lies beyond. */
+    const ANY_COMMAND = '';
+    /** How many links a command may cross. */
+    const MAX_HOPS = 16;
+
+    // Reads what arrives: which of it is a well-formed frame, and the errors inside frames.
+    const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
+    const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
+    const isText = (value) => typeof value === 'string';
+    const isName = (value) => isText(value) && value !== '';
+    const isObject = (value) => Object(value) === value;
+    // findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
+    const listOf = (check) => (value) => Array.isArray(value) && value.findIndex((item) => !check(item)) < 0;
+    const isOffer = (value) => Array.isArray(value) && isText(value[0]) && isCount(value[1]);
+    /** More would overflow the stack of a call, on some engines. */
+    const MAX_ARGUMENTS = 10000;
+    const isArguments = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
+    const SHAPES = {
+        hello: [],
+        offer: [isCount, (value) => listOf(isOffer)(value)],
+        bye: [(value) => typeof value === 'boolean'],
+        event: [isName, isArguments, (value) => listOf(isCount)(value) && value.length > 0, isCount],
+        call: [isCount, isCount, isName, isCount],
+        abort: [isCount, isCount, isName, isObject],
+        progress: [isCount, isCount],
+        result: [isCount, isCount],
+        error: [isCount, isCount, isName, isObject],
+    };
+    /** A function that passes on each well-formed frame, ignores the rest, and tells once of a newer version. */
+    function createReader(accept, report) {
+        let hasTold = false;
+        return (data) => {
+            if (!Array.isArray(data) || data[0] !== TAG)
+                return;
+            const [, version, from, kind] = data;
+            try {
+                if (version === VERSION) {
+                    const shape = isText(kind) && Object.hasOwn(SHAPES, kind) && SHAPES[kind];
+                    if (shape && isCount(from) && shape.every((check, index) => check(data[index + 4])))
+                        accept(from, data.slice(3, 10));
+                }
+                else if (isCount(version) && version > VERSION && !hasTold) {
+                    hasTold = true;
+                    throw new Error(`A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`);
+                }
+            }
+            catch (error) {
+                report(error);
+            }
+        };
+    }
+    function toFailure(thrown) {
+        if (!(thrown instanceof Error))
+            return { value: thrown };
+        const { name, message, stack, code } = thrown;
+        return { name, message, stack, code };
+    }
+    function fromFailure(failure) {
+        var _a;
+        if (!('message' in failure && isText(failure.message)))
+            return failure.value;
+        const { name, message, stack, code } = failure;
+        const Kind = (_a = [TypeError, RangeError, SyntaxError].find((kind) => kind.name === name)) !== null && _a !== void 0 ? _a : Error;
+        return Object.assign(new Kind(message), { name, stack }, code === undefined ? {} : { code });
+    }
+
+    // Remembers which events have come, so that one which comes again by another way is dropped.
+    /** How many events are remembered one by one, and how many names by their latest forgotten event. */
+    const LIMIT = 10000;
+    /** A function that says whether an event is new. `stream` names its origin and the bus that it has reached. */
+    function createHeard() {
+        const recent = new Map();
+        // Events of one origin and name all take the same ways, in order. So whatever is no newer than a
+        // forgotten one has come already, however far a slow way lags behind.
+        const forgotten = new Map();
+        return (stream, serial, name) => {
+            var _a;
+            const [id, key] = [`${stream} ${serial}`, `${stream} ${name}`];
+            if (recent.has(id) || serial <= ((_a = forgotten.get(key)) !== null && _a !== void 0 ? _a : -1))
+                return false;
+            if (recent.size >= LIMIT) {
+                if (forgotten.size >= LIMIT)
+                    forgotten.clear();
+                for (const [oldId, old] of recent) {
+                    if (recent.size <= LIMIT / 2)
+                        break;
+                    recent.delete(oldId);
+                    forgotten.set(...old);
+                }
+            }
+            recent.set(id, [key, serial]);
+            return true;
+        };
+    }
+
+    // Which commands can be reached through a link, and which peer gets one.
+    /** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
+    function ancestry(start) {
+        const prefixes = new Map();
+        for (let bus = start, prefix = ''; bus; prefix = bus.prefix + prefix, bus = bus.parent)
+            prefixes.set(bus, prefix);
+        return prefixes;
+    }
+    function waysFor(routes, bus, name, source) {
+        const ways = [];
+        for (let at = bus; at; name = at.prefix + name, at = at.parent) {
+            for (const route of routes)
+                if (route.bus === at && route !== source && route.sends(name))
+                    ways.push([route, name]);
+        }
+        return ways;
+    }
+    /** Of the nearest peers that offer the command, or with `anyCommand` a gateway, the one whose turn it is. */
+    function pick(ways, turn, anyCommand) {
+        let best;
+        for (const way of ways) {
+            if (way[0].state < 2 /* State.Listening */)
+                continue;
+            for (const peer of way[0].peers.values()) {
+                const offer = peer.offers.get(anyCommand ? ANY_COMMAND : way[1]);
+                if (!offer)
+                    continue;
+                const rank = offer.distance + (peer.isSilent ? MAX_HOPS : 0);
+                if (!best || (rank - best.rank || offer.turn - best.offer.turn) < 0)
+                    best = { way, peer, rank, offer };
+            }
+        }
+        if (!best)
+            return undefined;
+        best.offer.turn = turn;
+        return [...best.way, best.peer];
+    }
+    /** What the peers of `route` can reach: the handlers of its bus and ancestors, and what their other links offer. */
+    function offersFor(routes, route) {
+        const distances = new Map();
+        const note = (name, distance) => {
+            var _a;
+            if (distance < ((_a = distances.get(name)) !== null && _a !== void 0 ? _a : MAX_HOPS))
+                distances.set(name, distance);
+        };
+        for (const [bus, prefix] of ancestry(route.bus)) {
+            const noteWithin = (name, distance) => {
+                const rest = name.slice(prefix.length);
+                if (rest && name.startsWith(prefix) && route.takes(rest))
+                    note(rest, distance);
+            };
+            for (const name of bus.handled())
+                noteWithin(name, 0);
+            for (const other of routes) {
+                if (other === route || other.bus !== bus)
+                    continue;
+                if (other.state < 2 /* State.Listening */)
+                    note(ANY_COMMAND, 1);
+                for (const { offers } of other.peers.values()) {
+                    for (const [name, { distance }] of offers) {
+                        if (name === ANY_COMMAND)
+                            note(name, distance + 1);
+                        else if (other.sends(name))
+                            noteWithin(name, distance + 1);
+                    }
+                }
+            }
+        }
+        return [...distances];
+    }
+
+    // The hub joins all the links of a bus and its children: it routes commands, and keeps in one line
+    // whatever waits for a link.
+    /** How long the first peer to answer waits for others that may be starting with it. */
+    const GRACE_MS = 500;
+    const idOf = (bus) => { var _a; return ((_a = bus.id) !== null && _a !== void 0 ? _a : (bus.id = newId())); };
+    const hubOf = (bus) => { var _a; var _b; return ((_a = (_b = bus.family).links) !== null && _a !== void 0 ? _a : (_b.links = createHub())); };
+    function createHub() {
+        const routes = new Set();
+        const waiting = new Set();
+        const isNew = createHeard();
+        /** For each waiting command, the links that might serve it. */
+        const held = new Set();
+        let turns = 0;
+        let isStale = false;
+        let grace;
+        /** A peer that offers the command comes first, then a link that is starting, then a gateway, then a channel that is. */
+        function choose(ways) {
+            var _a, _b;
+            const has = (state) => ways.some(([route]) => route.state <= state);
+            return ((_a = pick(ways, ++turns)) !== null && _a !== void 0 ? _a : (has(1 /* State.Greeted */) ? 'wait' : ((_b = pick(ways, turns, true)) !== null && _b !== void 0 ? _b : (has(2 /* State.Listening */) ? 'wait' : undefined))));
+        }
+        function hold(ways, name, payload, reply, hops, findWays) {
+            if (held.size >= QUEUE_LIMIT)
+                throw overflow(name);
+            const [route, nameThere] = ways.find(([route]) => route.state < 3 /* State.Open */);
+            const [copy, moved] = route.snapshot(nameThere, payload);
+            let cancel;
+            const attempt = (isClosing) => {
+                const choice = choose(findWays());
+                if (choice === 'wait')
+                    return false;
+                held.delete(ways);
+                if (choice)
+                    cancel = choice[0].call(choice[2], choice[1], copy, reply, hops, moved);
+                else
+                    reply.reject(isClosing ? closed(name) : noHandler(name));
+                return true;
+            };
+            held.add(ways);
+            waiting.add(attempt);
+            return (reason) => {
+                held.delete(ways);
+                waiting.delete(attempt);
+                cancel === null || cancel === void 0 ? void 0 : cancel(reason);
+            };
+        }
+        /** Whether several commands wait for both a link that has an answer and one that has none yet. */
+        const isPoolForming = () => held.size > 1 &&
+            [...held].some((ways) => [0 /* State.Waiting */, 1 /* State.Greeted */].every((state) => ways.some(([route]) => routes.has(route) && route.state === state)));
+        function release(isClosing = false) {
+            var _a;
+            clearTimeout(grace);
+            grace = undefined;
+            for (const route of routes) {
+                if (route.state !== 1 /* State.Greeted */)
+                    continue;
+                route.state = 3 /* State.Open */;
+                (_a = route.markReady) === null || _a === void 0 ? void 0 : _a.call(route);
+            }
+            drain(isClosing);
+        }
+        function drain(isClosing) {
+            hub.changed();
+            for (const attempt of waiting)
+                if (attempt(isClosing))
+                    waiting.delete(attempt);
+        }
+        const hub = {
+            routes,
+            waiting,
+            admits(bus, name, { via, serial }) {
+                return !via || (!via.includes(idOf(bus)) && isNew(`${idOf(bus)} ${via[0]}`, serial, name));
+            },
+            request(bus, name, payload, reply, source, hops = 0) {
+                const findWays = () => waysFor(routes, bus, name, source);
+                const ways = findWays();
+                const choice = choose(ways);
+                if (choice === 'wait')
+                    return hold(ways, name, payload, reply, hops, findWays);
+                return choice === null || choice === void 0 ? void 0 : choice[0].call(choice[2], choice[1], payload, reply, hops);
+            },
+            changed() {
+                if (!isStale)
+                    queueMicrotask(hub.flush);
+                isStale = true;
+            },
+            flush() {
+                if (!isStale)
+                    return;
+                isStale = false;
+                for (const route of routes)
+                    route.offer(offersFor(routes, route));
+            },
+            review(isClosing = false) {
+                // Without this pause, the first worker to start would take all of a pool's early commands.
+                if (!isPoolForming())
+                    return release(isClosing);
+                grace !== null && grace !== void 0 ? grace : (grace = setTimeout(release, GRACE_MS));
+                drain(isClosing);
+            },
+        };
+        return hub;
+    }
+
+    // Commands on one link: those that this side waits for, and those that it runs for peers.
+    function createCalls(self, post, report) {
+        const pending = new Map();
+        const running = new Set();
+        let count = 0;
+        /** If the thrown value can't be sent, the error that says so goes in its place. */
+        function postFailure(kind, flight, thrown, isRetry) {
+            const { peer, call, name } = flight;
+            try {
+                post([kind, peer, call, name, toFailure(thrown)], name);
+            }
+            catch (error) {
+                if (isRetry)
+                    report(error);
+                else
+                    postFailure(kind, flight, error, true);
+            }
+        }
+        function serve(route, peer, [, , call, name, hops, payload]) {
+            var _a;
+            const { bus } = route;
+            const run = { peer, call, name, cancel: undefined };
+            const reply = {
+                progress: (value) => running.has(run) && post(['progress', peer, call, value], name),
+                reject: (error) => running.delete(run) && postFailure('error', run, error),
+                resolve(result) {
+                    try {
+                        if (running.delete(run))
+                            post(['result', peer, call, result], name, Object(result) === result ? [result] : undefined);
+                    }
+                    catch (error) {
+                        postFailure('error', run, error);
+                    }
+                },
+            };
+            running.add(run);
+            try {
+                if (route.takes(name) && hops < MAX_HOPS) {
+                    run.cancel = (_a = bus.serve(name, payload, reply)) !== null && _a !== void 0 ? _a : hubOf(bus).request(bus, name, payload, reply, route, hops + 1);
+                }
+                if (!run.cancel)
+                    throw noHandler(name);
+            }
+            catch (error) {
+                reply.reject(error);
+            }
+        }
+        function abort(peer, call, reason) {
+            var _a;
+            for (const run of running) {
+                if (run.peer !== peer || run.call !== call)
+                    continue;
+                running.delete(run);
+                (_a = run.cancel) === null || _a === void 0 ? void 0 : _a.call(run, reason);
+                // Nobody waits for this answer, but it shows the sender that this side is alive.
+                return postFailure('error', run, undefined);
+            }
+        }
+        return {
+            call(peer, name, payload, reply, hops, moved) {
+                const call = ++count;
+                const sent = { peer: peer.id, call, name, reply };
+                pending.set(call, sent);
+                try {
+                    post(['call', peer.id, call, name, hops, payload], name, [payload], moved);
+                }
+                catch (error) {
+                    pending.delete(call);
+                    reply.reject(error);
+                }
+                return (reason) => {
+                    if (!pending.delete(call))
+                        return;
+                    if ((reason === null || reason === void 0 ? void 0 : reason.code) === 'TIMEOUT')
+                        peer.isSilent = true;
+                    postFailure('abort', sent, reason);
+                };
+            },
+            receive(route, from, body) {
+                var _a;
+                const [kind, to, call, value] = body;
+                if (to !== self && to !== ANYONE)
+                    return;
+                if (kind === 'call')
+                    return serve(route, from, body);
+                if (kind === 'abort')
+                    return abort(from, call, fromFailure(body[4]));
+                const reply = (_a = pending.get(call)) === null || _a === void 0 ? void 0 : _a.reply;
+                if (kind === 'progress')
+                    return reply === null || reply === void 0 ? void 0 : reply.progress(value);
+                pending.delete(call);
+                if (kind === 'result')
+                    reply === null || reply === void 0 ? void 0 : reply.resolve(value);
+                else
+                    reply === null || reply === void 0 ? void 0 : reply.reject(fromFailure(body[4]));
+            },
+            refuse(call) {
+                const sent = pending.get(call);
+                pending.delete(call);
+                sent === null || sent === void 0 ? void 0 : sent.reply.reject(noHandler(sent.name));
+            },
+            drop(peer, tell) {
+                var _a;
+                const isMeant = (flight) => (peer !== null && peer !== void 0 ? peer : flight.peer) === flight.peer;
+                for (const sent of [...pending.values()].filter(isMeant)) {
+                    pending.delete(sent.call);
+                    if (tell)
+                        postFailure('abort', sent, closed(sent.name));
+                    sent.reply.reject(closed(sent.name));
+                }
+                for (const run of [...running].filter(isMeant)) {
+                    running.delete(run);
+                    if (tell)
+                        postFailure('error', run, closed(run.name));
+                    (_a = run.cancel) === null || _a === void 0 ? void 0 : _a.call(run, closed(run.name));
+                }
+            },
+        };
+    }
+
+    // Events on one link: out of the bus into frames, and back.
+    /** Passes each outgoing event to `send` once, and returns a function that ends it. */
+    function relayEvents(route, patterns = [], send) {
+        const relay = (name, args, trail) => {
+            var _a, _b, _c, _d;
+            const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new Set()));
+            if (passed.has(route))
+                return;
+            passed.add(route);
+            const heard = [...trail.heard];
+            const [origin] = heard;
+            (_b = trail.serial) !== null && _b !== void 0 ? _b : (trail.serial = origin.serial = ((_c = origin.serial) !== null && _c !== void 0 ? _c : 0) + 1);
+            trail.via = [...new Set([...((_d = trail.via) !== null && _d !== void 0 ? _d : []), ...heard.map(idOf)])];
+            send(['event', name, args, trail.via, trail.serial]);
+        };
+        const stops = patterns.map((pattern) => route.bus.relay(pattern, relay));
+        return () => stops.forEach((stop) => stop());
+    }
+    function receiveEvent(route, [, name, args, via, serial]) {
+        const trail = { heard: new Set(), passed: new Set([route]), via, serial };
+        if (route.takes(name))
+            route.bus.deliver(name, args, trail);
+    }
+
+    // A link's `ready` and `close`.
+    /** Runs `start`, unless the signal is aborted already. `start` returns what undoes it, which runs once. */
+    function startLink(signal, start) {
+        let markReady;
+        let fail;
+        const ready = new Promise((resolve, reject) => ([markReady, fail] = [resolve, reject]));
+        // Nobody has to await it.
+        ready.catch(() => { });
+        let stop;
+        const close = () => {
+            const undo = stop;
+            stop = undefined;
+            release();
+            fail(new BusError('CLOSED', 'The link closed before a peer had answered'));
+            undo === null || undo === void 0 ? void 0 : undo();
+        };
+        if (!(signal === null || signal === void 0 ? void 0 : signal.aborted))
+            stop = start(markReady, close);
+        const release = onAbort(signal, close);
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            close();
+        return { ready, close };
+    }
+
+    // What `link` and `linkNats` both take and return.
+    /** A function that says whether a name matches any of `patterns`. */
+    function createFilter(option, patterns = []) {
+        if (!Array.isArray(patterns))
+            throw expected(`${option} to be an array of names and patterns`, patterns);
+        const registry = createRegistry();
+        for (const pattern of patterns) {
+            checkName(pattern);
+            add(registry, pattern, isPattern, { isPattern: isPattern(pattern) });
+        }
+        return (name) => match(registry, name).length > 0;
+    }
+    function createReporter(onError) {
+        return (error) => {
+            try {
+                (onError !== null && onError !== void 0 ? onError : console.error)(error);
+            }
+            catch (failure) {
+                console.error(failure);
+            }
+        };
+    }
+
     // Picks one handler of several, each in turn.
     /** The entry that had the last turn, by the ring's first entry. */
     const lastTurns = /* @__PURE__ */ new WeakMap();
@@ -409,28 +945,6 @@
         return entries;
     }
 
-    // Follows an AbortSignal.
-    /** One listener serves each signal: adding many takes quadratic time, and Node warns past ten. */
-    const followers = /* @__PURE__ */ new WeakMap();
-    function notify() {
-        var _a;
-        (_a = followers.get(this)) === null || _a === void 0 ? void 0 : _a.forEach((follower) => follower());
-    }
-    /** Calls `follower` on abort, and returns a function that lets go of the signal. */
-    function onAbort(signal, follower) {
-        var _a;
-        if (!signal)
-            return () => { };
-        const all = (_a = followers.get(signal)) !== null && _a !== void 0 ? _a : new Set();
-        followers.set(signal, all.add(follower));
-        signal.addEventListener('abort', notify);
-        return () => {
-            all.delete(follower);
-            if (!all.size)
-                signal.removeEventListener('abort', notify);
-        };
-    }
-
     // An emitter's subscriptions: checking them, their options, and finding them again for `off`.
     const subscribe = (emitter, name, handler, options) => {
         if (options !== undefined ||
@@ -584,28 +1098,6 @@
         return Object.defineProperties(target, methods);
     }
 
-    // The error for everything that goes wrong in the bus itself, not in a handler.
-    /**
-     * A failure of the bus itself; `code` says which.
-     *
-     * @example
-     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
-     */
-    class BusError extends Error {
-        constructor(
-        /** Why it failed. */
-        code, message) {
-            super(message);
-            this.code = code;
-            this.name = 'BusError';
-        }
-        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
-        static [Symbol.hasInstance](value) {
-            return this === BusError ? value instanceof Error && value.name === 'BusError' : super[Symbol.hasInstance](value);
-        }
-    }
-    const noHandler = (name) => new BusError('NO_HANDLER', `Nothing handles the command "${name}"`);
-
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
     const LONGEST_TIMER = 0x7fffffff;
@@ -660,17 +1152,30 @@
     }
 
     // Runs one command on one local handler.
+    // A getter avoids making a signal, which is slow, for the many handlers that never look at it.
+    class Context {
+        constructor(progress, controller) {
+            this.progress = progress;
+            this.controller = controller;
+        }
+        get signal() {
+            return this.controller().signal;
+        }
+    }
     function runCommand(handler, bus, payload, reply) {
-        const controller = new AbortController();
-        const context = {
-            // A getter avoids making a signal, which is slow in Node, for handlers that never look at it.
-            get signal() {
-                return controller.signal;
-            },
-            progress: reply.progress,
-        };
-        new Promise((resolve) => resolve(handler.call(bus, payload, context))).then(reply.resolve, reply.reject);
-        return (reason) => controller.abort(reason);
+        let made;
+        const controller = () => (made !== null && made !== void 0 ? made : (made = new AbortController()));
+        try {
+            const result = handler.call(bus, payload, new Context(reply.progress, controller));
+            if (typeof (result === null || result === void 0 ? void 0 : result.then) === 'function')
+                result.then(reply.resolve, reply.reject);
+            else
+                reply.resolve(result);
+        }
+        catch (error) {
+            reply.reject(error);
+        }
+        return (reason) => controller().abort(reason);
     }
 
     // Where a bus's events and commands go: its own handlers, then pipes and links, then the parent.
@@ -796,16 +1301,6 @@
                 return this;
             },
         };
-    }
-
-    // What pipes and links see of a bus. They may come from another copy of Busbar, or another release,
-    // so these shapes can gain members but never change one.
-    const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
-    function wiringOf(bus) {
-        const wiring = bus === null || bus === void 0 ? void 0 : bus[WIRING];
-        if (!wiring)
-            throw expected('a Bus', bus);
-        return wiring;
     }
 
     // Bus, the emitter for a whole application, and the one that a page shares.
@@ -1057,6 +1552,328 @@
         return stop;
     }
 
+    // The little that a link needs of whatever it talks through. Each kind of endpoint has an adapter to this.
+    /** Adds listeners by type, and returns a function that removes them. */
+    function listenTo(target, listeners) {
+        const entries = Object.entries(listeners);
+        for (const entry of entries)
+            target.addEventListener(...entry);
+        return () => entries.forEach((entry) => target.removeEventListener(...entry));
+    }
+
+    // A Worker of Node's worker_threads, which is an EventEmitter and no EventTarget.
+    const nodeWorkerChannel = (worker) => ({
+        post: (frame, moved) => worker.postMessage(frame, moved),
+        listen(receive, fail) {
+            worker.on('message', receive).on('messageerror', fail);
+            return () => worker.off('message', receive).off('messageerror', fail);
+        },
+    });
+
+    // Worker, a worker's self, MessagePort and BroadcastChannel.
+    const portChannel = (port) => ({
+        // By name, because one from another frame is no instance of this frame's class.
+        isBroadcast: port.constructor.name === 'BroadcastChannel',
+        post: (frame, moved) => port.postMessage(frame, moved),
+        listen(receive, fail) {
+            var _a;
+            const stop = listenTo(port, { message: (event) => receive(event.data), messageerror: fail });
+            (_a = port.start) === null || _a === void 0 ? void 0 : _a.call(port);
+            return stop;
+        },
+    });
+
+    // Another window or frame, at exactly one origin.
+    /** Where the origin can be read and is another, as in a frame's first blank page, posting would only log an error. */
+    function isElsewhere(target, origin) {
+        try {
+            return target.origin !== origin;
+        }
+        catch (_a) {
+            return false;
+        }
+    }
+    function isExact(origin) {
+        try {
+            return !origin.includes('*') && new URL(origin).origin === origin;
+        }
+        catch (_a) {
+            return false;
+        }
+    }
+    function windowChannel(target, origin = '') {
+        if (!isExact(origin)) {
+            throw expected('the exact origin of the window, such as "https://example.com"', origin || undefined);
+        }
+        let hasHeard = false;
+        return {
+            mayReturn: () => !target.closed,
+            post(frame, moved) {
+                if (hasHeard || !isElsewhere(target, origin))
+                    target.postMessage(frame, origin, moved);
+            },
+            listen(receive, fail) {
+                const isPeer = (event) => { var _a; 
+                // The last words of a page arrive with no source. They count only if they bear its random id.
+                return event.origin === origin && (event.source === target || (!event.source && ((_a = event.data) === null || _a === void 0 ? void 0 : _a[3]) === 'bye')); };
+                return listenTo(window, {
+                    messageerror: (event) => isPeer(event) && fail(),
+                    message(event) {
+                        if (!isPeer(event))
+                            return;
+                        hasHeard = true;
+                        receive(event.data);
+                    },
+                });
+            },
+        };
+    }
+
+    // Picks the adapter for an endpoint.
+    function channelOf(endpoint, origin) {
+        const given = endpoint;
+        // This comes first, because a window of another origin throws at most other questions.
+        if (given && given.window === given)
+            return windowChannel(given, origin);
+        if ((given === null || given === void 0 ? void 0 : given.postMessage) && given.addEventListener)
+            return portChannel(given);
+        if ((given === null || given === void 0 ? void 0 : given.postMessage) && given.on)
+            return nodeWorkerChannel(given);
+        if (given === null || given === void 0 ? void 0 : given.port)
+            return channelOf(given.port, origin);
+        throw expected('a worker, port, channel or window to link to', endpoint);
+    }
+
+    // Puts frames on a channel: now, or as they are now once the peer is ready.
+    function createOutbox(self, channel, hub, report, transfer) {
+        let queued = 0;
+        const frameOf = (body) => [TAG, VERSION, self, ...body];
+        // No list at all avoids the cost of an empty one.
+        const toMove = (name, values) => {
+            var _a;
+            return values && !channel.isBroadcast
+                ? (_a = transfer === null || transfer === void 0 ? void 0 : transfer(name, values)) === null || _a === void 0 ? void 0 : _a.filter(Boolean)
+                : undefined;
+        };
+        const attempt = (action) => {
+            try {
+                action();
+            }
+            catch (error) {
+                report(error);
+            }
+        };
+        const post = (body, name, values, moved) => {
+            hub.flush();
+            sending(name, () => channel.post(frameOf(body), moved !== null && moved !== void 0 ? moved : toMove(name, values)));
+        };
+        const snapshot = (name, value, values) => sending(name, () => {
+            var _a;
+            const moved = (_a = toMove(name, values)) !== null && _a !== void 0 ? _a : [];
+            return structuredClone([value, moved], { transfer: moved });
+        });
+        return {
+            tell: (body) => attempt(() => channel.post(frameOf(body))),
+            post,
+            snapshot,
+            postEvent(route, body) {
+                var _a;
+                const [, name, args] = body;
+                if (route.state >= 2 /* State.Listening */)
+                    return post(body, name, args);
+                if (((_a = channel.mayReturn) === null || _a === void 0 ? void 0 : _a.call(channel)) === false)
+                    return;
+                if (queued >= QUEUE_LIMIT)
+                    throw overflow(name);
+                const [copy, moved] = snapshot(name, body, args);
+                queued++;
+                hub.waiting.add(() => {
+                    const isAttached = hub.routes.has(route);
+                    if (isAttached && route.state !== 3 /* State.Open */)
+                        return false;
+                    queued--;
+                    if (isAttached)
+                        attempt(() => post(copy, name, undefined, moved));
+                    return true;
+                });
+            },
+        };
+    }
+
+    // The handshake: who is on the other side of a channel, and what each side offers.
+    /** Tabs that crash say no goodbye, so past this many peers the oldest is forgotten. */
+    const MAX_PEERS = 1000;
+    /** `relay` starts the outgoing events, and returns what stops them. */
+    function createHandshake(route, channel, calls, tell, relay) {
+        const { peers } = route;
+        const hub = hubOf(route.bus);
+        const realm = shared('realm', newId);
+        const firstState = channel.isBroadcast ? 2 /* State.Listening */ : 0 /* State.Waiting */;
+        let peerRealm;
+        let lastOffered;
+        let stopRelay;
+        let settling;
+        function attach() {
+            hub.routes.add(route);
+            stopRelay !== null && stopRelay !== void 0 ? stopRelay : (stopRelay = relay());
+        }
+        /** Nothing of the bus's refers to a detached link, so a port that nobody uses can be collected. */
+        function detach() {
+            hub.routes.delete(route);
+            stopRelay === null || stopRelay === void 0 ? void 0 : stopRelay();
+            stopRelay = undefined;
+        }
+        function forget(id) {
+            peers.delete(id);
+            calls.drop(id);
+        }
+        function offer(offers, evenIfSame) {
+            const text = JSON.stringify(offers);
+            if (!evenIfSame && (lastOffered === undefined || text === lastOffered))
+                return;
+            tell(['offer', realm, offers]);
+            lastOffered = text;
+        }
+        // An answer is always sent from a later task than link(), so handlers of that turn are in it.
+        const answer = () => offer(offersFor(hub.routes, route), true);
+        function welcome(id, fromRealm) {
+            var _a;
+            if (!channel.isBroadcast && peers.size && fromRealm !== peerRealm) {
+                // The other side was replaced without a goodbye. If it is still there after all, it will answer.
+                for (const old of peers.keys())
+                    forget(old);
+                tell(['hello']);
+            }
+            if (peers.size >= MAX_PEERS)
+                forget(peers.keys().next().value);
+            peerRealm = fromRealm;
+            peers.set(id, { id, offers: new Map() });
+            attach();
+            answer();
+            if (route.state === 0 /* State.Waiting */)
+                route.state = 1 /* State.Greeted */;
+            if (route.state !== 2 /* State.Listening */)
+                return;
+            (_a = route.markReady) === null || _a === void 0 ? void 0 : _a.call(route);
+            settling !== null && settling !== void 0 ? settling : (settling = setTimeout(() => {
+                route.state = 3 /* State.Open */;
+                hub.review();
+            }, GRACE_MS));
+        }
+        return {
+            offer,
+            begin() {
+                route.state = firstState;
+                attach();
+                hub.changed();
+                tell(['hello']);
+            },
+            end(forGood) {
+                tell(['bye', forGood]);
+                clearTimeout(settling);
+                lastOffered = settling = undefined;
+                route.state = firstState;
+                if (forGood)
+                    detach();
+                peers.clear();
+                calls.drop();
+                hub.review(true);
+            },
+            receive(from, body) {
+                var _a;
+                if (body[0] === 'hello')
+                    return answer();
+                if (body[0] === 'offer') {
+                    if (!peers.has(from))
+                        welcome(from, body[1]);
+                    const peer = peers.get(from);
+                    const known = peer.offers;
+                    peer.offers = new Map(body[2].map(([name, distance]) => { var _a, _b; return [name, { distance, turn: (_b = (_a = known.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 }]; }));
+                }
+                else if (peers.has(from)) {
+                    forget(from);
+                    if (!peers.size && !channel.isBroadcast) {
+                        route.state = 0 /* State.Waiting */;
+                        if (body[1] || !((_a = channel.mayReturn) === null || _a === void 0 ? void 0 : _a.call(channel)))
+                            detach();
+                    }
+                }
+                hub.review(body[0] === 'bye');
+            },
+        };
+    }
+
+    // link: one bus across workers, frames and tabs.
+    const isHandshake = (body) => body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
+    /**
+     * Carries events and commands between this bus and those at the other side of `endpoint`. Both sides
+     * call it. Nothing crosses unless it matches the sender's `outgoing` and the receiver's `incoming`.
+     *
+     * @example
+     * link(bus, new Worker(url), { outgoing: ['image.*'], incoming: ['log.**'] });
+     * const thumb = await bus.send('image.resize', file);
+     */
+    function link(bus, endpoint, options = {}) {
+        var _a;
+        const wiring = wiringOf(bus);
+        const channel = channelOf(endpoint, options.origin);
+        const [sends, takes] = [createFilter('outgoing', options.outgoing), createFilter('incoming', options.incoming)];
+        const outgoing = (_a = options.outgoing) === null || _a === void 0 ? void 0 : _a.slice();
+        const report = createReporter(options.onError);
+        return startLink(options.signal, (markReady) => {
+            const self = newId();
+            const outbox = createOutbox(self, channel, hubOf(wiring), report, options.transfer);
+            const calls = createCalls(self, outbox.post, report);
+            const route = {
+                bus: wiring,
+                state: 0 /* State.Waiting */,
+                peers: new Map(),
+                sends: (name) => { var _a; return sends(name) && ((_a = channel.mayReturn) === null || _a === void 0 ? void 0 : _a.call(channel)) !== false; },
+                takes,
+                call: calls.call,
+                offer: (offers) => handshake.offer(offers),
+                snapshot: (name, payload) => outbox.snapshot(name, payload, [payload]),
+                markReady,
+            };
+            const relay = () => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
+            const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
+            let isHidden = false;
+            function accept(from, body) {
+                if (from === self || isHidden)
+                    return;
+                const peer = route.peers.get(from);
+                if (peer)
+                    peer.isSilent = false;
+                if (isHandshake(body))
+                    handshake.receive(from, body);
+                else if (body[0] === 'event')
+                    receiveEvent(route, body);
+                else
+                    calls.receive(route, from, body);
+            }
+            const stopListening = channel.listen(createReader(accept, report), () => report(new Error("A peer's message could not be read")));
+            const stopWatching = typeof window === 'object' &&
+                listenTo(window, {
+                    pagehide() {
+                        isHidden = true;
+                        handshake.end(false);
+                    },
+                    pageshow() {
+                        if (isHidden)
+                            handshake.begin();
+                        isHidden = false;
+                    },
+                });
+            handshake.begin();
+            return () => {
+                stopListening();
+                if (stopWatching)
+                    stopWatching();
+                handshake.end(true);
+            };
+        });
+    }
+
     /** The version of Busbar. */
     const version = '0.1.0';
 
@@ -1065,6 +1882,7 @@
     exports.Emitter = Emitter;
     exports.bridge = bridge;
     exports.globalBus = globalBus;
+    exports.link = link;
     exports.mixin = mixin;
     exports.version = version;
 

@@ -11,15 +11,27 @@ export interface CommandContext {
   progress(value?: unknown): void;
 }
 
+// A getter avoids making a signal, which is slow, for the many handlers that never look at it.
+class Context implements CommandContext {
+  constructor(
+    readonly progress: Reply['progress'],
+    private controller: () => AbortController,
+  ) {}
+
+  get signal(): AbortSignal {
+    return this.controller().signal;
+  }
+}
+
 export function runCommand(handler: AnyFunction, bus: object, payload: unknown, reply: Reply): Cancel {
-  const controller = new AbortController();
-  const context: CommandContext = {
-    // A getter avoids making a signal, which is slow in Node, for handlers that never look at it.
-    get signal() {
-      return controller.signal;
-    },
-    progress: reply.progress,
-  };
-  new Promise((resolve) => resolve(handler.call(bus, payload, context))).then(reply.resolve, reply.reject);
-  return (reason) => controller.abort(reason);
+  let made: AbortController | undefined;
+  const controller = (): AbortController => (made ??= new AbortController());
+  try {
+    const result = handler.call(bus, payload, new Context(reply.progress, controller));
+    if (typeof result?.then === 'function') result.then(reply.resolve, reply.reject);
+    else reply.resolve(result);
+  } catch (error) {
+    reply.reject(error);
+  }
+  return (reason) => controller().abort(reason);
 }
