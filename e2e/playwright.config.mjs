@@ -9,6 +9,7 @@ export default defineConfig({
   expect: { timeout: 15_000 },
   projects: [
     { name: 'package', testDir: 'package', timeout: 600_000 },
+    { name: 'node', testDir: 'node' },
     ...['chromium', 'firefox', 'webkit'].map((name) => ({ name, testDir: 'browser' })),
   ],
 });

@@ -16,3 +16,8 @@ test('a bundler keeps nothing that was not imported', () => {
 test('no built file evaluates text', () => {
   for (const { file } of imports) expect(readFileSync(`dist/${file}.js`, 'utf8')).not.toMatch(/\beval\(|\bFunction\(/);
 });
+
+test('an application that uses Bus without link gets none of the link code', () => {
+  const hasLinkCode = (names) => bundle(`export { ${names} } from 'busbar';`).includes('postMessage');
+  expect([hasLinkCode('Bus'), hasLinkCode('Bus, link')]).toEqual([false, true]);
+});

@@ -9,6 +9,14 @@ globalThis.deliver = {
     bus.child('cart').trigger('add', 'delivered');
     return got;
   },
+  // This one needs a server, and has its own tests. Here it only has to load, and to refuse what is no bus.
+  nats({ linkNats }) {
+    try {
+      linkNats('delivered');
+    } catch (error) {
+      return error.message.match(/^Expected a Bus, got "(.*)"$/)[1];
+    }
+  },
   calamity(Calamity) {
     let got;
     const view = Calamity.emitter({});

@@ -3,6 +3,7 @@
 import { test as base, expect } from 'playwright/test';
 import { locate } from '../../.ci/programs.mjs';
 import { browserFiles, filesIn, serve } from '../../demo/static-server.mjs';
+import { bundleNatsClient, natsFixture } from './nats.mjs';
 import { startPlaywright } from './playwright-driver.mjs';
 import { start } from './processes.mjs';
 import { createTab } from './tab.mjs';
@@ -27,8 +28,13 @@ export const test = base.extend({
     await engine.stop();
   }),
 
-  origins: perWorker(async ({}, use) => {
-    const files = { ...filesIn('e2e/pages', '/'), ...browserFiles(), ...VENDOR };
+  origins: perWorker(async ({}, use, { project, workerIndex }) => {
+    const files = {
+      ...filesIn('e2e/pages', '/'),
+      ...browserFiles(),
+      ...VENDOR,
+      '/vendor/nats.js': bundleNatsClient(project.outputDir, workerIndex),
+    };
     const servers = await Promise.all([1, 2, 3].map(() => serve(files, { headers })));
     await use(servers.map(({ origin }) => origin));
     for (const server of servers) server.close();
@@ -41,15 +47,20 @@ export const test = base.extend({
     await server.stop();
   }),
 
+  nats: natsFixture,
+
+  /** Matches the console errors that a scenario brings about on purpose. */
+  expectedErrors: [undefined, { option: true }],
+
   /** Opens a tab at a path or URL. An uncaught error or a console error in any tab fails the test. */
-  open: async ({ engine, origins }, use) => {
+  open: async ({ engine, origins, expectedErrors }, use) => {
     const session = await engine.openSession();
     await use(async (path) => {
       const tab = createTab(await session.openTab(), origins[0]);
       await tab.goto(path);
       return tab;
     });
-    const errors = [...session.errors];
+    const errors = session.errors.filter((error) => !expectedErrors?.test(error));
     await session.close();
     expect(errors).toEqual([]);
   },

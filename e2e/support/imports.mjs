@@ -4,6 +4,7 @@ const entry = (file, global) => ({ file, global, specifier: file === 'busbar' ? 
 
 export const imports = [
   entry('busbar', 'Busbar'),
+  entry('nats', 'BusbarNats'),
   entry('calamity', 'Calamity'),
   entry('eve', 'eve'),
   entry('mbus', 'mbus'),

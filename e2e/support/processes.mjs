@@ -20,6 +20,7 @@ export function start(command, args, options) {
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
   return {
     output: () => output,
+    send: (line) => child.stdin.write(`${line}\n`),
     exited,
     async stop() {
       if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid);

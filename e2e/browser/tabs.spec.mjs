@@ -1,0 +1,59 @@
+/* global ALL, bus, log, outcome, serve -- set in the page */
+import { expect, test } from '../support/fixtures.mjs';
+
+for (const kind of ['BroadcastChannel', 'SharedWorker']) {
+  test(`three tabs on a ${kind} hear each event once, and carry on when one closes`, async ({ open }) => {
+    const tabs = {};
+    for (const label of ['a', 'b', 'c']) {
+      tabs[label] = await open('/link.html');
+      await tabs[label].run(
+        ({ kind, label }) => {
+          window.linked = Busbar.link(bus, new window[kind]('/link-shared-worker.js'), ALL);
+          if (label !== 'a') serve(label);
+        },
+        { kind, label },
+      );
+    }
+    const { a, b, c } = tabs;
+    for (const tab of [a, b, c]) await tab.run(() => window.linked.ready);
+    for (const [label, tab] of Object.entries(tabs)) await tab.run((label) => bus.trigger('hello', label), label);
+    for (const tab of [a, b, c]) await tab.expect(() => [...log].sort()).toEqual(['hello a', 'hello b', 'hello c']);
+
+    expect(
+      await a.run(() => Promise.all([1, 2, 3, 4].map((job) => bus.send('who', job))).then((labels) => labels.sort())),
+    ).toEqual(['b', 'b', 'c', 'c']);
+    const jobsOf = (tab) => tab.run(() => log.slice(3));
+    expect([...(await jobsOf(b)), ...(await jobsOf(c))].sort()).toEqual(['job 1', 'job 2', 'job 3', 'job 4']);
+
+    await a.run(
+      () =>
+        new Promise(
+          (onProgress) => (window.stalled = outcome(bus.send('stall.c', 0, { onProgress, timeout: 10_000 }))),
+        ),
+    );
+    await c.close();
+    expect(await a.run(() => window.stalled)).toBe('CLOSED');
+    await a.expect(() => Promise.all([5, 6].map((job) => outcome(bus.send('who', job))))).toEqual(['b', 'b']);
+    await b.run(() => bus.trigger('still', 'here'));
+    await a.expect(() => log.slice(3)).toEqual(['still here']);
+
+    await a.run(() => new Promise((onProgress) => void bus.send('stall.b', 0, { onProgress }).catch(() => {})));
+    await a.goto('/empty.html');
+    await b.expect(() => log.at(-1)).toBe('aborted CLOSED');
+  });
+}
+
+test('a page that comes back from the back/forward cache is linked again', async ({ open }) => {
+  const [a, b] = [await open('/link.html'), await open('/link.html')];
+  for (const tab of [a, b])
+    await tab.run(() => void (window.linked = Busbar.link(bus, new BroadcastChannel('c'), ALL)));
+  await b.run(() => serve('b'));
+  const ask = () => outcome(bus.send('who', 0, { timeout: 2000 }));
+  await a.expect(ask).toBe('b');
+  // Automation turns the real cache off, so its two events are dispatched by hand.
+  const transition = (type) => void dispatchEvent(new PageTransitionEvent(type, { persisted: true }));
+  await b.run(transition, 'pagehide');
+  await a.expect(ask).toBe('NO_HANDLER');
+  await b.run(transition, 'pageshow');
+  await a.expect(ask).toBe('b');
+});

@@ -1,0 +1,160 @@
+import { Bus, link } from 'busbar';
+import { linkNats } from 'busbar/nats';
+import { expect, test as base } from 'playwright/test';
+import { natsFixture } from '../support/nats.mjs';
+
+const ALL = { outgoing: ['**'], incoming: ['**'] };
+
+const test = base.extend({
+  nats: natsFixture,
+  /** Links a new bus over a connection of its own, with `handlers` serving its commands. */
+  join: ({ nats }, use) =>
+    use(async (options = ALL, handlers = {}) => {
+      const [bus, connection, heard, errors] = [new Bus(), await nats.connect(), [], []];
+      const { ready, close } = linkNats(bus, connection, { onError: (error) => errors.push(error), ...options });
+      bus.on('**', (...event) => heard.push(event));
+      for (const [name, handler] of Object.entries(handlers)) bus.handle(name, handler);
+      await ready;
+      return { bus, connection, heard, errors, close };
+    }),
+});
+
+/** Once each has had an answer from the server, in this order, what the first had sent has reached the rest. */
+async function settle(...members) {
+  for (const { connection } of members) await connection.flush();
+}
+
+const errorOf = (promise) => promise.catch((error) => error);
+
+test('an event is heard once, with no echo, however many patterns match it, and only under the same prefix', async ({
+  join,
+}) => {
+  const [a, b, other] = [
+    await join(),
+    await join({ incoming: ['**', 'cart.*', 'cart.**'] }),
+    await join({ ...ALL, prefix: 'other.app' }),
+  ];
+  a.bus.trigger('cart.add', { sku: 'tea' }, undefined);
+  await settle(a, b, other);
+  expect([a.heard.length, b.heard, other.heard]).toEqual([1, [['cart.add', { sku: 'tea' }, null]], []]);
+});
+
+test('only incoming patterns are subscribed, and ** keeps its meaning', async ({ join }) => {
+  const [a, b] = [await join(), await join({ incoming: ['a.**', 'b.*', 'c.**.z', 'd'] })];
+  const [wanted, filtered, unsent] = [
+    ['a', 'a.x.y', 'b.x', 'c.z', 'c.x.y.z', 'd'],
+    ['c.x'],
+    ['b', 'b.x.y', 'c', 'd.x', 'e'],
+  ];
+  for (const name of [...wanted, ...filtered, ...unsent]) a.bus.trigger(name);
+  await settle(a, b);
+  expect([b.heard.flat(), b.connection.stats().inMsgs]).toEqual([wanted, wanted.length + filtered.length]);
+});
+
+test('awkward names cross as they are, and no subject holds them raw', async ({ join, nats }) => {
+  const names = [
+    'a b',
+    'a.>',
+    'a*',
+    'x\r\nPUB evil 0\r\n',
+    'a..b',
+    '.',
+    'é😀\ud800',
+    '%',
+    '%0020',
+    '$SYS.x',
+    '__proto__',
+    'a\tb',
+  ];
+  const [a, b] = [
+    await join(),
+    await join({ incoming: names }, Object.fromEntries(names.map((name) => [name, () => name]))),
+  ];
+  const [monitor, subjects] = [{ connection: await nats.connect() }, []];
+  monitor.connection.subscribe('>', { callback: (_, { subject }) => subjects.push(subject) });
+  await settle(monitor);
+  for (const name of [...names, 'a.*', 'a.b']) a.bus.trigger(name);
+  expect(await Promise.all(names.map((name) => a.bus.send(name)))).toEqual(names);
+  await settle(a, b, monitor);
+  expect(b.heard.flat()).toEqual(names);
+  expect(new Set(subjects).size).toBe(names.length * 3 + 2);
+  expect(subjects.filter((subject) => !/^busbar(\.[\w%-]+)+$/.test(subject))).toEqual([]);
+});
+
+test('what NATS or JSON cannot carry is an error that names it, and the link goes on', async ({ join }) => {
+  const [big, long] = ['x'.repeat(70_000), 'n'.repeat(5000)];
+  const [a, b] = [await join(), await join(ALL, { big: () => big, [long]: () => 1, echo: (value) => value })];
+  expect(() => a.bus.trigger('big', big)).toThrow(/^"big" can't be sent over the link: .*max_payload/);
+  expect(() => a.bus.trigger('odd', 1n)).toThrow(/^"odd" can't be sent over the link: .*BigInt/);
+  expect(() => a.bus.trigger(long)).toThrow('longer than 1024 characters');
+  await expect(a.bus.send('big')).rejects.toThrow(/^"big" can't be sent over the link: .*max_payload/);
+  expect([b.errors.length, await a.bus.send('echo'), await a.bus.send('echo', null)]).toEqual([1, undefined, null]);
+  expect(() => linkNats(new Bus(), a.connection, { prefix: 'a.>' })).toThrow('Expected a prefix');
+  expect(() => linkNats(new Bus(), {})).toThrow('Expected an open NATS connection');
+});
+
+test('a command goes only to a process that handles it and lets it in; otherwise it is NO_HANDLER', async ({
+  join,
+}) => {
+  const [a, b] = [await join(), await join({ incoming: ['work'] }, { hidden: () => 'no' })];
+  await join();
+  const stop = b.bus.handle('work', () => 'b');
+  await undefined;
+  await settle(b);
+  expect(await Promise.all(Array.from({ length: 20 }, () => a.bus.send('work')))).toEqual(Array(20).fill('b'));
+  stop();
+  await undefined;
+  await settle(b);
+  for (const name of ['work', 'hidden']) expect(await errorOf(a.bus.send(name))).toMatchObject({ code: 'NO_HANDLER' });
+});
+
+test('progress, errors, abort and closing either side cross', async ({ join }) => {
+  const signals = [];
+  const stall = (_, { signal, progress }) => new Promise(() => (signals.push(signal), progress('started')));
+  const fail = () => Promise.reject(Object.assign(new TypeError('oops'), { code: 'E_OOPS' }));
+  const [a, b, c, controller] = [await join(), await join(ALL, { stall, fail }), await join(), new AbortController()];
+  expect(await errorOf(a.bus.send('fail'))).toMatchObject({ name: 'TypeError', message: 'oops', code: 'E_OOPS' });
+  expect(
+    await errorOf(
+      a.bus.send('stall', 0, { signal: controller.signal, onProgress: (value) => controller.abort(value) }),
+    ),
+  ).toBe('started');
+  expect(await errorOf(c.bus.send('stall', 0, { onProgress: c.close }))).toMatchObject({ code: 'CLOSED' });
+  await settle(c, b);
+  expect(await errorOf(a.bus.send('stall', 0, { onProgress: b.close }))).toMatchObject({ code: 'CLOSED' });
+  expect(signals.map(({ reason }) => reason.code ?? reason)).toEqual(['started', 'CLOSED', 'CLOSED']);
+  await settle(b, a);
+  a.bus.trigger('unheard');
+  await settle(a, b);
+  expect([b.heard, b.connection.isClosed()]).toEqual([[], false]);
+});
+
+test('a connection that closes closes its link', async ({ join }) => {
+  const a = await join();
+  await join(ALL, { stall: (_, { progress }) => new Promise(() => progress()) });
+  expect(await errorOf(a.bus.send('stall', 0, { onProgress: () => a.connection.close() }))).toMatchObject({
+    code: 'CLOSED',
+  });
+  expect([await errorOf(a.bus.send('stall')), a.errors]).toMatchObject([{ code: 'NO_HANDLER' }, []]);
+});
+
+test('damaged messages, and frames that are not what their subject says, are ignored', async ({ join }) => {
+  const [a, b] = [await join(), await join()];
+  const frame = JSON.stringify(['busbar', 1, 11, 'event', 'admin.wipe', [], [12], 1]);
+  for (const payload of ['', '{', 'null', '["busbar",1]', frame])
+    a.connection.publish('busbar.event.harmless', payload);
+  a.connection.publish('busbar.event.admin.wipe', frame);
+  await settle(a, b);
+  expect([b.heard, b.errors]).toEqual([[['admin.wipe']], []]);
+});
+
+test("commands and events pass between NATS and a process's worker", async ({ join }) => {
+  const [page, server, worker] = [await join(), await join(ALL, { load: () => 'server' }), new Bus()];
+  const { port1, port2 } = new MessageChannel();
+  const links = [link(page.bus, port1, ALL), link(worker, port2, ALL)];
+  worker.handle('draw', () => 'worker');
+  worker.trigger('started');
+  expect(await worker.send('load')).toBe('server');
+  expect([await server.bus.send('draw'), server.heard]).toEqual(['worker', [['started']]]);
+  for (const { close } of links) close();
+});

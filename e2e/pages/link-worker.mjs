@@ -1,0 +1,8 @@
+// Whatever is posted during these awaits is lost, unless the sender holds it back.
+await import('/dist/busbar.min.js');
+await import('/link-peer.js');
+await new Promise((resolve) => setTimeout(resolve, 100));
+
+const transfer = (name, [result]) => (name === 'double' ? [result] : []);
+Busbar.link(self.bus, self, { ...self.ALL, transfer });
+self.serve(self.name);

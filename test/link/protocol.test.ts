@@ -1,0 +1,146 @@
+import { getEventListeners } from 'node:events';
+import fc from 'fast-check';
+import { describe, expect, test, vi } from 'vitest';
+import { Bus } from '../../src/index.js';
+import { ALL, createNetwork, heardBy } from '../support/network.js';
+import recorded from './frames-v1.json';
+
+// Every later release must go on reading frames-v1.json: add files beside it, and never edit it.
+describe('version 1', () => {
+  test('the recorded frames are read', async () => {
+    const [net, bus, onProgress, served] = [createNetwork(), new Bus(), vi.fn(), []];
+    const [[endpoint], heard] = [net.pair(), heardBy(bus)];
+    const { ready } = net.start(bus, endpoint);
+    const self = net.sent[0][2];
+    // 7001 stands for the id of the link that reads them.
+    const play = (kind) => endpoint.receive(recorded[kind].map((item) => (item === 7001 ? self : item)));
+    bus.handle('stock.count', (payload, { signal }) => new Promise(() => served.push({ payload, signal })));
+
+    for (const kind of ['hello', 'offer', 'event', 'call', 'abort']) play(kind);
+    await ready;
+    const sent = [1, 2, 3].map(() => bus.send('price.get', 'tea', { onProgress }).catch((error) => error));
+    for (const kind of ['progress', 'result', 'error', 'bye']) play(kind);
+
+    expect(heard).toEqual([['cart.add', 'tea', 2]]);
+    expect([served[0].payload, served[0].signal.reason, onProgress.mock.calls]).toEqual([
+      { sku: 'tea' },
+      'enough',
+      [[0.5]],
+    ]);
+    expect(await Promise.all(sent)).toMatchObject([350, recorded.error[7], { code: 'CLOSED' }]);
+  });
+
+  test('this release writes the same frames, but for its random ids', async () => {
+    const [net, controller] = [createNetwork(), new AbortController()];
+    const { a, b, links } = await net.linkedPair();
+    a.handle('price.get', (sku, { progress }) => {
+      if (sku !== 'tea') throw Object.assign(new RangeError(), recorded.error[7]);
+      progress(0.5);
+      return 350;
+    });
+    b.handle('stock.count', () => new Promise(() => {}));
+    a.trigger('cart.add', 'tea', 2);
+    await net.settle();
+    const sent = [
+      b.send('price.get', 'tea'),
+      b.send('price.get'),
+      a.send('stock.count', { sku: 'tea' }, { signal: controller.signal }),
+    ];
+    controller.abort('enough');
+    await net.outcome(Promise.allSettled(sent));
+    links[0].close();
+    const withoutIds = (frame) => JSON.stringify(frame).replace(/\d{4,}/g, 'id');
+    expect(net.sent.map(withoutIds)).toEqual(expect.arrayContaining(Object.values(recorded).map(withoutIds)));
+  });
+});
+
+test('a newer version gets one clear error, and other traffic none', async () => {
+  const [net, onError] = [createNetwork(), vi.fn()];
+  const { near } = await net.linkedPair({ ...ALL, onError });
+  for (const data of ['text', null, { busbar: 2 }, ['other', 2], ['busbar', 2], ['busbar', 2]]) near.receive(data);
+  expect(onError.mock.calls).toEqual([
+    [new Error('A peer speaks version 2 of the link protocol, and this side only 1: update Busbar here')],
+  ]);
+});
+
+test('a name outside incoming reaches no handler, even from a peer that ignores the offers', async () => {
+  const [net, handler] = [createNetwork(), vi.fn()];
+  const { a, near } = await net.linkedPair({ incoming: ['other'] });
+  a.on('cart.add', handler);
+  a.handle('stock.count', handler);
+  near.receive(recorded.event);
+  near.receive(recorded.call.with(4, net.sent[0][2]));
+  expect([handler.mock.calls, net.sent.at(-1)[7].code]).toEqual([[], 'NO_HANDLER']);
+});
+
+test('a peer that is replaced without a goodbye is forgotten, with its commands', async () => {
+  const net = createNetwork();
+  const { a, near, far } = await net.linkedPair();
+  far.isPaused = true;
+  near.receive(recorded.offer);
+  const sent = a.send('price.get');
+  near.receive(recorded.offer.with(2, 4002).with(4, 5002));
+  await expect(sent).rejects.toMatchObject({ code: 'CLOSED' });
+});
+
+test('arbitrary and damaged frames throw out of no listener, touch no prototype and wedge no link', async () => {
+  const prototypes = () =>
+    [Object, Array, Error, Function].map(({ prototype }) => [
+      Object.getPrototypeOf(prototype),
+      Object.entries(Object.getOwnPropertyDescriptors(prototype)),
+    ]);
+  const before = prototypes();
+  const awkward = fc.constantFrom(
+    ...['__proto__', 'constructor', '', '**', -1, 1.5, NaN, 2 ** 53, Array(2 ** 32 - 1), [[]], [['__proto__', 0]]],
+    ...['{"__proto__":{"polluted":1}}', '{"message":"m","name":{"toString":1},"__proto__":{"polluted":1}}'].map(
+      (text) => JSON.parse(text),
+    ),
+  );
+  const junk = fc.oneof(
+    awkward,
+    awkward,
+    fc.anything({ withMap: true, withBigInt: true, withSparseArray: true, maxDepth: 2 }),
+  );
+  // The sender's id and a goodbye are left alone: with those changed, a frame is whole and tells a lie.
+  const damage = fc.record({
+    kind: fc.constantFrom(...Object.keys(recorded).filter((kind) => kind !== 'bye')),
+    at: fc.constantFrom(0, 1, 3, 4, 5, 6, 7, 8),
+    junk,
+    cut: fc.boolean(),
+  });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(
+        fc.oneof(
+          damage,
+          damage,
+          junk.map((whole) => ({ whole })),
+        ),
+        { maxLength: 12 },
+      ),
+      async (inputs) => {
+        const net = createNetwork();
+        const { a, b, near } = await net.linkedPair({ ...ALL, onError() {} });
+        const [self, peer] = [net.sent[0][2], net.sent[1][2]];
+        a.handle('stock.count', () => new Promise(() => {}));
+        b.handle('price.get', () => new Promise(() => {}));
+        await net.settle();
+        for (const sent of [a.send('price.get'), a.send('price.get')]) sent.catch(() => {});
+        // Called directly, because an EventTarget would hide what a listener throws.
+        const [listener] = getEventListeners(near, 'message');
+        for (const { whole, kind, at, junk, cut } of inputs) {
+          const frame = kind && recorded[kind].map((item) => (item === 7001 ? self : item === 4001 ? peer : item));
+          if (frame) frame.splice(at, cut ? 9 : 1, junk);
+          listener({ data: frame ?? whole });
+        }
+        const [atA, atB] = [heardBy(a), heardBy(b)];
+        b.handle('alive', () => 'yes');
+        a.trigger('from.a');
+        b.trigger('from.b');
+        await net.settle();
+        expect([await net.outcome(a.send('alive')), atA.at(-1), atB.at(-1)]).toEqual(['yes', ['from.b'], ['from.a']]);
+      },
+    ),
+  );
+  expect(prototypes()).toEqual(before);
+});

@@ -1,0 +1,81 @@
+import { onTestFinished } from 'vitest';
+import { Bus, link } from '../../src/index.js';
+
+export const ALL = { outgoing: ['**'], incoming: ['**'] };
+
+/** Endpoints whose messages arrive only when the test says so, in order on each way. */
+export function createNetwork() {
+  const ends = [];
+  const sent = [];
+
+  class Endpoint extends EventTarget {
+    inbox = [];
+    others = [];
+    postMessage(data, transfer) {
+      const copy = structuredClone(data, { transfer });
+      sent.push(copy);
+      for (const other of this.others) other.inbox.push(this.others.length > 1 ? structuredClone(copy) : copy);
+    }
+    receive(data) {
+      this.dispatchEvent(Object.assign(new Event('message'), { data }));
+    }
+  }
+  class BroadcastChannel extends Endpoint {}
+
+  function join(Kind, count) {
+    const group = Array.from({ length: count }, () => new Kind());
+    for (const end of group) end.others = group.filter((other) => other !== end);
+    ends.push(...group);
+    return group;
+  }
+
+  /** Delivers one message, to the endpoint that `choice` picks of those that have one waiting. */
+  function step(choice = 0) {
+    const busy = ends.filter((end) => end.inbox.length && !end.isPaused);
+    const end = busy[choice % busy.length];
+    end?.receive(end.inbox.shift());
+    return Boolean(end);
+  }
+
+  /** Delivers until all is quiet, letting microtasks run between messages as they would between tasks. */
+  async function settle(choose = () => 0) {
+    for (let quiet = 0; quiet < 10; quiet = step(choose()) ? 0 : quiet + 1) await undefined;
+  }
+
+  function start(bus, endpoint, options = ALL) {
+    const started = link(bus, endpoint, options);
+    onTestFinished(started.close);
+    return started;
+  }
+
+  /** Links two buses, and gives both links and both endpoints. */
+  function connect(a, b, aOptions = ALL, bOptions = ALL) {
+    const [near, far] = join(Endpoint, 2);
+    return { near, far, links: [start(a, near, aOptions), start(b, far, bOptions)] };
+  }
+
+  async function linkedPair(aOptions = ALL, bOptions = ALL) {
+    const [a, b] = [new Bus(), new Bus()];
+    const connection = connect(a, b, aOptions, bOptions);
+    await settle();
+    return { a, b, ...connection };
+  }
+
+  /** What a promise has come to once the network is quiet: its value, or its error. */
+  async function outcome(promise) {
+    const caught = promise.catch((error) => error);
+    await settle();
+    return caught;
+  }
+
+  const pair = () => join(Endpoint, 2);
+  const broadcast = (count) => join(BroadcastChannel, count);
+  return { sent, pair, broadcast, step, settle, start, connect, linkedPair, outcome };
+}
+
+/** The events that a bus hears from now on. */
+export function heardBy(bus) {
+  const events = [];
+  bus.on('**', (...event) => events.push(event));
+  return events;
+}
