@@ -68,7 +68,9 @@ export const libraries = {
   },
   mitt: { load: () => import('mitt').then(({ default: mitt }) => nodeStyle(() => mitt())) },
   nanoevents: { load: () => import('nanoevents').then(({ createNanoEvents }) => withUndo(createNanoEvents)) },
-  tseep: { load: () => import('tseep/lib/ee-safe.js').then(({ EventEmitter }) => nodeStyle(() => new EventEmitter())) },
+  tseep: {
+    load: () => import('tseep/lib/ee-safe.js').then(({ default: tseep }) => nodeStyle(() => new tseep.EventEmitter())),
+  },
   postal: {
     patterns: true,
     load: () =>
@@ -79,7 +81,9 @@ export const libraries = {
       })),
   },
   eve: { patterns: true, load: () => import('eve').then(eveStyle) },
-  'tseep with eval': { load: () => import('tseep').then(({ EventEmitter }) => nodeStyle(() => new EventEmitter())) },
+  'tseep with eval': {
+    load: () => import('tseep').then(({ default: tseep }) => nodeStyle(() => new tseep.EventEmitter())),
+  },
 
   mbus: { load: () => import('mbus').then(mbusStyle) },
   observable_js: { load: () => import('observable_js').then(observableStyle) },

@@ -1,6 +1,7 @@
 // The sections of docs/performance.md. Each measures what it needs and returns its Markdown.
 
 import { readFileSync, writeFileSync } from 'node:fs';
+import { callers } from './callers.mjs';
 import { chart } from './chart.mjs';
 import { FLOOR, libraries, PEERS } from './libraries.mjs';
 import { openRealm } from './realms.mjs';
@@ -139,6 +140,22 @@ async function awkwardUse() {
   return table(['ns per operation', 'Emitter', 'eventemitter2', 'ratio'], rows);
 }
 
+async function links() {
+  const names = Object.keys(callers);
+  const rows = await inEachRealm((realm) =>
+    mapInTurn([1, 100], async (inFlight) => {
+      const times = await timesOf(
+        names.map((library) => ({ library, inFlight })),
+        realm,
+        'round-trips',
+      );
+      const over = (name) => `**${ratio(times[0] / times[names.indexOf(name)])}**`;
+      return [`${realm.title}, ${inFlight} in flight`, ...times.map(figure), over('raw postMessage'), over('Comlink')];
+    }),
+  );
+  return table(['µs per call', ...names, 'Busbar ÷ raw', 'Busbar ÷ Comlink'], rows.flat());
+}
+
 async function memory() {
   // postal and eve have no instances to weigh.
   const weighed = ['Emitter', 'Bus', ...PEERS.filter((peer) => !['postal', 'eve'].includes(peer))];
@@ -158,4 +175,4 @@ function size() {
   );
 }
 
-export const sections = { peers, dropIns, growth, awkwardUse, memory, size };
+export const sections = { peers, dropIns, growth, awkwardUse, links, memory, size };

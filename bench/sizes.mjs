@@ -23,6 +23,7 @@ export const ourSizes = {
   Emitter: () => sizeOf(names('Emitter')),
   Bus: () => sizeOf(names('Bus')),
   bridge: () => sizeOf(names('bridge')),
+  'link, beyond Bus': () => sizeOf(names('Bus, link')) - sizeOf(names('Bus')),
   ...Object.fromEntries(
     ['calamity', 'eve', 'mbus', 'observable', 'ventage'].map((name) => [
       `busbar/${name}`,

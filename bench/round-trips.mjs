@@ -1,0 +1,33 @@
+// Times calls to a worker, with some number of them in flight.
+
+import { callers } from './callers.mjs';
+import { median } from './statistics.mjs';
+
+const CALLS = 4000;
+
+async function startWorker() {
+  if (!globalThis.process) return new Worker('/round-trip-worker.js', { type: 'module' });
+  const { Worker: NodeWorker } = await import('node:worker_threads');
+  return new NodeWorker('./bench/round-trip-worker.mjs');
+}
+
+/** Microseconds for each call. */
+export async function measure({ library, inFlight }) {
+  const [worker, { port1, port2 }] = [await startWorker(), new MessageChannel()];
+  worker.postMessage({ library, port: port2 }, [port2]);
+  const call = await callers[library].connect(port1);
+  const keepCalling = async () => {
+    for (let value = 0; value < CALLS / inFlight; value++) {
+      if ((await call(value)) !== value * 2) throw new Error(`${library} gave a wrong answer`);
+    }
+  };
+  const times = [];
+  for (let batch = 0; batch < 9; batch++) {
+    const start = performance.now();
+    await Promise.all(Array.from({ length: inFlight }, keepCalling));
+    times.push(((performance.now() - start) * 1000) / CALLS);
+  }
+  port1.close();
+  await worker.terminate();
+  return median(times.slice(4));
+}
