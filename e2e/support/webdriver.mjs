@@ -3,7 +3,7 @@
 import { expect } from 'playwright/test';
 import { freePort, start } from './processes.mjs';
 
-const KEYS = { Enter: '\uE007', Escape: '\uE00C', Tab: '\uE004' };
+const KEYS = { Enter: '\uE007', Escape: '\uE00C', Tab: '\uE004', ArrowRight: '\uE014', Delete: '\uE017' };
 
 const scriptFor = (script) => `
   const [argument, done] = arguments;

@@ -1,0 +1,25 @@
+// The worker: it has a bus of its own, and serves one command on it.
+importScripts('../../dist/busbar.min.js');
+
+const bus = Busbar.globalBus();
+Busbar.link(bus, self, { incoming: ['primes.count'] });
+
+function isPrime(number) {
+  if (number % 2 === 0) return number === 2;
+  for (let divisor = 3; divisor * divisor <= number; divisor += 2) if (number % divisor === 0) return false;
+  return number > 1;
+}
+
+const STEPS = 50;
+
+bus.handle('primes.count', async (limit, { signal, progress }) => {
+  let [count, number] = [0, 0];
+  for (let step = 1; step <= STEPS; step++) {
+    for (; number < (limit * step) / STEPS; number++) if (isPrime(number)) count++;
+    progress(step / STEPS);
+    // An abort is a message, so it can arrive only while the worker pauses.
+    await new Promise((resolve) => setTimeout(resolve));
+    signal.throwIfAborted();
+  }
+  return count;
+});
