@@ -249,6 +249,7 @@
         code, message) {
             super(message);
             this.code = code;
+            /** Always `'BusError'`. */
             this.name = 'BusError';
         }
         /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
@@ -991,7 +992,8 @@
         return stopAll;
     }
     function unsubscribe(state, name, handler) {
-        for (const first of name == null ? firstEntries(state) : [state.lists[name]]) {
+        for (const key of name == null ? Object.keys(state.lists) : [].concat(name)) {
+            const first = state.lists[key];
             for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
                 if (entry.details)
                     entry.details.stop();
@@ -1021,7 +1023,7 @@
             return subscribeAll(this, name, handler, options, true);
         }
         /**
-         * Removes what was subscribed under that same string, or with no name under every one: all of it,
+         * Removes what was subscribed under that same string (or each of an array), or with no name under every one: all of it,
          * or only `handler`.
          *
          * @example
@@ -1708,7 +1710,6 @@
         const { peers } = route;
         const hub = hubOf(route.bus);
         const realm = shared('realm', newId);
-        const firstState = channel.isBroadcast ? 2 /* State.Listening */ : 0 /* State.Waiting */;
         let peerRealm;
         let lastOffered;
         let stopRelay;
@@ -1763,7 +1764,7 @@
         return {
             offer,
             begin() {
-                route.state = firstState;
+                route.state = channel.isBroadcast ? 2 /* State.Listening */ : 0 /* State.Waiting */;
                 attach();
                 hub.changed();
                 tell(['hello']);
@@ -1772,7 +1773,6 @@
                 tell(['bye', forGood]);
                 clearTimeout(settling);
                 lastOffered = settling = undefined;
-                route.state = firstState;
                 if (forGood)
                     detach();
                 peers.clear();

@@ -187,6 +187,7 @@
         code, message) {
             super(message);
             this.code = code;
+            /** Always `'BusError'`. */
             this.name = 'BusError';
         }
         /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */

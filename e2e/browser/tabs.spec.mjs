@@ -38,8 +38,9 @@ for (const kind of ['BroadcastChannel', 'SharedWorker']) {
     await a.expect(() => log.slice(3)).toEqual(['still here']);
 
     await a.run(() => new Promise((onProgress) => void bus.send('stall.b', 0, { onProgress }).catch(() => {})));
+    await a.run(() => addEventListener('pagehide', () => bus.trigger('last', 'words')));
     await a.goto('/empty.html');
-    await b.expect(() => log.at(-1)).toBe('aborted CLOSED');
+    await b.expect(() => log.slice(-2).sort()).toEqual(['aborted CLOSED', 'last words']);
   });
 }
 

@@ -10,6 +10,7 @@ export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW';
  * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
  */
 export class BusError extends Error {
+  /** Always `'BusError'`. */
   override name = 'BusError';
 
   constructor(

@@ -76,13 +76,16 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
   }
 
   /**
-   * Removes what was subscribed under that same string, or with no name under every one: all of it,
+   * Removes what was subscribed under that same string (or each of an array), or with no name under every one: all of it,
    * or only `handler`.
    *
    * @example
    * cart.off('cart.add', showBadge);
    */
-  off<Name extends NameOrPattern<Events>>(name?: Known<Events, Name>, handler?: AnyFunction): void {
+  off<Name extends NameOrPattern<Events>>(
+    name?: Known<Events, Name> | readonly Known<Events, Name>[],
+    handler?: AnyFunction,
+  ): void {
     unsubscribe(stateOf(this), name, handler);
   }
 

@@ -3,7 +3,7 @@
 import { checkHandler, checkName, expected } from './checks.js';
 import { takeEntries } from './handler-index.js';
 import { isPattern } from './patterns.js';
-import { add, firstEntries, listFrom, remove, type AnyFunction } from './registry.js';
+import { add, listFrom, remove, type AnyFunction } from './registry.js';
 import { onAbort } from './signals.js';
 import { stateOf, type EmitterState } from './state.js';
 
@@ -75,8 +75,9 @@ export function subscribeAll(
   return stopAll;
 }
 
-export function unsubscribe(state: EmitterState, name?: string, handler?: AnyFunction): void {
-  for (const first of name == null ? firstEntries(state) : [state.lists[name]]) {
+export function unsubscribe(state: EmitterState, name?: string | readonly string[], handler?: AnyFunction): void {
+  for (const key of name == null ? Object.keys(state.lists) : ([] as string[]).concat(name)) {
+    const first = state.lists[key];
     for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
       if (entry.details) entry.details.stop();
       else remove(state, entry);

@@ -34,7 +34,7 @@ const isPassive = (rules: Rule[]): boolean | undefined =>
 export function bridge<Keys extends string, Root extends EventTarget>(
   root: Root | null,
   target: BridgeTarget,
-  rules: BridgeRules<Keys, Root>,
+  rules: BridgeRules<Keys, NoInfer<Root>>,
   { signal }: { signal?: AbortSignal } = {},
 ): () => void {
   if (!root?.addEventListener) throw expected('an EventTarget as root', root);

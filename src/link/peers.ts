@@ -15,7 +15,7 @@ const MAX_PEERS = 1000;
 export interface Handshake {
   /** Asks for peers, and has events and commands wait for them. */
   begin(): void;
-  /** Says goodbye, and forgets every peer. */
+  /** Says goodbye and forgets every peer. Unless it is for good, a page's last events still go out. */
   end(forGood: boolean): void;
   offer(offers: Offer[]): void;
   receive(from: Id, body: BodyOf<'hello' | 'offer' | 'bye'>): void;
@@ -32,7 +32,6 @@ export function createHandshake(
   const { peers } = route;
   const hub = hubOf(route.bus);
   const realm = shared('realm', newId);
-  const firstState = channel.isBroadcast ? State.Listening : State.Waiting;
   let peerRealm: Id | undefined;
   let lastOffered: string | undefined;
   let stopRelay: (() => void) | undefined;
@@ -89,7 +88,7 @@ export function createHandshake(
     offer,
 
     begin() {
-      route.state = firstState;
+      route.state = channel.isBroadcast ? State.Listening : State.Waiting;
       attach();
       hub.changed();
       tell(['hello']);
@@ -99,7 +98,6 @@ export function createHandshake(
       tell(['bye', forGood]);
       clearTimeout(settling);
       lastOffered = settling = undefined;
-      route.state = firstState;
       if (forGood) detach();
       peers.clear();
       calls.drop();

@@ -1,5 +1,5 @@
 import { getEventListeners } from 'node:events';
-import { effect, reactive } from '@vue/reactivity';
+import { effect, reactive } from 'vue';
 import { describe, expect, test, vi } from 'vitest';
 import { Bus, Emitter, mixin } from '../../src/index.js';
 import { AWKWARD_NAMES, recorder, throwing, thrownBy } from '../support/helpers.js';
@@ -83,6 +83,13 @@ describe.each([
     expect(counts()).toEqual([0, 1]);
     emitter.off();
     expect(counts()).toEqual([0, 0]);
+  });
+
+  test('off takes an array, as on does', () => {
+    const [emitter, handler] = [create(), vi.fn()];
+    emitter.on(['a', 'b', 'c'], handler);
+    emitter.off(['a', 'b', 'a'], handler);
+    expect(['a', 'b', 'c'].map((name) => emitter.listenerCount(name))).toEqual([0, 0, 1]);
   });
 
   test('off finds handlers in a long list that changes between calls', () => {

@@ -130,6 +130,10 @@ bridge(document.querySelector('main'), cart, {
   'click [data-action]': { name: (event, element) => element.dataset.action },
   'input .search': { name: 'search', data: (event, input: HTMLInputElement) => input.value },
 });
+bridge(document, bus, {
+  keydown: { name: 'key', data: (event, root) => same<Document>()(root) },
+  'click a': { name: (event, anchor) => anchor.href },
+});
 bridge(window, (name, payload) => [name, payload], { resize: 'resized' });
 // @ts-expect-error a click has no key
 bridge(document, bus, { click: { name: 'x', when: (event) => event.key } });
