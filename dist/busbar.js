@@ -83,8 +83,10 @@
     }
 
     // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+    /** A constructor avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const Table = /* @__PURE__ */ Object.assign(function () { }, {
+        prototype: /* @__PURE__ */ Object.create(null),
+    });
 
     // The one handler registry: what is subscribed, and which of it a name reaches, in order.
     // It never calls a handler; each layer above does that by its own rules.
@@ -92,7 +94,7 @@
     const CACHE_SIZE = 1024;
     function createRegistry() {
         return {
-            lists: Object.create(NO_KEYS),
+            lists: new Table(),
             patterns: undefined,
             routes: undefined,
             stamp: 0,
@@ -149,7 +151,7 @@
         if ((registry.room -= 2) > -CACHE_SIZE)
             return;
         const firsts = firstEntries(registry);
-        registry.lists = Object.create(NO_KEYS);
+        registry.lists = new Table();
         registry.patterns = registry.routes = undefined;
         registry.room = firsts.length;
         for (const first of firsts)
@@ -774,12 +776,55 @@
             throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
     }
 
+    // The guard against handlers that trigger each other without end.
+    const MAX_DEPTH = 400;
+    /** A stack that overflows under this many events has run out because of them, and not of one handler. */
+    const DEEP = 32;
+    /**
+     * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
+     * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
+     */
+    const nesting = { depth: 0, limit: MAX_DEPTH };
+    /** The error of the latest loop; until there is one, something that no handler can throw. */
+    let runaway = nesting;
+    const hasRunaway = (errors) => errors.includes(runaway);
+    function refusal(name) {
+        if (nesting.limit === MAX_DEPTH) {
+            runaway = new RangeError(`"${name}" is nested ${nesting.depth} events deep: handlers trigger each other without end`);
+        }
+        nesting.limit = Math.min(nesting.limit, nesting.depth) - 1;
+        return runaway;
+    }
+    /** Counts one more event as under way, and returns the depth to go back to. */
+    const enter = (name) => {
+        const { depth } = nesting;
+        if (depth === 0)
+            nesting.limit = MAX_DEPTH;
+        else if (depth >= nesting.limit)
+            throw refusal(name);
+        nesting.depth = depth + 1;
+        return depth;
+    };
+    /** Adds a handler's error to those of its event; a loop's error counts once. */
+    function keep(errors = [], error, name) {
+        var _a;
+        // Handlers that use much stack overflow it before the limit. Engines tell that only by their wording.
+        if (nesting.depth > DEEP && /call stack|much recursion/.test((_a = error === null || error === void 0 ? void 0 : error.message) !== null && _a !== void 0 ? _a : ''))
+            error = refusal(name);
+        if (error !== runaway || !hasRunaway(errors))
+            errors.push(error);
+        // The outermost event's next handler is not to pay for this one's loop.
+        if (nesting.depth === 1)
+            nesting.limit = MAX_DEPTH;
+        return errors;
+    }
+
     // An emitter's state, and how it is found from the emitter.
     const STATE = /* @__PURE__ */ Symbol();
     // One literal avoids the second allocation that adding fields to `createRegistry()` would take.
     const createState = (owner, options) => {
         return {
-            lists: Object.create(NO_KEYS),
+            lists: new Table(),
             patterns: undefined,
             routes: undefined,
             stamp: 0,
@@ -801,43 +846,11 @@
     }
     const givenHandler = (entry) => { var _a, _b; return (_b = (_a = entry.details) === null || _a === void 0 ? void 0 : _a.given) !== null && _b !== void 0 ? _b : entry.handler; };
 
-    // Runs the handlers of one event: stopping, errors, and the guard against endless triggering.
-    const MAX_DEPTH = 400;
-    /**
-     * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
-     * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
-     */
-    const nesting = { depth: 0, limit: MAX_DEPTH };
-    /** The error of the latest loop; until there is one, something that no handler can throw. */
-    let runaway = nesting;
-    function refuse(name) {
-        if (nesting.limit-- === MAX_DEPTH) {
-            runaway = new RangeError(`"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`);
-        }
-        throw runaway;
-    }
-    /** Counts one more event as under way, and returns the depth to go back to. */
-    const enter = (name) => {
-        const { depth } = nesting;
-        if (depth === 0)
-            nesting.limit = MAX_DEPTH;
-        else if (depth >= nesting.limit)
-            refuse(name);
-        nesting.depth = depth + 1;
-        return depth;
-    };
-    function keep(errors = [], error) {
-        if (error !== runaway || !errors.includes(error))
-            errors.push(error);
-        // The outermost event's next handler is not to pay for this one's loop.
-        if (nesting.depth === 1)
-            nesting.limit = MAX_DEPTH;
-        return errors;
-    }
+    // Runs the handlers of one event, until it ends or is stopped, and then deals with their errors.
     function settle(state, name, errors, outerPhase) {
         var _a;
         // A loop's error passes through its inner events, so that onError hears of it once.
-        report(errors, name, outerPhase && errors.includes(runaway) ? undefined : (_a = state.options) === null || _a === void 0 ? void 0 : _a.onError);
+        report(errors, name, outerPhase && hasRunaway(errors) ? undefined : (_a = state.options) === null || _a === void 0 ? void 0 : _a.onError);
     }
     /** Runs `steps` as one event of the emitter. */
     const runSteps = (self, name, steps, ...args) => {
@@ -856,7 +869,7 @@
                         handler === null || handler === void 0 ? void 0 : handler.apply(self, args);
                 }
                 catch (error) {
-                    errors = keep(errors, error);
+                    errors = keep(errors, error, name);
                 }
             }
             if (errors !== undefined)
@@ -867,11 +880,9 @@
             state.phase = phase;
         }
     };
-    const runRoute = (self, name, ...args) => {
+    const routeOf = (state, name) => {
         checkName(name);
-        const state = stateOf(self);
-        if (state.stamp)
-            runSteps(self, name, match(state, name), ...args);
+        return state.stamp === 0 ? [] : match(state, name);
     };
     /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
     function resume(state, entry, next, started) {
@@ -885,9 +896,9 @@
     const dispatch = (self, name, ...args) => {
         var _a;
         const state = stateOf(self);
-        const first = state.stamp === 0 && state.lists[name];
-        if (!first)
-            return runRoute(self, name, ...args);
+        const first = state.stamp === 0 ? state.lists[name] : null;
+        if (first == null)
+            return runSteps(self, name, routeOf(state, name), ...args);
         let entry = first;
         const depth = enter(name);
         const { phase, clock } = state;
@@ -900,7 +911,7 @@
                     entry.handler.apply(self, args);
                 }
                 catch (error) {
-                    errors = keep(errors, error);
+                    errors = keep(errors, error, name);
                 }
                 entry = state.clock === clock ? next : ((_a = resume(state, entry, next, clock)) !== null && _a !== void 0 ? _a : first);
             } while (entry !== first);

@@ -78,8 +78,10 @@
     }
 
     // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+    /** A constructor avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const Table = /* @__PURE__ */ Object.assign(function () { }, {
+        prototype: /* @__PURE__ */ Object.create(null),
+    });
     /** A name as the property key that the drop-ins' originals make of it: 7 is '7', and a symbol is itself. */
     const toKey = (name) => (typeof name === 'string' || typeof name === 'symbol' ? name : String(name));
 
@@ -89,7 +91,7 @@
     const CACHE_SIZE = 1024;
     function createRegistry() {
         return {
-            lists: Object.create(NO_KEYS),
+            lists: new Table(),
             patterns: undefined,
             routes: undefined,
             stamp: 0,
@@ -146,7 +148,7 @@
         if ((registry.room -= 2) > -CACHE_SIZE)
             return;
         const firsts = firstEntries(registry);
-        registry.lists = Object.create(NO_KEYS);
+        registry.lists = new Table();
         registry.patterns = registry.routes = undefined;
         registry.room = firsts.length;
         for (const first of firsts)

@@ -79,8 +79,10 @@
     }
 
     // A lookup table in which `__proto__` and `constructor` are keys like any other.
-    /** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
-    const NO_KEYS = /* @__PURE__ */ Object.create(null);
+    /** A constructor avoids the slow dictionary mode that `Object.create(null)` starts in. */
+    const Table = /* @__PURE__ */ Object.assign(function () { }, {
+        prototype: /* @__PURE__ */ Object.create(null),
+    });
 
     // The one handler registry: what is subscribed, and which of it a name reaches, in order.
     // It never calls a handler; each layer above does that by its own rules.
@@ -88,7 +90,7 @@
     const CACHE_SIZE = 1024;
     function createRegistry() {
         return {
-            lists: Object.create(NO_KEYS),
+            lists: new Table(),
             patterns: undefined,
             routes: undefined,
             stamp: 0,

@@ -1,7 +1,8 @@
-// Runs the handlers of one event: stopping, errors, and the guard against endless triggering.
+// Runs the handlers of one event, until it ends or is stopped, and then deals with their errors.
 
 import { checkName } from './checks.js';
 import { report } from './errors.js';
+import { enter, hasRunaway, keep, nesting } from './nesting.js';
 import { listFrom, match, type AnyFunction, type Placement } from './registry.js';
 import { Phase, stateOf, type EmitterState, type Subscription } from './state.js';
 
@@ -11,42 +12,9 @@ export interface Step {
   details?: Placement;
 }
 
-const MAX_DEPTH = 400;
-
-/**
- * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
- * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
- */
-const nesting = { depth: 0, limit: MAX_DEPTH };
-/** The error of the latest loop; until there is one, something that no handler can throw. */
-let runaway: unknown = nesting;
-
-function refuse(name: string): never {
-  if (nesting.limit-- === MAX_DEPTH) {
-    runaway = new RangeError(`"${name}" is nested ${MAX_DEPTH} events deep: handlers trigger each other without end`);
-  }
-  throw runaway;
-}
-
-/** Counts one more event as under way, and returns the depth to go back to. */
-const enter = (name: string): number => {
-  const { depth } = nesting;
-  if (depth === 0) nesting.limit = MAX_DEPTH;
-  else if (depth >= nesting.limit) refuse(name);
-  nesting.depth = depth + 1;
-  return depth;
-};
-
-function keep(errors: unknown[] = [], error: unknown): unknown[] {
-  if (error !== runaway || !errors.includes(error)) errors.push(error);
-  // The outermost event's next handler is not to pay for this one's loop.
-  if (nesting.depth === 1) nesting.limit = MAX_DEPTH;
-  return errors;
-}
-
 function settle(state: EmitterState, name: string, errors: unknown[], outerPhase: Phase): void {
   // A loop's error passes through its inner events, so that onError hears of it once.
-  report(errors, name, outerPhase && errors.includes(runaway) ? undefined : state.options?.onError);
+  report(errors, name, outerPhase && hasRunaway(errors) ? undefined : state.options?.onError);
 }
 
 /** Runs `steps` as one event of the emitter. */
@@ -63,7 +31,7 @@ export const runSteps = (self: object, name: string, steps: Step[], ...args: unk
         if (details?.isPattern) handler?.call(self, name, ...args);
         else handler?.apply(self, args);
       } catch (error) {
-        errors = keep(errors, error);
+        errors = keep(errors, error, name);
       }
     }
     if (errors !== undefined) settle(state, name, errors, phase);
@@ -73,10 +41,9 @@ export const runSteps = (self: object, name: string, steps: Step[], ...args: unk
   }
 };
 
-const runRoute = (self: object, name: string, ...args: unknown[]): void => {
+const routeOf = (state: EmitterState, name: string): Step[] => {
   checkName(name);
-  const state = stateOf(self);
-  if (state.stamp) runSteps(self, name, match(state, name), ...args);
+  return state.stamp === 0 ? [] : match(state, name);
 };
 
 /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
@@ -97,8 +64,8 @@ function resume(
  */
 export const dispatch = (self: object, name: string, ...args: unknown[]): void => {
   const state = stateOf(self);
-  const first = state.stamp === 0 && state.lists[name];
-  if (!first) return runRoute(self, name, ...args);
+  const first = state.stamp === 0 ? state.lists[name] : null;
+  if (first == null) return runSteps(self, name, routeOf(state, name), ...args);
   let entry = first;
   const depth = enter(name);
   const { phase, clock } = state;
@@ -110,7 +77,7 @@ export const dispatch = (self: object, name: string, ...args: unknown[]): void =
       try {
         entry.handler!.apply(self, args);
       } catch (error) {
-        errors = keep(errors, error);
+        errors = keep(errors, error, name);
       }
       entry = state.clock === clock ? next : (resume(state, entry, next, clock) ?? first);
     } while (entry !== first);

@@ -2,7 +2,7 @@
 // It never calls a handler; each layer above does that by its own rules.
 
 import { changedSince, createNode, insert, search, type PatternNode } from './patterns.js';
-import { NO_KEYS, type Table } from './table.js';
+import { Table } from './table.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the one place where argument types are erased
 export type AnyFunction = (...args: any[]) => any;
@@ -52,7 +52,7 @@ export interface Registry<Details = undefined> {
 
 export function createRegistry<Details = undefined>(): Registry<Details> {
   return {
-    lists: Object.create(NO_KEYS),
+    lists: new Table(),
     patterns: undefined,
     routes: undefined,
     stamp: 0,
@@ -108,7 +108,7 @@ function removeName<Details>(registry: Registry<Details>, name: string): void {
   registry.lists[name] = null;
   if ((registry.room -= 2) > -CACHE_SIZE) return;
   const firsts = firstEntries(registry);
-  registry.lists = Object.create(NO_KEYS);
+  registry.lists = new Table();
   registry.patterns = registry.routes = undefined;
   registry.room = firsts.length;
   for (const first of firsts) invalidate(registry, (registry.lists[first.name] = first));

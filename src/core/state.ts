@@ -3,7 +3,7 @@
 import type { ErrorHandler } from './errors.js';
 import { ownValue } from './hidden.js';
 import type { AnyFunction, Entry, Placement, Registry } from './registry.js';
-import { NO_KEYS } from './table.js';
+import { Table } from './table.js';
 
 /** What a subscription has beyond its handler; a plain one has none of it. */
 export interface Extras extends Placement {
@@ -41,7 +41,7 @@ export type Stateful = { [STATE]?: EmitterState };
 // One literal avoids the second allocation that adding fields to `createRegistry()` would take.
 export const createState = (owner: object, options?: EmitterOptions): EmitterState => {
   return {
-    lists: Object.create(NO_KEYS),
+    lists: new Table(),
     patterns: undefined,
     routes: undefined,
     stamp: 0,

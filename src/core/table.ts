@@ -2,8 +2,10 @@
 
 export type Table<Value> = Record<string, Value | undefined>;
 
-/** Inheriting from this avoids the slow dictionary mode that `Object.create(null)` starts in. */
-export const NO_KEYS: object = /* @__PURE__ */ Object.create(null);
+/** A constructor avoids the slow dictionary mode that `Object.create(null)` starts in. */
+export const Table = /* @__PURE__ */ Object.assign(function () {}, {
+  prototype: /* @__PURE__ */ Object.create(null),
+}) as unknown as new <Value>() => Table<Value>;
 
 /** A name as the property key that the drop-ins' originals make of it: 7 is '7', and a symbol is itself. */
 export const toKey = (name: unknown): string =>

@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { Bus, Emitter } from '../../src/index.js';
 import { throwing, thrownBy } from '../support/helpers.js';
 
-const RUNAWAY = /^"p[io]ng" is nested 400 events deep/;
+const RUNAWAY = /^"p[io]ng" is nested \d+ events deep/;
 
 const swallowing = (action) => () => {
   try {
@@ -17,6 +17,10 @@ const loops = {
   'two names': (emitter) => (emitter.on('ping', emitter.f('pong')), emitter.on('pong', emitter.f('ping'))),
   'two triggers a level': (emitter) => emitter.on('ping', () => (emitter.trigger('ping'), emitter.trigger('ping'))),
   'five handlers a level': (emitter) => [1, 2, 3, 4, 5].forEach(() => emitter.on('ping', emitter.f('ping'))),
+  'two handlers that overflow the stack first': (emitter) => {
+    const descend = (frames) => (frames ? descend(frames - 1) + 1 : emitter.trigger('ping'));
+    emitter.on(['ping', 'ping'], () => descend(100));
+  },
   'a new emitter for each level': (emitter) => {
     const descend = () => {
       const next = new Emitter();

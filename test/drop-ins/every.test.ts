@@ -1,4 +1,4 @@
-import { reactive } from '@vue/reactivity';
+import { reactive } from 'vue';
 import { describe, expect, test, vi } from 'vitest';
 import eve from '../../src/drop-ins/eve/index.js';
 import mbus from '../../src/drop-ins/mbus.js';
