@@ -343,6 +343,7 @@
             }
         };
     }
+    const isHandshake = (body) => body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
     function toFailure(thrown) {
         if (!(thrown instanceof Error))
             return { value: thrown };
@@ -1815,7 +1816,6 @@
     }
 
     // link: one bus across workers, frames and tabs.
-    const isHandshake = (body) => body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
     /**
      * Carries events and commands between this bus and those at the other side of `endpoint`. Both sides
      * call it. Nothing crosses unless it matches the sender's `outgoing` and the receiver's `incoming`.

@@ -281,6 +281,7 @@
             }
         };
     }
+    const isHandshake = (body) => body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
     function toFailure(thrown) {
         if (!(thrown instanceof Error))
             return { value: thrown };
@@ -720,8 +721,40 @@
         return [join(base, [...head, '>']), ...(mayEnd ? [join(base, head)] : [])];
     }
 
-    // linkNats: one bus across machines. NATS does the routing, so there is no handshake and no queue.
+    // Keeps a subscription for each command that can be served, so that the server picks only processes that have a handler.
     const QUEUE_GROUP = 'busbar';
+    /** A function that makes the subscriptions those of `offers`. */
+    function createServing(prefix, subscribe, report) {
+        const served = new Map();
+        function subscriptionsFor(name) {
+            try {
+                // The sender doesn't know who got its command, so all of them hear its abort.
+                return sending(name, () => [
+                    subscribe(subjectOf(`${prefix}.abort`, name)),
+                    subscribe(subjectOf(`${prefix}.call`, name), QUEUE_GROUP),
+                ]);
+            }
+            catch (error) {
+                report(error);
+                return [];
+            }
+        }
+        return (offers) => {
+            const names = new Set(offers.map(([name]) => name));
+            for (const [name, subscriptions] of served) {
+                if (names.has(name))
+                    continue;
+                for (const subscription of subscriptions)
+                    subscription.unsubscribe();
+                served.delete(name);
+            }
+            for (const name of names)
+                if (name !== ANY_COMMAND && !served.has(name))
+                    served.set(name, subscriptionsFor(name));
+        };
+    }
+
+    // linkNats: one bus across machines. NATS does the routing, so there is no handshake and no queue.
     const NO_RESPONDERS = 503;
     /** Where a frame is published. The handshake's frames have no subject. */
     function subjectFor(prefix, body) {
@@ -731,6 +764,8 @@
             return subjectOf(`${prefix}.${body[0]}`, body[3]);
         return `${prefix}.reply.${body[1]}.${body[2]}`;
     }
+    /** JSON would turn an `undefined` payload or result into `null`, so it is left out. */
+    const stringify = (from, body) => JSON.stringify([TAG, VERSION, from, ...(body.at(-1) === undefined ? body.slice(0, -1) : body)]);
     function parse(message) {
         try {
             return JSON.parse(message.string());
@@ -759,19 +794,19 @@
         return startLink(options.signal, (markReady, close) => {
             const self = newId();
             const hub = hubOf(wiring);
-            const served = new Map();
             let subjectRead = '';
             const post = (body, name) => {
                 hub.flush();
                 // The server itself answers on this subject when nobody serves the command.
                 const reply = body[0] === 'call' ? `${prefix}.reply.${self}.${body[2]}` : undefined;
-                sending(name, () => connection.publish(subjectFor(prefix, body), JSON.stringify([TAG, VERSION, self, ...(body.at(-1) === undefined ? body.slice(0, -1) : body)]), { reply }));
+                sending(name, () => connection.publish(subjectFor(prefix, body), stringify(self, body), { reply }));
             };
             const calls = createCalls(self, post, report);
             const read = createReader((from, body) => {
                 // The server grants rights by subject, so a frame must be what its subject says.
-                if (body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye' || subjectFor(prefix, body) !== subjectRead)
+                if (isHandshake(body) || subjectFor(prefix, body) !== subjectRead)
                     return;
+                everyone.isSilent = false;
                 if (body[0] === 'event')
                     receiveEvent(route, body);
                 else
@@ -787,31 +822,8 @@
                 else
                     read(parse(message));
             }
-            /** Only what can be served is subscribed, so that the server picks a process that has a handler. */
-            function offer(offers) {
-                const names = new Set(offers.map(([name]) => name));
-                for (const [name, subscriptions] of served) {
-                    if (names.has(name))
-                        continue;
-                    for (const subscription of subscriptions)
-                        subscription.unsubscribe();
-                    served.delete(name);
-                }
-                for (const name of names) {
-                    if (name === ANY_COMMAND || served.has(name))
-                        continue;
-                    served.set(name, []);
-                    try {
-                        served.set(name, sending(name, () => [
-                            connection.subscribe(subjectOf(`${prefix}.abort`, name), { callback }),
-                            connection.subscribe(subjectOf(`${prefix}.call`, name), { callback, queue: QUEUE_GROUP }),
-                        ]));
-                    }
-                    catch (error) {
-                        report(error);
-                    }
-                }
-            }
+            const subscribe = (subject, queue) => connection.subscribe(subject, { callback, queue });
+            const offer = createServing(prefix, subscribe, report);
             const everyone = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]) };
             const route = {
                 bus: wiring,
@@ -822,7 +834,7 @@
                 call: calls.call,
                 offer,
             };
-            const subscriptions = [...eventSubjects, `${prefix}.reply.${self}.*`].map((subject) => connection.subscribe(subject, { callback }));
+            const subscriptions = [...eventSubjects, `${prefix}.reply.${self}.*`].map((subject) => subscribe(subject));
             const stopRelay = relayEvents(route, options.outgoing, (body) => post(body, body[1]));
             hub.routes.add(route);
             hub.review();

@@ -1,6 +1,6 @@
 // Reads what arrives: which of it is a well-formed frame, and the errors inside frames.
 
-import { TAG, VERSION, type Body, type Failure, type Id } from './protocol.js';
+import { TAG, VERSION, type Body, type BodyOf, type Failure, type Id } from './protocol.js';
 
 type Check = (value: unknown) => boolean;
 
@@ -60,6 +60,9 @@ export function createReader(
     }
   };
 }
+
+export const isHandshake = (body: Body): body is BodyOf<'hello' | 'offer' | 'bye'> =>
+  body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
 
 export function toFailure(thrown: unknown): Failure {
   if (!(thrown instanceof Error)) return { value: thrown };

@@ -6,13 +6,13 @@ import { createCalls } from './calls.js';
 import { listenTo } from './endpoints/channel.js';
 import { channelOf, type Endpoint } from './endpoints/index.js';
 import { receiveEvent, relayEvents } from './events.js';
-import { createReader, newId } from './frames.js';
+import { createReader, isHandshake, newId } from './frames.js';
 import { hubOf } from './hub.js';
 import { startLink } from './lifetime.js';
 import { createFilter, createReporter, type CommonOptions, type Link } from './options.js';
 import { createOutbox, type Transfer } from './outbox.js';
 import { createHandshake } from './peers.js';
-import type { Body, BodyOf, Id } from './protocol.js';
+import type { Body, Id } from './protocol.js';
 import { State, type Route } from './route.js';
 
 /** Options of `link`. */
@@ -25,9 +25,6 @@ export interface LinkOptions extends CommonOptions {
    */
   transfer?: Transfer;
 }
-
-const isHandshake = (body: Body): body is BodyOf<'hello' | 'offer' | 'bye'> =>
-  body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye';
 
 /**
  * Carries events and commands between this bus and those at the other side of `endpoint`. Both sides

@@ -6,13 +6,14 @@ import { expected } from '../../core/checks.js';
 import { createCalls, type Post } from '../calls.js';
 import { sending } from '../errors.js';
 import { receiveEvent, relayEvents } from '../events.js';
-import { createReader, newId } from '../frames.js';
+import { createReader, isHandshake, newId } from '../frames.js';
 import { hubOf } from '../hub.js';
 import { startLink } from '../lifetime.js';
 import { createFilter, createReporter, type CommonOptions, type Link } from '../options.js';
-import { ANY_COMMAND, ANYONE, TAG, VERSION, type Body, type Id, type Offer } from '../protocol.js';
-import { State, type Route } from '../route.js';
+import { ANY_COMMAND, ANYONE, TAG, VERSION, type Body, type Id } from '../protocol.js';
+import { State, type Peer, type Route } from '../route.js';
 import type { NatsConnection, NatsMessage, NatsSubscription } from './connection.js';
+import { createServing } from './serving.js';
 import { checkPrefix, subjectOf, subjectsFor } from './subjects.js';
 
 interface NatsOptions extends CommonOptions {
@@ -20,7 +21,6 @@ interface NatsOptions extends CommonOptions {
   prefix?: string;
 }
 
-const QUEUE_GROUP = 'busbar';
 const NO_RESPONDERS = 503;
 
 /** Where a frame is published. The handshake's frames have no subject. */
@@ -29,6 +29,10 @@ function subjectFor(prefix: string, body: Body): string {
   if (body[0] === 'call' || body[0] === 'abort') return subjectOf(`${prefix}.${body[0]}`, body[3]);
   return `${prefix}.reply.${body[1]}.${body[2]}`;
 }
+
+/** JSON would turn an `undefined` payload or result into `null`, so it is left out. */
+const stringify = (from: Id, body: Body): string =>
+  JSON.stringify([TAG, VERSION, from, ...(body.at(-1) === undefined ? body.slice(0, -1) : body)]);
 
 function parse(message: NatsMessage): unknown {
   try {
@@ -60,27 +64,20 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   return startLink(options.signal, (markReady, close) => {
     const self = newId();
     const hub = hubOf(wiring);
-    const served = new Map<string, NatsSubscription[]>();
     let subjectRead = '';
 
     const post: Post = (body, name) => {
       hub.flush();
       // The server itself answers on this subject when nobody serves the command.
       const reply = body[0] === 'call' ? `${prefix}.reply.${self}.${body[2]}` : undefined;
-      sending(name, () =>
-        connection.publish(
-          subjectFor(prefix, body),
-          JSON.stringify([TAG, VERSION, self, ...(body.at(-1) === undefined ? body.slice(0, -1) : body)]),
-          { reply },
-        ),
-      );
+      sending(name, () => connection.publish(subjectFor(prefix, body), stringify(self, body), { reply }));
     };
     const calls = createCalls(self, post, report);
 
     const read = createReader((from: Id, body: Body) => {
       // The server grants rights by subject, so a frame must be what its subject says.
-      if (body[0] === 'hello' || body[0] === 'offer' || body[0] === 'bye' || subjectFor(prefix, body) !== subjectRead)
-        return;
+      if (isHandshake(body) || subjectFor(prefix, body) !== subjectRead) return;
+      everyone.isSilent = false;
       if (body[0] === 'event') receiveEvent(route, body);
       else calls.receive(route, from, body);
     }, report);
@@ -92,32 +89,10 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
       else read(parse(message));
     }
 
-    /** Only what can be served is subscribed, so that the server picks a process that has a handler. */
-    function offer(offers: Offer[]): void {
-      const names = new Set(offers.map(([name]) => name));
-      for (const [name, subscriptions] of served) {
-        if (names.has(name)) continue;
-        for (const subscription of subscriptions) subscription.unsubscribe();
-        served.delete(name);
-      }
-      for (const name of names) {
-        if (name === ANY_COMMAND || served.has(name)) continue;
-        served.set(name, []);
-        try {
-          served.set(
-            name,
-            sending(name, () => [
-              connection.subscribe(subjectOf(`${prefix}.abort`, name), { callback }),
-              connection.subscribe(subjectOf(`${prefix}.call`, name), { callback, queue: QUEUE_GROUP }),
-            ]),
-          );
-        } catch (error) {
-          report(error);
-        }
-      }
-    }
-
-    const everyone = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]) };
+    const subscribe = (subject: string, queue?: string): NatsSubscription =>
+      connection.subscribe(subject, { callback, queue });
+    const offer = createServing(prefix, subscribe, report);
+    const everyone: Peer = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]) };
     const route: Route = {
       bus: wiring,
       state: State.Open,
@@ -127,9 +102,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
       call: calls.call,
       offer,
     };
-    const subscriptions = [...eventSubjects, `${prefix}.reply.${self}.*`].map((subject) =>
-      connection.subscribe(subject, { callback }),
-    );
+    const subscriptions = [...eventSubjects, `${prefix}.reply.${self}.*`].map((subject) => subscribe(subject));
     const stopRelay = relayEvents(route, options.outgoing, (body) => post(body, body[1]));
     hub.routes.add(route);
     hub.review();
