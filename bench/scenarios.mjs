@@ -58,8 +58,9 @@ function oneName(library, { handlers: count }) {
   };
 }
 
-function app(library, { names = 256, inUse = names }) {
+function app(library, { names = 256, inUse = names, pattern }) {
   const emitter = library?.create();
+  if (pattern) library.on(emitter, pattern, newHandler());
   const all = times(names, (index) => literal(`area${index % 16}.event${index}`));
   return cycle(
     library,
@@ -193,6 +194,7 @@ export const scenarios = {
   create: { setUp: create },
   wildcard: { setUp: wildcard, hasPatterns: true, floor: true },
   teardown: { setUp: teardown },
+  appWithPattern: { setUp: app, pattern: 'other.*', hasPatterns: true },
   builtNames: { setUp: builtNames, hasPatterns: true },
   passingPatterns: { setUp: passingPatterns, hasPatterns: true },
   withArguments: { setUp: withArguments },

@@ -120,6 +120,7 @@ async function growth() {
 
 async function awkwardUse() {
   const cases = [
+    ['app, beside an unrelated pattern', 'appWithPattern', {}],
     ['wildcard, as above', 'wildcard', {}],
     ['each name built at run time', 'builtNames', {}],
     ['each name never seen before', 'builtNames', { unseen: true }],

@@ -11,6 +11,9 @@ import { startWebDriver } from './webdriver.mjs';
 
 const VENDOR = {
   '/vendor/require.js': 'node_modules/requirejs/require.js',
+  // Where the README's samples expect to find them.
+  '/require.js': 'node_modules/requirejs/require.js',
+  '/busbar.min.js': 'dist/busbar.min.js',
   '/vendor/raphael.js': 'node_modules/raphael/raphael.no-deps.js',
 };
 
