@@ -848,14 +848,19 @@
     const givenHandler = (entry) => { var _a, _b; return (_b = (_a = entry.details) === null || _a === void 0 ? void 0 : _a.given) !== null && _b !== void 0 ? _b : entry.handler; };
 
     // Runs the handlers of one event, until it ends or is stopped, and then deals with their errors.
+    //
+    // Arguments are only ever passed on whole, by `apply`. Engines then make no array for them, as Firefox
+    // does for a spread that follows other arguments.
+    /* eslint-disable prefer-rest-params */
     function settle(state, name, errors, outerPhase) {
         var _a;
         // A loop's error passes through its inner events, so that onError hears of it once.
         report(errors, name, outerPhase && hasRunaway(errors) ? undefined : (_a = state.options) === null || _a === void 0 ? void 0 : _a.onError);
     }
-    /** Runs `steps` as one event of the emitter. */
-    const runSteps = (self, name, steps, ...args) => {
-        const state = stateOf(self);
+    /** A function that runs, as one event, the steps that `stepsOf` gives. */
+    const runnerOf = (stepsOf) => function (name, ...args) {
+        const state = stateOf(this);
+        const steps = stepsOf(state, name);
         const depth = enter(name);
         const { phase } = state;
         let errors;
@@ -865,9 +870,9 @@
                 const { handler, details } = steps[index];
                 try {
                     if (details === null || details === void 0 ? void 0 : details.isPattern)
-                        handler === null || handler === void 0 ? void 0 : handler.call(self, name, ...args);
+                        handler === null || handler === void 0 ? void 0 : handler.apply(this, arguments);
                     else
-                        handler === null || handler === void 0 ? void 0 : handler.apply(self, args);
+                        handler === null || handler === void 0 ? void 0 : handler.apply(this, args);
                 }
                 catch (error) {
                     errors = keep(errors, error, name);
@@ -881,25 +886,22 @@
             state.phase = phase;
         }
     };
-    const routeOf = (state, name) => {
+    const runRoute = /* @__PURE__ */ runnerOf((state, name) => {
         checkName(name);
         return state.stamp === 0 ? [] : match(state, name);
-    };
+    });
     /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
     function resume(state, entry, next, started) {
         const isDue = ({ order }) => state.phase === 1 /* Phase.Running */ && order > entry.order && order < started;
         return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).find(isDue)) : undefined;
     }
-    /**
-     * Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making
-     * a route. `args` is only ever passed on whole, so that engines avoid making the array too.
-     */
-    const dispatch = (self, name, ...args) => {
+    /** Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making a route. */
+    const dispatch = function (name, ...args) {
         var _a;
-        const state = stateOf(self);
+        const state = stateOf(this);
         const first = state.stamp === 0 ? state.lists[name] : null;
         if (first == null)
-            return runSteps(self, name, routeOf(state, name), ...args);
+            return runRoute.apply(this, arguments);
         let entry = first;
         const depth = enter(name);
         const { phase, clock } = state;
@@ -909,7 +911,7 @@
             do {
                 const { next } = entry;
                 try {
-                    entry.handler.apply(self, args);
+                    entry.handler.apply(this, args);
                 }
                 catch (error) {
                     errors = keep(errors, error, name);
@@ -919,10 +921,14 @@
             if (errors !== undefined)
                 settle(state, name, errors, phase);
         }
-        finally {
+        catch (error) {
+            // Restoring here and below avoids the cost that a `finally` adds to every event.
             nesting.depth = depth;
             state.phase = phase;
+            throw error;
         }
+        nesting.depth = depth;
+        state.phase = phase;
     };
 
     // Finds a handler among the subscriptions of a name, without searching them all for each `off`.
@@ -1044,23 +1050,11 @@
         off(name, handler) {
             unsubscribe(stateOf(this), name, handler);
         }
-        /**
-         * Runs the handlers now. What they throw is thrown once all have run, unless there is an `onError`.
-         *
-         * @example
-         * cart.trigger('cart.add', 'tea', 2);
-         */
-        trigger(name, ...args) {
-            dispatch(this, name, ...args);
+        trigger(...event) {
+            dispatch.apply(this, event);
         }
-        /**
-         * Another word for `trigger`.
-         *
-         * @example
-         * cart.emit('cart.clear');
-         */
-        emit(name, ...args) {
-            this.trigger(name, ...args);
+        emit(...event) {
+            this.trigger(...event);
         }
         /**
          * A function that triggers `name` with `preset` and then its own arguments.
@@ -1221,6 +1215,7 @@
         };
         return router;
     }
+    const runSteps = (bus, name, steps, args = []) => runnerOf(() => steps).call(bus, name, ...args);
     const resultOf = ({ handler, details }, bus, name, args) => handler === null || handler === void 0 ? void 0 : handler.apply(bus, (details === null || details === void 0 ? void 0 : details.isPattern) ? [name, ...args] : args);
     /** The steps of an event on one bus, less its handlers: pipes and links, and then the parent. */
     function onwardSteps(router, name, args, trail, toParent) {
@@ -1242,7 +1237,7 @@
             ? own.map((step) => ({ handler: () => step.handler && results.push(resultOf(step, bus, name, args)) }))
             : own;
         const toParent = (parent) => deliver(parent, parent.bus, router.prefix + name, args, trail, results);
-        runSteps(bus, name, [...steps, ...onwardSteps(router, name, args, trail, toParent)], ...args);
+        runSteps(bus, name, [...steps, ...onwardSteps(router, name, args, trail, toParent)], args);
     }
     /** Takes the arguments spread, which keeps their array out of the triggers that don't come this way. */
     const trigger = (router, bus, name, ...args) => deliver(router, bus, name, args);
@@ -1331,13 +1326,13 @@
             super(options);
             this[WIRING] = createRouter(this);
         }
-        trigger(name, ...args) {
+        trigger(...event) {
             const router = this[WIRING];
             // A bus that leads nowhere avoids the record of who has heard the event.
             if (router.parent || router.relays)
-                trigger(router, this, name, ...args);
+                trigger(router, this, ...event);
             else
-                dispatch(this, name, ...args);
+                dispatch.apply(this, event);
         }
         /** How many handlers `trigger(name)` would run on this bus and its ancestors. */
         listenerCount(name) {

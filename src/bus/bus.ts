@@ -47,11 +47,12 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     this[WIRING] = createRouter(this);
   }
 
-  override trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
+  override trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  override trigger(...event: Parameters<typeof dispatch>): void {
     const router = this[WIRING];
     // A bus that leads nowhere avoids the record of who has heard the event.
-    if (router.parent || router.relays) trigger(router, this, name, ...args);
-    else dispatch(this, name, ...args);
+    if (router.parent || router.relays) trigger(router, this, ...event);
+    else dispatch.apply(this, event);
   }
 
   /** How many handlers `trigger(name)` would run on this bus and its ancestors. */

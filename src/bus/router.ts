@@ -1,7 +1,7 @@
 // Where a bus's events and commands go: its own handlers, then pipes and links, then the parent.
 
 import { checkName } from '../core/checks.js';
-import { runSteps, type Step } from '../core/dispatch.js';
+import { runnerOf, type Step } from '../core/dispatch.js';
 import { report } from '../core/errors.js';
 import { isPattern } from '../core/patterns.js';
 import { add, createRegistry, firstEntries, match, remove, type Registry } from '../core/registry.js';
@@ -46,6 +46,9 @@ export function createRouter(bus: object, parent?: Router, prefix = ''): Router 
   return router;
 }
 
+const runSteps = (bus: object, name: string, steps: Step[], args: unknown[] = []): void =>
+  runnerOf(() => steps).call(bus, name, ...args);
+
 const resultOf = ({ handler, details }: Step, bus: object, name: string, args: unknown[]): unknown =>
   handler?.apply(bus, details?.isPattern ? [name, ...args] : args);
 
@@ -84,7 +87,7 @@ export function deliver(
     ? own.map((step) => ({ handler: () => step.handler && results.push(resultOf(step, bus, name, args)) }))
     : own;
   const toParent = (parent: Router): void => deliver(parent, parent.bus, router.prefix + name, args, trail, results);
-  runSteps(bus, name, [...steps, ...onwardSteps(router, name, args, trail, toParent)], ...args);
+  runSteps(bus, name, [...steps, ...onwardSteps(router, name, args, trail, toParent)], args);
 }
 
 /** Takes the arguments spread, which keeps their array out of the triggers that don't come this way. */

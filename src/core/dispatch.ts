@@ -1,4 +1,8 @@
 // Runs the handlers of one event, until it ends or is stopped, and then deals with their errors.
+//
+// Arguments are only ever passed on whole, by `apply`. Engines then make no array for them, as Firefox
+// does for a spread that follows other arguments.
+/* eslint-disable prefer-rest-params */
 
 import { checkName } from './checks.js';
 import { report } from './errors.js';
@@ -17,34 +21,39 @@ function settle(state: EmitterState, name: string, errors: unknown[], outerPhase
   report(errors, name, outerPhase && hasRunaway(errors) ? undefined : state.options?.onError);
 }
 
-/** Runs `steps` as one event of the emitter. */
-export const runSteps = (self: object, name: string, steps: Step[], ...args: unknown[]): void => {
-  const state = stateOf(self);
-  const depth = enter(name);
-  const { phase } = state;
-  let errors;
-  state.phase = Phase.Running;
-  try {
-    for (let index = 0; index < steps.length && state.phase === Phase.Running; index++) {
-      const { handler, details } = steps[index];
-      try {
-        if (details?.isPattern) handler?.call(self, name, ...args);
-        else handler?.apply(self, args);
-      } catch (error) {
-        errors = keep(errors, error, name);
-      }
-    }
-    if (errors !== undefined) settle(state, name, errors, phase);
-  } finally {
-    nesting.depth = depth;
-    state.phase = phase;
-  }
-};
+/** Runs an event of the emitter that is its `this`. */
+type Runner = (this: object, name: string, ...args: unknown[]) => void;
 
-const routeOf = (state: EmitterState, name: string): Step[] => {
+/** A function that runs, as one event, the steps that `stepsOf` gives. */
+export const runnerOf = (stepsOf: (state: EmitterState, name: string) => Step[]): Runner =>
+  function (name, ...args) {
+    const state = stateOf(this);
+    const steps = stepsOf(state, name);
+    const depth = enter(name);
+    const { phase } = state;
+    let errors;
+    state.phase = Phase.Running;
+    try {
+      for (let index = 0; index < steps.length && state.phase === Phase.Running; index++) {
+        const { handler, details } = steps[index];
+        try {
+          if (details?.isPattern) handler?.apply(this, arguments as never);
+          else handler?.apply(this, args);
+        } catch (error) {
+          errors = keep(errors, error, name);
+        }
+      }
+      if (errors !== undefined) settle(state, name, errors, phase);
+    } finally {
+      nesting.depth = depth;
+      state.phase = phase;
+    }
+  };
+
+const runRoute = /* @__PURE__ */ runnerOf((state, name) => {
   checkName(name);
   return state.stamp === 0 ? [] : match(state, name);
-};
+});
 
 /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
 function resume(
@@ -58,14 +67,11 @@ function resume(
   return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).find(isDue)) : undefined;
 }
 
-/**
- * Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making
- * a route. `args` is only ever passed on whole, so that engines avoid making the array too.
- */
-export const dispatch = (self: object, name: string, ...args: unknown[]): void => {
-  const state = stateOf(self);
+/** Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making a route. */
+export const dispatch: Runner = function (name, ...args) {
+  const state = stateOf(this);
   const first = state.stamp === 0 ? state.lists[name] : null;
-  if (first == null) return runSteps(self, name, routeOf(state, name), ...args);
+  if (first == null) return runRoute.apply(this, arguments as never);
   let entry = first;
   const depth = enter(name);
   const { phase, clock } = state;
@@ -75,15 +81,19 @@ export const dispatch = (self: object, name: string, ...args: unknown[]): void =
     do {
       const { next } = entry;
       try {
-        entry.handler!.apply(self, args);
+        entry.handler!.apply(this, args);
       } catch (error) {
         errors = keep(errors, error, name);
       }
       entry = state.clock === clock ? next : (resume(state, entry, next, clock) ?? first);
     } while (entry !== first);
     if (errors !== undefined) settle(state, name, errors, phase);
-  } finally {
+  } catch (error) {
+    // Restoring here and below avoids the cost that a `finally` adds to every event.
     nesting.depth = depth;
     state.phase = phase;
+    throw error;
   }
+  nesting.depth = depth;
+  state.phase = phase;
 };

@@ -95,8 +95,9 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * @example
    * cart.trigger('cart.add', 'tea', 2);
    */
-  trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
-    dispatch(this, name, ...args);
+  trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  trigger(...event: Parameters<typeof dispatch>): void {
+    dispatch.apply(this, event);
   }
 
   /**
@@ -105,8 +106,9 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * @example
    * cart.emit('cart.clear');
    */
-  emit<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void {
-    this.trigger(name, ...args);
+  emit<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  emit(...event: Parameters<typeof dispatch>): void {
+    (this as unknown as Emitter).trigger(...event);
   }
 
   /**
