@@ -10,12 +10,19 @@ function isPrime(number) {
   return number > 1;
 }
 
+function countPrimes(from, to) {
+  let count = 0;
+  for (let number = from; number < to; number++) if (isPrime(number)) count++;
+  return count;
+}
+
 const STEPS = 50;
 
 bus.handle('primes.count', async (limit, { signal, progress }) => {
-  let [count, number] = [0, 0];
+  const boundary = (step) => Math.floor((limit * step) / STEPS);
+  let count = 0;
   for (let step = 1; step <= STEPS; step++) {
-    for (; number < (limit * step) / STEPS; number++) if (isPrime(number)) count++;
+    count += countPrimes(boundary(step - 1), boundary(step));
     progress(step / STEPS);
     // An abort is a message, so it can arrive only while the worker pauses.
     await new Promise((resolve) => setTimeout(resolve));

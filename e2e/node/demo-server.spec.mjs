@@ -27,8 +27,7 @@ test('the server serves the demo and the files that it needs, and nothing else',
 
 test('a PORT that is taken or no number gets a clear error', ({ demo }) => {
   const { port } = new URL(demo);
-  const start = (PORT) =>
-    spawnSync(process.execPath, ['demo/server.mjs'], { env: { ...process.env, PORT }, encoding: 'utf8' });
+  const start = (PORT) => spawnSync(process.execPath, ['demo/server.mjs'], { env: { PORT }, encoding: 'utf8' });
   expect(start(port)).toMatchObject({ status: 1, stderr: `Port ${port} is in use. Choose another with PORT.\n` });
   expect(start('http')).toMatchObject({ status: 1, stderr: 'PORT must be a number from 0 to 65535, not "http"\n' });
 });
