@@ -46,21 +46,53 @@ function drive(session, handle) {
   };
 }
 
-export async function startWebDriver(path) {
+async function startDriver(executable) {
   const port = await freePort();
-  const driver = start('xvfb-run', ['-a', '-s', '-screen 0 1280x1024x24', path, '--host=127.0.0.1', `--port=${port}`]);
-  const request = async (method, path, body) => {
-    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: body && JSON.stringify(body) });
+  const { stop } = start('xvfb-run', [
+    '-a',
+    '-s',
+    '-screen 0 1280x1024x24',
+    executable,
+    '--host=127.0.0.1',
+    `--port=${port}`,
+  ]);
+  const request = async (method, path, body, signal) => {
+    const response = await fetch(`http://127.0.0.1:${port}${path}`, {
+      method,
+      body: body && JSON.stringify(body),
+      signal,
+    });
     const { value } = await response.json();
     if (!response.ok) throw new Error(`WebDriver ${method} ${path}: ${value.error} ${value.message}`);
     return value;
   };
   await expect(() => request('GET', '/status')).toPass({ timeout: 30_000 });
+  return { request, stop };
+}
+
+export async function startWebDriver(executable) {
+  let driver = await startDriver(executable);
+
+  /** Now and then the driver hangs while it starts the browser, before any page has loaded. Only that is tried again. */
+  async function launch(triesLeft) {
+    const signal = AbortSignal.timeout(15_000);
+    try {
+      const { sessionId } = await driver.request('POST', '/session', { capabilities: {} }, signal);
+      const session = (method, path, body, signal) =>
+        driver.request(method, `/session/${sessionId}${path}`, body, signal);
+      return { session, first: await session('GET', '/window', undefined, signal) };
+    } catch (error) {
+      if (!triesLeft) throw error;
+      console.warn(`WebKit didn't start (${error.message}), so its driver is restarted.`);
+      await driver.stop();
+      driver = await startDriver(executable);
+      return launch(triesLeft - 1);
+    }
+  }
+
   return {
     async openSession() {
-      const { sessionId } = await request('POST', '/session', { capabilities: {} });
-      const session = (method, path, body) => request(method, `/session/${sessionId}${path}`, body);
-      const first = await session('GET', '/window');
+      const { session, first } = await launch(2);
       let opened = 0;
       return {
         // WebDriver doesn't report what a page writes to its console.
@@ -72,6 +104,6 @@ export async function startWebDriver(path) {
         close: () => session('DELETE', ''),
       };
     },
-    stop: driver.stop,
+    stop: () => driver.stop(),
   };
 }
