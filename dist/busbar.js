@@ -1810,6 +1810,37 @@
         };
     }
 
+    // Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts on a
+    // BroadcastChannel. Each link holds a Web Lock, which the browser frees however the tab ends.
+    const lockOf = (id) => `busbar.${id}`;
+    const ignore = () => { };
+    /** Nothing where there are no locks, as on a page that is not a secure context. */
+    function startPresence(self, onGone) {
+        var _a;
+        const locks = (_a = globalThis.navigator) === null || _a === void 0 ? void 0 : _a.locks;
+        if (!locks)
+            return undefined;
+        const controller = new AbortController();
+        const { signal } = controller;
+        const untilStopped = () => signal.aborted || new Promise((resolve) => onAbort(signal, resolve));
+        locks.request(lockOf(self), { signal }, untilStopped).catch(ignore);
+        function watch(peer) {
+            const decide = (lock) => (lock ? onGone(peer) : watch(peer));
+            // A lock is also free just before its link has got it, and frames may still be on their way. So look twice.
+            const lookAgain = () => {
+                if (signal.aborted)
+                    return;
+                const timer = setTimeout(() => {
+                    release();
+                    locks.request(lockOf(peer), { mode: 'shared', ifAvailable: true }, decide).catch(ignore);
+                }, GRACE_MS);
+                const release = onAbort(signal, () => clearTimeout(timer));
+            };
+            locks.request(lockOf(peer), { mode: 'shared', signal }, lookAgain).catch(ignore);
+        }
+        return { watch, stop: () => controller.abort() };
+    }
+
     // link: one bus across workers, frames and tabs.
     /**
      * Carries events and commands between this bus and those at the other side of `endpoint`. Both sides
@@ -1844,6 +1875,16 @@
             const relay = () => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
             const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
             let isHidden = false;
+            let presence;
+            function begin() {
+                if (channel.isBroadcast)
+                    presence = startPresence(self, (peer) => accept(peer, ['bye', true]));
+                handshake.begin();
+            }
+            function end(forGood) {
+                handshake.end(forGood);
+                presence === null || presence === void 0 ? void 0 : presence.stop();
+            }
             function accept(from, body) {
                 if (from === self || isHidden)
                     return;
@@ -1856,26 +1897,28 @@
                     receiveEvent(route, body);
                 else
                     calls.receive(route, from, body);
+                if (!peer && route.peers.has(from))
+                    presence === null || presence === void 0 ? void 0 : presence.watch(from);
             }
             const stopListening = channel.listen(createReader(accept, report), () => report(new Error("A peer's message could not be read")));
             const stopWatching = typeof window === 'object' &&
                 listenTo(window, {
                     pagehide() {
                         isHidden = true;
-                        handshake.end(false);
+                        end(false);
                     },
                     pageshow() {
                         if (isHidden)
-                            handshake.begin();
+                            begin();
                         isHidden = false;
                     },
                 });
-            handshake.begin();
+            begin();
             return () => {
                 stopListening();
                 if (stopWatching)
                     stopWatching();
-                handshake.end(true);
+                end(true);
             };
         });
     }

@@ -58,3 +58,22 @@ test('a page that comes back from the back/forward cache is linked again', async
   await b.run(transition, 'pageshow');
   await a.expect(ask).toBe('b');
 });
+
+test('on a BroadcastChannel, a peer that goes with no goodbye is noticed, and a quiet one is kept', async ({
+  open,
+}) => {
+  const tab = await open('/link.html');
+  const seen = await tab.run(async () => {
+    const source = `importScripts('${location.origin}/dist/busbar.min.js', '${location.origin}/link-peer.js');
+      Busbar.link(bus, new BroadcastChannel('c'), ALL);
+      serve('w');`;
+    const worker = new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
+    Busbar.link(bus, new BroadcastChannel('c'), ALL);
+    const stalled = outcome(bus.send('stall.w', 0, { timeout: 20_000 }));
+    await bus.send('who');
+    const meanwhile = await Promise.race([stalled, new Promise((resolve) => setTimeout(resolve, 1500, 'waiting'))]);
+    worker.terminate();
+    return [meanwhile, await stalled];
+  });
+  expect(seen).toEqual(['waiting', 'CLOSED']);
+});

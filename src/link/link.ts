@@ -12,6 +12,7 @@ import { startLink } from './lifetime.js';
 import { createFilter, createReporter, type CommonOptions, type Link } from './options.js';
 import { createOutbox, type Transfer } from './outbox.js';
 import { createHandshake } from './peers.js';
+import { startPresence, type Presence } from './presence.js';
 import type { Body, Id } from './protocol.js';
 import { State, type Route } from './route.js';
 
@@ -59,6 +60,17 @@ export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {})
     const relay = (): (() => void) => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
     const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
     let isHidden = false;
+    let presence: Presence | undefined;
+
+    function begin(): void {
+      if (channel.isBroadcast) presence = startPresence(self, (peer) => accept(peer, ['bye', true]));
+      handshake.begin();
+    }
+
+    function end(forGood: boolean): void {
+      handshake.end(forGood);
+      presence?.stop();
+    }
 
     function accept(from: Id, body: Body): void {
       if (from === self || isHidden) return;
@@ -67,6 +79,7 @@ export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {})
       if (isHandshake(body)) handshake.receive(from, body);
       else if (body[0] === 'event') receiveEvent(route, body);
       else calls.receive(route, from, body);
+      if (!peer && route.peers.has(from)) presence?.watch(from);
     }
 
     const stopListening = channel.listen(createReader(accept, report), () =>
@@ -77,19 +90,19 @@ export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {})
       listenTo(window, {
         pagehide() {
           isHidden = true;
-          handshake.end(false);
+          end(false);
         },
         pageshow() {
-          if (isHidden) handshake.begin();
+          if (isHidden) begin();
           isHidden = false;
         },
       });
-    handshake.begin();
+    begin();
 
     return () => {
       stopListening();
       if (stopWatching) stopWatching();
-      handshake.end(true);
+      end(true);
     };
   });
 }
