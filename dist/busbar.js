@@ -1810,12 +1810,12 @@
         };
     }
 
-    // Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts on a
-    // BroadcastChannel. Each link holds a Web Lock, which the browser frees however the tab ends.
+    // Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts.
+    // A link can hold a Web Lock, which the browser frees however the tab ends.
     const lockOf = (id) => `busbar.${id}`;
     const ignore = () => { };
     /** Nothing where there are no locks, as on a page that is not a secure context. */
-    function startPresence(self, onGone) {
+    function startPresence(self, holdsLock, onGone) {
         var _a;
         const locks = (_a = globalThis.navigator) === null || _a === void 0 ? void 0 : _a.locks;
         if (!locks)
@@ -1823,21 +1823,26 @@
         const controller = new AbortController();
         const { signal } = controller;
         const untilStopped = () => signal.aborted || new Promise((resolve) => onAbort(signal, resolve));
-        locks.request(lockOf(self), { signal }, untilStopped).catch(ignore);
-        function watch(peer) {
-            const decide = (lock) => (lock ? onGone(peer) : watch(peer));
-            // A lock is also free just before its link has got it, and frames may still be on their way. So look twice.
-            const lookAgain = () => {
-                if (signal.aborted)
-                    return;
-                const timer = setTimeout(() => {
-                    release();
-                    locks.request(lockOf(peer), { mode: 'shared', ifAvailable: true }, decide).catch(ignore);
-                }, GRACE_MS);
-                const release = onAbort(signal, () => clearTimeout(timer));
-            };
-            locks.request(lockOf(peer), { mode: 'shared', signal }, lookAgain).catch(ignore);
+        if (holdsLock)
+            locks.request(lockOf(self), { signal }, untilStopped).catch(ignore);
+        /** Looks at a peer's lock after a pause, in which it can take the lock, or its last frames can arrive. */
+        function lookSoon(peer, wasHeld) {
+            if (signal.aborted)
+                return;
+            const timer = setTimeout(() => {
+                release();
+                look(peer, () => wasHeld && onGone(peer));
+            }, GRACE_MS);
+            const release = onAbort(signal, () => clearTimeout(timer));
         }
+        function look(peer, ifFree) {
+            const awaitRelease = () => void locks.request(lockOf(peer), { mode: 'shared', signal }, () => lookSoon(peer, true)).catch(ignore);
+            locks
+                .request(lockOf(peer), { mode: 'shared', ifAvailable: true }, (lock) => (lock ? ifFree() : awaitRelease()))
+                .catch(ignore);
+        }
+        // A peer whose lock is never seen held has none, or has it at another origin, and is left alone.
+        const watch = (peer) => look(peer, () => lookSoon(peer, false));
         return { watch, stop: () => controller.abort() };
     }
 
@@ -1874,11 +1879,11 @@
             };
             const relay = () => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
             const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
+            const isPage = typeof window === 'object';
             let isHidden = false;
             let presence;
             function begin() {
-                if (channel.isBroadcast)
-                    presence = startPresence(self, (peer) => accept(peer, ['bye', true]));
+                presence = startPresence(self, isPage || !!channel.isBroadcast, (peer) => accept(peer, ['bye', false]));
                 handshake.begin();
             }
             function end(forGood) {
@@ -1901,7 +1906,7 @@
                     presence === null || presence === void 0 ? void 0 : presence.watch(from);
             }
             const stopListening = channel.listen(createReader(accept, report), () => report(new Error("A peer's message could not be read")));
-            const stopWatching = typeof window === 'object' &&
+            const stopWatching = isPage &&
                 listenTo(window, {
                     pagehide() {
                         isHidden = true;

@@ -59,11 +59,12 @@ export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {})
     };
     const relay = (): (() => void) => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
     const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
+    const isPage = typeof window === 'object';
     let isHidden = false;
     let presence: Presence | undefined;
 
     function begin(): void {
-      if (channel.isBroadcast) presence = startPresence(self, (peer) => accept(peer, ['bye', true]));
+      presence = startPresence(self, isPage || !!channel.isBroadcast, (peer) => accept(peer, ['bye', false]));
       handshake.begin();
     }
 
@@ -86,7 +87,7 @@ export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {})
       report(new Error("A peer's message could not be read")),
     );
     const stopWatching =
-      typeof window === 'object' &&
+      isPage &&
       listenTo(window, {
         pagehide() {
           isHidden = true;

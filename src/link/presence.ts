@@ -1,5 +1,5 @@
-// Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts on a
-// BroadcastChannel. Each link holds a Web Lock, which the browser frees however the tab ends.
+// Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts.
+// A link can hold a Web Lock, which the browser frees however the tab ends.
 
 import { onAbort } from '../core/signals.js';
 import { GRACE_MS } from './hub.js';
@@ -14,27 +14,34 @@ const lockOf = (id: Id): string => `busbar.${id}`;
 const ignore = (): void => {};
 
 /** Nothing where there are no locks, as on a page that is not a secure context. */
-export function startPresence(self: Id, onGone: (peer: Id) => void): Presence | undefined {
+export function startPresence(self: Id, holdsLock: boolean, onGone: (peer: Id) => void): Presence | undefined {
   const locks = globalThis.navigator?.locks;
   if (!locks) return undefined;
   const controller = new AbortController();
   const { signal } = controller;
   const untilStopped = (): unknown => signal.aborted || new Promise<void>((resolve) => onAbort(signal, resolve));
-  locks.request(lockOf(self), { signal }, untilStopped).catch(ignore);
+  if (holdsLock) locks.request(lockOf(self), { signal }, untilStopped).catch(ignore);
 
-  function watch(peer: Id): void {
-    const decide = (lock: Lock | null): void => (lock ? onGone(peer) : watch(peer));
-    // A lock is also free just before its link has got it, and frames may still be on their way. So look twice.
-    const lookAgain = (): void => {
-      if (signal.aborted) return;
-      const timer = setTimeout(() => {
-        release();
-        locks.request(lockOf(peer), { mode: 'shared', ifAvailable: true }, decide).catch(ignore);
-      }, GRACE_MS);
-      const release = onAbort(signal, () => clearTimeout(timer));
-    };
-    locks.request(lockOf(peer), { mode: 'shared', signal }, lookAgain).catch(ignore);
+  /** Looks at a peer's lock after a pause, in which it can take the lock, or its last frames can arrive. */
+  function lookSoon(peer: Id, wasHeld: boolean): void {
+    if (signal.aborted) return;
+    const timer = setTimeout(() => {
+      release();
+      look(peer, () => wasHeld && onGone(peer));
+    }, GRACE_MS);
+    const release = onAbort(signal, () => clearTimeout(timer));
   }
+
+  function look(peer: Id, ifFree: () => void): void {
+    const awaitRelease = (): void =>
+      void locks.request(lockOf(peer), { mode: 'shared', signal }, () => lookSoon(peer, true)).catch(ignore);
+    locks
+      .request(lockOf(peer), { mode: 'shared', ifAvailable: true }, (lock) => (lock ? ifFree() : awaitRelease()))
+      .catch(ignore);
+  }
+
+  // A peer whose lock is never seen held has none, or has it at another origin, and is left alone.
+  const watch = (peer: Id): void => look(peer, () => lookSoon(peer, false));
 
   return { watch, stop: () => controller.abort() };
 }
