@@ -5,8 +5,18 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** What each layer of src/ may import from. Imports point one way only, toward core. */
-const LAYERS = { core: [], bus: ['core'], dom: ['core'], link: ['core', 'bus'], 'drop-ins': ['core'] };
-const DROP_INS = readdirSync(new URL('src/drop-ins', import.meta.url)).map((file) => file.replace('.ts', ''));
+const LAYERS = {
+  core: [],
+  bus: ['core'],
+  dom: ['core'],
+  lead: ['core'],
+  inspect: ['core', 'bus', 'link'],
+  link: ['core', 'bus'],
+  'drop-ins': ['core'],
+};
+const DROP_INS = readdirSync(new URL('src/drop-ins', import.meta.url))
+  .map((file) => file.replace('.ts', ''))
+  .filter((name) => name !== 'common');
 
 function importRule(files, forbidden) {
   const patterns = [
@@ -19,13 +29,31 @@ function importRule(files, forbidden) {
   return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
-const importRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
-  return importRule([`src/${layer}/**`], [...others, ...DROP_INS]);
-});
+const forbiddenTo = (layer) => [
+  ...Object.keys(LAYERS).filter((other) => other !== layer && !LAYERS[layer].includes(other)),
+  ...DROP_INS,
+];
+
+/** The rooms of link/, likewise. The kinds of link come last: they may use the first four, and none another. */
+const ROOMS = {
+  wire: [],
+  transports: ['wire'],
+  routing: ['wire'],
+  session: ['wire', 'transports', 'routing'],
+  nats: ['wire', 'transports', 'routing', 'session'],
+  socket: ['wire', 'transports', 'routing', 'session'],
+};
+
+const importRules = [
+  ...Object.keys(LAYERS).map((layer) => importRule([`src/${layer}/**`], forbiddenTo(layer))),
+  ...Object.entries(ROOMS).map(([room, allowed]) => {
+    const others = Object.keys(ROOMS).filter((other) => other !== room && !allowed.includes(other));
+    return importRule([`src/link/${room}/**`], [...forbiddenTo('link'), ...others, 'link', 'retain']);
+  }),
+];
 
 export default defineConfig(
-  { ignores: ['dist', 'test-results', '*.js'] },
+  { ignores: ['dist', 'test-results', 'test/releases/*/', '*.js'] },
   js.configs.recommended,
   typescript.configs.recommended,
   importRules,
@@ -34,15 +62,33 @@ export default defineConfig(
     languageOptions: { globals: { ...globals.browser, ...globals.node } },
   },
   {
-    files: ['src/**'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    files: ['src/**/*.ts'],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // Old libraries, such as collections and Prototype, give these another meaning.
+      'no-restricted-properties': [
+        'error',
+        ...['find', 'findLast'].map((property) => ({ property })),
+        { object: 'Array', property: 'from' },
+        { object: 'Object', property: 'values' },
+      ],
+    },
   },
   { files: ['demo/**/*.js'], languageOptions: { sourceType: 'script' } },
   // Playwright reads which fixtures a function needs from its first parameter, even if that is none.
   { files: ['e2e/**'], rules: { 'no-empty-pattern': ['error', { allowObjectPatternsAsParameters: true }] } },
   {
     files: ['demo/**/*.js', 'e2e/**'],
-    languageOptions: { globals: { ...globals.worker, ...globals.amd, Busbar: 'readonly', Calamity: 'readonly' } },
+    languageOptions: {
+      globals: {
+        ...globals.worker,
+        ...globals.amd,
+        Busbar: 'readonly',
+        BusbarSocket: 'readonly',
+        BusbarInspect: 'readonly',
+        Calamity: 'readonly',
+      },
+    },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
 );

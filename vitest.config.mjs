@@ -1,11 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
+const project = (name, include, options) => ({ extends: true, test: { name, include, ...options } });
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
     execArgv: ['--expose-gc'],
     expect: { requireAssertions: true },
     testTimeout: 60_000,
+    projects: [
+      project('unit', ['test/**/*.test.ts'], { exclude: ['test/types/**', 'test/releases/**'] }),
+      project('patched', ['test/{core,bus,drop-ins}/*.test.ts', 'test/dom/bridge.test.ts'], {
+        setupFiles: ['test/support/old-page.ts'],
+      }),
+      project('releases', ['test/releases/*.test.ts']),
+      project('types', ['test/types/*.test.ts'], { testTimeout: 180_000 }),
+    ],
   },
 });

@@ -1,34 +1,64 @@
-// Bus, the emitter for a whole application, and the one that a page shares.
+// Bus, the emitter for a whole application.
 
 import { checkHandler, checkName, expected } from '../core/checks.js';
 import { dispatch } from '../core/dispatch.js';
 import { Emitter } from '../core/emitter.js';
 import type {
   AnyEvents,
-  ArgsOf,
   EventMap,
   HandlerArgs,
-  Known,
+  KnownName,
+  TriggerArgs,
   NameOf,
   NameOrPattern,
   ResultOf,
 } from '../core/event-map.js';
-import { shared } from '../core/hidden.js';
-import { add, remove } from '../core/registry.js';
+import { add, match, remove } from '../core/registry.js';
 import { onAbort } from '../core/signals.js';
 import { stateOf, type EmitterOptions } from '../core/state.js';
 import { subscribe, subscribeAll } from '../core/subscriptions.js';
-import { awaitReply, type WaitOptions } from './deadline.js';
+import { awaitReply, type SendOptions, type WaitOptions } from './deadline.js';
+import { deliver, deliverAsync } from './delivery.js';
 import { noHandler } from './error.js';
-import { countHandlers, createRouter, deliver, deliverAsync, trigger, type Router } from './router.js';
+import { Router, subscriptionsFor } from './router.js';
 import { createStream, type StreamOptions } from './stream.js';
-import type { CommandHandler, SendArgs, Within } from './types.js';
+import type { CommandHandler, HandleOptions, SendArgs, Within } from './types.js';
 import { WIRING, wiringOf, type Cancel, type Reply } from './wiring.js';
 
 /** A `Bus` with any event map, from any copy of Busbar. */
-export type AnyBus = Pick<Bus, 'stopEvent'> & { child: unknown; send: unknown };
+export type AnyBus = Pick<Bus, 'stopEvent'> & {
+  /** Its type depends on the map. */
+  child: unknown;
+  /** Its type depends on the map. */
+  send: unknown;
+};
 
-type ChildBus<Events> = [Events] extends [EventMap<Events>] ? Bus<Events> : never;
+/** The child of a bus, which names the events in `Namespace` without it. */
+export type ChildBus<Events, Namespace extends string> =
+  Within<Events, Namespace> extends infer Own ? ([Own] extends [EventMap<Own>] ? Bus<Own> : never) : never;
+
+type Connected = { [WIRING]: Router };
+
+function connect(bus: Connected, parent?: Router, prefix?: string): void {
+  const router: Router = new Router(
+    bus,
+    (name, args, trail) => deliver(router, bus, name, args, trail),
+    parent,
+    prefix,
+  );
+  bus[WIRING] = router;
+}
+
+function triggerOnward(this: Connected, name: string, ...args: unknown[]): void {
+  deliver(this[WIRING], this, name, args);
+}
+
+/** Why nothing took a command, as far as this side knows. */
+function explain(router: Router, name: string): string {
+  const isEvent = subscriptionsFor(router, name).some((entry) => !entry.details?.isPattern);
+  const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
+  return here + (router.family.links?.explain?.(router, name) ?? '');
+}
 
 /**
  * An `Emitter` for a whole application: it adds children, pipes, waiting and commands.
@@ -44,21 +74,23 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
 
   constructor(options?: EmitterOptions) {
     super(options);
-    this[WIRING] = createRouter(this);
+    connect(this);
   }
 
-  override trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  override trigger<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): void;
   override trigger(...event: Parameters<typeof dispatch>): void {
     const router = this[WIRING];
-    // A bus that leads nowhere avoids the record of who has heard the event.
-    if (router.parent || router.relays) trigger(router, this, ...event);
-    else dispatch.apply(this, event);
+    // An event that leads nowhere avoids its trail.
+    const staysHere =
+      router.parent === undefined && (router.relays === undefined || match(router.relays, event[0]).length === 0);
+    if (staysHere) dispatch.apply(this, event);
+    else triggerOnward.apply(this, event);
   }
 
   /** How many handlers `trigger(name)` would run on this bus and its ancestors. */
   override listenerCount(name: NameOf<Events>): number {
     checkName(name);
-    return countHandlers(this[WIRING], name);
+    return subscriptionsFor(this[WIRING], name).length;
   }
 
   /**
@@ -68,11 +100,11 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * @example
    * bus.child('cart').trigger('add', 'tea'); // `bus` hears 'cart.add'
    */
-  child<Namespace extends string = ''>(namespace?: Namespace): ChildBus<Within<Events, Namespace>>;
+  child<Namespace extends string = ''>(namespace?: Namespace): ChildBus<Events, Namespace>;
   child(namespace = ''): unknown {
     if (typeof namespace !== 'string') throw expected('the namespace to be a string', namespace);
     const child = new Bus(stateOf(this).options);
-    child[WIRING] = createRouter(child, this[WIRING], namespace && `${namespace}.`);
+    connect(child, this[WIRING], namespace && `${namespace}.`);
     return child;
   }
 
@@ -83,7 +115,8 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * @example
    * const stop = bus.pipe('cart.**', analytics);
    */
-  pipe<Name extends NameOrPattern<Events>>(pattern: Known<Events, Name>, target: AnyBus): () => void {
+  pipe<Name extends NameOrPattern<Events>>(pattern: KnownName<Events, Name>, target: AnyBus): () => void {
+    this[WIRING].hasPipes = true;
     return this[WIRING].relay(pattern, wiringOf(target).deliver);
   }
 
@@ -93,7 +126,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * @example
    * const items = bus.collect('menu.items').flat();
    */
-  collect<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): ResultOf<Events, Name>[] {
+  collect<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): ResultOf<Events, Name>[] {
     const results: ResultOf<Events, Name>[] = [];
     deliver(this[WIRING], this, name, args, undefined, results);
     return results;
@@ -108,10 +141,10 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    */
   async triggerAsync<Name extends NameOf<Events>>(
     name: Name,
-    ...args: ArgsOf<Events, Name>
+    ...args: TriggerArgs<Events, Name>
   ): Promise<Awaited<ResultOf<Events, Name>>[]> {
     const results: Awaited<ResultOf<Events, Name>>[] = await Promise.resolve([]);
-    await deliverAsync(this[WIRING], this, name, args, { heard: new Set() }, results);
+    await deliverAsync(this[WIRING], this, name, args, results);
     return results;
   }
 
@@ -122,7 +155,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * const [user] = await bus.next('user.login', { timeout: 5000 });
    */
   next<Name extends NameOrPattern<Events>>(
-    name: Known<Events, Name>,
+    name: KnownName<Events, Name>,
     options?: WaitOptions,
   ): Promise<HandlerArgs<Events, Name>> {
     const listen = (reply: Reply): (() => void) => subscribeAll(this, name, (...args) => reply.resolve(args), {}, true);
@@ -137,7 +170,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * for await (const [name, ...args] of bus.stream('cart.*', { signal })) console.log(name, args);
    */
   stream<Name extends NameOrPattern<Events>>(
-    name: Known<Events, Name>,
+    name: KnownName<Events, Name>,
     options?: StreamOptions,
   ): AsyncIterableIterator<HandlerArgs<Events, Name>> {
     return createStream(name, (handler) => subscribe(this, name, handler), options);
@@ -152,11 +185,12 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   handle<Name extends NameOf<Events>>(
     name: Name,
     handler: CommandHandler<Events, Name, this>,
-    { signal }: { signal?: AbortSignal } = {},
+    { signal }: HandleOptions = {},
   ): () => void {
     checkName(name);
     checkHandler(handler, name);
-    const { commands, family } = this[WIRING];
+    const router = this[WIRING];
+    const { commands, family } = router;
     const stop = (): void => {
       release();
       remove(commands, entry);
@@ -165,6 +199,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     const release = onAbort(signal, stop);
     const entry = add(commands, name, handler, undefined);
     family.links?.changed();
+    family.inspector?.notice(router, 'handle', name);
     if (signal?.aborted) stop();
     return stop;
   }
@@ -179,25 +214,15 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   send<Name extends NameOf<Events>>(
     name: Name,
     ...args: SendArgs<Events, Name>
-  ): Promise<Awaited<ResultOf<Events, Name>>>;
-  send(name: string, payload?: unknown, options?: WaitOptions): Promise<unknown> {
+  ): Promise<Awaited<ResultOf<Events, Name>>> {
+    const [payload, options] = args as [unknown, SendOptions?];
     const router = this[WIRING];
     const start = (reply: Reply): Cancel => {
       checkName(name);
       const cancel = router.serve(name, payload, reply) ?? router.family.links?.request(router, name, payload, reply);
-      if (!cancel) throw noHandler(name);
+      if (!cancel) throw noHandler(name, explain(router, name));
       return cancel;
     };
-    return awaitReply(name, 30_000, start, options);
+    return awaitReply(name, 30_000, router.family.inspector?.command(router, name, payload, start) ?? start, options);
   }
-}
-
-/**
- * The one `Bus` of this page or process, shared by every copy of Busbar in it.
- *
- * @example
- * globalBus().trigger('app.ready');
- */
-export function globalBus<Events extends EventMap<Events> = AnyEvents>(): Bus<Events> {
-  return shared('globalBus', () => new Bus<Events>());
 }

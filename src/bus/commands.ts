@@ -1,6 +1,6 @@
 // Runs one command on one local handler.
 
-import type { AnyFunction } from '../core/registry.js';
+import type { AnyFunction } from '../core/event-map.js';
 import type { Cancel, Reply } from './wiring.js';
 
 /** What a command's handler gets after the payload. */
@@ -9,29 +9,35 @@ export interface CommandContext {
   readonly signal: AbortSignal;
   /** Tells the sender how far the work is, and restarts its timeout. */
   progress(value?: unknown): void;
+  /** For a command that came by `acceptSocket`, its `peer` option. Nothing on the wire can set it. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the server knows its users by
+  readonly peer?: any;
 }
 
 // A getter avoids making a signal, which is slow, for the many handlers that never look at it.
 class Context implements CommandContext {
-  constructor(
-    readonly progress: Reply['progress'],
-    private controller: () => AbortController,
-  ) {}
+  readonly progress: Reply['progress'];
+  readonly peer: unknown;
+  controller: AbortController | undefined;
+
+  constructor({ progress, peer }: Reply) {
+    this.progress = progress;
+    this.peer = peer;
+  }
 
   get signal(): AbortSignal {
-    return this.controller().signal;
+    return (this.controller ??= new AbortController()).signal;
   }
 }
 
 export function runCommand(handler: AnyFunction, bus: object, payload: unknown, reply: Reply): Cancel {
-  let made: AbortController | undefined;
-  const controller = (): AbortController => (made ??= new AbortController());
+  const context = new Context(reply);
   try {
-    const result = handler.call(bus, payload, new Context(reply.progress, controller));
+    const result = handler.call(bus, payload, context);
     if (typeof result?.then === 'function') result.then(reply.resolve, reply.reject);
     else reply.resolve(result);
   } catch (error) {
     reply.reject(error);
   }
-  return (reason) => controller().abort(reason);
+  return (reason) => (context.controller ??= new AbortController()).abort(reason);
 }

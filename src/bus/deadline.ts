@@ -3,7 +3,8 @@
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
 import { BusError } from './error.js';
-import type { Cancel, Reply } from './wiring.js';
+import { after } from './timers.js';
+import type { Cancel, Start } from './wiring.js';
 
 /** Options of `next`. */
 export interface WaitOptions {
@@ -20,23 +21,20 @@ export interface SendOptions extends WaitOptions {
   onProgress?: (value: any) => void;
 }
 
-/** `setTimeout` fires at once for anything longer. */
-const LONGEST_TIMER = 0x7fffffff;
-
 export function awaitReply<Result>(
   name: string,
   defaultTimeout: number,
-  start: (reply: Reply) => Cancel,
+  start: Start,
   { signal, timeout = defaultTimeout, onProgress }: SendOptions = {},
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
     if (!(timeout >= 0)) throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
     if (signal?.aborted) throw signal.reason;
-    let timer: ReturnType<typeof setTimeout> | undefined;
+    let stopTimer: (() => void) | undefined;
     let settled = false;
     const settleBy = (settle: (outcome: Result) => void) => (outcome: unknown) => {
       settled = true;
-      clearTimeout(timer);
+      stopTimer?.();
       release();
       settle(outcome as Result);
     };
@@ -46,9 +44,8 @@ export function awaitReply<Result>(
       cancel(reason);
     };
     const restartTimer = (): void => {
-      clearTimeout(timer);
-      if (timeout > LONGEST_TIMER) return;
-      timer = setTimeout(() => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+      stopTimer?.();
+      stopTimer = after(timeout, () => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)));
     };
     const progress = (value: unknown): void => {
       if (settled) return;

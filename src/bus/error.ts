@@ -27,5 +27,6 @@ export class BusError extends Error {
   }
 }
 
-export const noHandler = (name: string): BusError =>
-  new BusError('NO_HANDLER', `Nothing handles the command "${name}"`);
+/** `reasons` are whole sentences, each with a space before it. */
+export const noHandler = (name: string, reasons = ''): BusError =>
+  new BusError('NO_HANDLER', `Nothing handles the command "${name}"${reasons && `.${reasons}`}`);

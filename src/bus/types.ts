@@ -1,6 +1,7 @@
 // The types that an event map gives to children and commands.
 
-import type { AnyEvents, ArgsOf, ResultOf } from '../core/event-map.js';
+import type { AnyEvents, ArgsOf, EventMap, ResultOf, TriggerArgs } from '../core/event-map.js';
+import type { Declared, WhileGeneric } from '../core/generic-types.js';
 import type { CommandContext } from './commands.js';
 import type { SendOptions } from './deadline.js';
 
@@ -11,15 +12,26 @@ export type Within<Events, Namespace extends string> = string extends keyof Even
     ? Events
     : { [Name in keyof Events as Name extends `${Namespace}.${infer Rest}` ? Rest : never]: Events[Name] };
 
-type PayloadOf<Events, Name> = ArgsOf<Events, Name> extends [] ? undefined : ArgsOf<Events, Name>[0];
+/** Options of `handle`. */
+export interface HandleOptions {
+  /** Ends the serving when aborted. */
+  signal?: AbortSignal;
+}
 
-export type CommandHandler<Events, Name, This> = (
+/** The first argument of `Name`, which is all that a command carries. */
+export type PayloadOf<Events extends EventMap<Events>, Name extends keyof Events> = ArgsOf<Events, Name>[0];
+
+type Outcome<Result> = Result | Awaited<Result> | PromiseLike<Awaited<Result>>;
+
+/** What serves the command `Name`. */
+export type CommandHandler<Events extends EventMap<Events>, Name extends keyof Events, This = unknown> = (
   this: This,
   payload: PayloadOf<Events, Name>,
   context: CommandContext,
-) => ResultOf<Events, Name> | Awaited<ResultOf<Events, Name>> | PromiseLike<Awaited<ResultOf<Events, Name>>>;
+) => Outcome<ResultOf<Events, Name>> | Declared<Events, Name, 'result'> | PromiseLike<Declared<Events, Name, 'result'>>;
 
-export type SendArgs<Events, Name> =
-  [] extends ArgsOf<Events, Name>
-    ? [payload?: PayloadOf<Events, Name>, options?: SendOptions]
-    : [payload: PayloadOf<Events, Name>, options?: SendOptions];
+/** What `send` takes after `Name`. The payload may be left out only if the map lets it. */
+export type SendArgs<Events extends EventMap<Events>, Name extends keyof Events> =
+  | [payload: PayloadOf<Events, Name>, options?: SendOptions]
+  | ([] extends ArgsOf<Events, Name> ? [payload?: PayloadOf<Events, Name>, options?: SendOptions] : never)
+  | WhileGeneric<Events, Name, TriggerArgs<Events, Name>>;

@@ -1,14 +1,30 @@
-// What pipes and links see of a bus. They may come from another copy of Busbar, or another release,
-// so these shapes can gain members but never change one.
+// What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
+// so these shapes can gain members but never change one. What is optional is missing in the first release.
 
 import { expected } from '../core/checks.js';
 
 export const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
 
+/** As much of a Set as anyone uses. */
+export interface Heard extends Iterable<Wiring> {
+  has(bus: Wiring): boolean;
+  add(bus: Wiring): Heard;
+}
+
 /** Goes along with one event from bus to bus. Links add to it. */
 export interface Trail {
   /** The buses of this realm that have heard it. */
-  heard: Set<Wiring>;
+  heard: Heard;
+  /** Once it has crossed a link, the buses of every realm that have. */
+  via?: number[];
+  /** Where it began in this realm, and its name there. */
+  origin?: Wiring;
+  name?: string;
+  /** The event whose handler triggered it, and its own place in the line. */
+  outer?: Trail;
+  place?: number;
+  /** How many handlers have run for it. */
+  ran?: number;
 }
 
 /** Takes an event onward, after the bus's own handlers. */
@@ -19,10 +35,17 @@ export interface Reply {
   resolve(result: unknown): void;
   reject(error: unknown): void;
   progress(value: unknown): void;
+  /** The label of the link that took the command. */
+  sentTo?: string;
+  /** Who sent it, as `acceptSocket` was told. */
+  peer?: unknown;
 }
 
 /** Tells whoever runs a command that its sender has stopped waiting. */
 export type Cancel = (reason: unknown) => void;
+
+/** Sets a command going. */
+export type Start = (reply: Reply) => Cancel;
 
 /** The links of a bus and all its children, as far as a bus needs to know them. */
 export interface Links {
@@ -32,6 +55,26 @@ export interface Links {
   request(bus: Wiring, name: string, payload: unknown, reply: Reply): Cancel | undefined;
   /** Called when a command gains or loses a handler. */
   changed(): void;
+  /** Says why `request` found no peer, in whole sentences that each have a space before them. */
+  explain?(bus: Wiring, name: string): string;
+}
+
+/** What `inspect` puts on a family of buses. */
+export interface Inspector {
+  /** A bus is about to hear an event. What it returns is called afterwards. */
+  event(bus: Wiring, name: string, args: unknown[], trail: Trail): (() => void) | undefined;
+  /** A command is about to start, by the `start` that this returns. `from` is the label of the link that brought it. */
+  command(bus: Wiring, name: string, payload: unknown, start: Start, from?: string): Start;
+  /** A command has gained a handler, or a link has something to tell. */
+  notice(bus: Wiring, topic: 'handle' | 'blocked' | 'status', name: string, ...details: unknown[]): void;
+}
+
+type Ring = { next: Ring };
+
+/** As much of a registry as an inspector reads: the handlers of each name form a ring, and the clock tells of changes. */
+export interface HandlerTable {
+  lists: Record<string, Ring | null | undefined>;
+  clock: number;
 }
 
 export interface Wiring {
@@ -39,7 +82,7 @@ export interface Wiring {
   /** What comes before a name on its way to the parent: nothing, or the namespace and a dot. */
   prefix: string;
   /** One object for a bus and all its children. */
-  family: { links?: Links };
+  family: { links?: Links; inspector?: Inspector };
   /** Triggers an event, unless this bus has heard it already. */
   deliver: Relay;
   /** Passes matching events to `relay`, and returns a function that ends it. */
@@ -48,6 +91,15 @@ export interface Wiring {
   serve(name: string, payload: unknown, reply: Reply): Cancel | undefined;
   /** The names of the commands that this bus itself handles. */
   handled(): string[];
+  /** Its subscriptions, and its command handlers. */
+  state?: HandlerTable;
+  commands?: HandlerTable;
+  /** The line that its events join. A bus that has none has no gate or inspector either. */
+  line?: object;
+  /** Whether it has ever had a pipe, by which an event may reach any link. */
+  hasPipes?: boolean;
+  /** Sees each event that has a relay before the handlers do, and may turn it away. */
+  gate?: (name: string, args: unknown[], trail: Trail) => boolean;
 }
 
 export function wiringOf(bus: unknown): Wiring {

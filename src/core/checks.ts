@@ -12,3 +12,7 @@ export function checkName(name: unknown): asserts name is string {
 export function checkHandler(handler: unknown, name: unknown): void {
   if (typeof handler !== 'function') throw expected(`the handler of "${String(name)}" to be a function`, handler);
 }
+
+export function checkTarget(target: unknown): void {
+  if (Object(target) !== target) throw expected('an object or a prototype to add methods to', target);
+}

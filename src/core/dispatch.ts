@@ -7,7 +7,8 @@
 import { checkName } from './checks.js';
 import { report } from './errors.js';
 import { enter, hasRunaway, keep, nesting } from './nesting.js';
-import { listFrom, match, type AnyFunction, type Placement } from './registry.js';
+import type { AnyFunction } from './event-map.js';
+import { listFrom, match, type Placement } from './registry.js';
 import { Phase, stateOf, type EmitterState, type Subscription } from './state.js';
 
 /** A subscription, or anything else that runs as a part of an event. */
@@ -16,44 +17,60 @@ export interface Step {
   details?: Placement;
 }
 
-function settle(state: EmitterState, name: string, errors: unknown[], outerPhase: Phase): void {
+export function settle(state: EmitterState, name: string, errors: unknown[], outerPhase: Phase): void {
   // A loop's error passes through its inner events, so that onError hears of it once.
   report(errors, name, outerPhase && hasRunaway(errors) ? undefined : state.options?.onError);
+}
+
+/** Without an `onError` a rejection stays the platform's to report. */
+export function watch({ options }: EmitterState, result: Partial<Promise<unknown>>, name: string): void {
+  if (options?.onError && typeof result.then === 'function')
+    result.then(undefined, (error) => options.onError?.(error, name));
 }
 
 /** Runs an event of the emitter that is its `this`. */
 type Runner = (this: object, name: string, ...args: unknown[]) => void;
 
-/** A function that runs, as one event, the steps that `stepsOf` gives. */
-export const runnerOf = (stepsOf: (state: EmitterState, name: string) => Step[]): Runner =>
-  function (name, ...args) {
-    const state = stateOf(this);
-    const steps = stepsOf(state, name);
-    const depth = enter(name);
-    const { phase } = state;
-    let errors;
-    state.phase = Phase.Running;
-    try {
-      for (let index = 0; index < steps.length && state.phase === Phase.Running; index++) {
-        const { handler, details } = steps[index];
-        try {
-          if (details?.isPattern) handler?.apply(this, arguments as never);
-          else handler?.apply(this, args);
-        } catch (error) {
-          errors = keep(errors, error, name);
-        }
-      }
-      if (errors !== undefined) settle(state, name, errors, phase);
-    } finally {
-      nesting.depth = depth;
-      state.phase = phase;
-    }
-  };
+/** A pattern's handler gets the event's name first. */
+export const callHandler = (
+  { handler, details }: Step,
+  emitter: object,
+  name: string,
+  args: unknown[],
+): ReturnType<AnyFunction> => {
+  // One argument, the usual case, avoids spreading an array.
+  if (args.length === 1)
+    return details?.isPattern ? handler?.call(emitter, name, args[0]) : handler?.call(emitter, args[0]);
+  return handler?.apply(emitter, details?.isPattern ? [name, ...args] : args);
+};
 
-const runRoute = /* @__PURE__ */ runnerOf((state, name) => {
+/** Runs all that a name matches, by priority. */
+const runMatches: Runner = function (name, ...args) {
   checkName(name);
-  return state.stamp === 0 ? [] : match(state, name);
-});
+  const state = stateOf(this);
+  if (state.isPlain) return;
+  const steps = match(state, name);
+  const depth = enter(name);
+  const { phase } = state;
+  let errors;
+  state.phase = Phase.Running;
+  try {
+    for (let index = 0; index < steps.length && state.phase === Phase.Running; index++) {
+      try {
+        // The rule of `callHandler`, without the array that it needs.
+        const { handler, details } = steps[index];
+        const result = details?.isPattern ? handler?.apply(this, arguments as never) : handler?.apply(this, args);
+        if (result) watch(state, result, name);
+      } catch (error) {
+        errors = keep(errors, error, name);
+      }
+    }
+    if (errors !== undefined) settle(state, name, errors, phase);
+  } finally {
+    nesting.depth = depth;
+    state.phase = phase;
+  }
+};
 
 /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
 function resume(
@@ -64,14 +81,14 @@ function resume(
 ): Subscription | undefined {
   const isDue = ({ order }: Subscription): boolean =>
     state.phase === Phase.Running && order > entry.order && order < started;
-  return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).find(isDue)) : undefined;
+  return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).filter(isDue)[0]) : undefined;
 }
 
-/** Triggers an event. Without patterns or priorities it walks the name's own ring, which avoids making a route. */
+/** Triggers an event. On a plain emitter it walks the name's own ring, which avoids looking up its matches. */
 export const dispatch: Runner = function (name, ...args) {
   const state = stateOf(this);
-  const first = state.stamp === 0 ? state.lists[name] : null;
-  if (first == null) return runRoute.apply(this, arguments as never);
+  const first = state.isPlain === true ? state.lists[name] : null;
+  if (first == null) return runMatches.apply(this, arguments as never);
   let entry = first;
   const depth = enter(name);
   const { phase, clock } = state;

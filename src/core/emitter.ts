@@ -1,21 +1,21 @@
 // Emitter, the local events of one object, and mixin, which gives them to any other.
 
-import { checkName } from './checks.js';
+import { checkName, checkTarget } from './checks.js';
 import { dispatch } from './dispatch.js';
 import type {
+  AcceptedHandler,
   AnyEvents,
+  AnyFunction,
   ArgsOf,
-  Beginning,
   EventMap,
-  HandlerOf,
-  HandlerOfEach,
-  Known,
+  KnownNames,
   NameOf,
   NameOrPattern,
-  Remainder,
+  PresetArgs,
+  RemainingArgs,
+  TriggerArgs,
 } from './event-map.js';
-import { checkTarget } from './methods.js';
-import { match, type AnyFunction } from './registry.js';
+import { match } from './registry.js';
 import { createState, Phase, STATE, stateOf, type EmitterOptions, type Stateful } from './state.js';
 import { subscribe, subscribeAll, unsubscribe, type SubscribeOptions } from './subscriptions.js';
 
@@ -40,14 +40,8 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * const stop = cart.on('cart.*', (name, ...args) => console.log(name, args), { priority: 1 });
    */
   on<Name extends NameOrPattern<Events>, Context = this>(
-    name: Known<Events, Name> | readonly Known<Events, Name>[],
-    handler: NoInfer<HandlerOf<Events, Name, Context>>,
-    options?: SubscribeOptions<Context>,
-  ): () => void;
-  /** As above, with a handler that leaves out parameters of events that differ. */
-  on<Name extends NameOrPattern<Events>, Context = this>(
-    name: Known<Events, Name> | readonly Known<Events, Name>[],
-    handler: NoInfer<HandlerOfEach<Events, Name, Context>>,
+    name: KnownNames<Events, Name>,
+    handler: NoInfer<AcceptedHandler<Events, Name, Context>>,
     options?: SubscribeOptions<Context>,
   ): () => void;
   on(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
@@ -61,14 +55,8 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * cart.once(['cart.paid', 'cart.clear'], closeCheckout);
    */
   once<Name extends NameOrPattern<Events>, Context = this>(
-    name: Known<Events, Name> | readonly Known<Events, Name>[],
-    handler: NoInfer<HandlerOf<Events, Name, Context>>,
-    options?: SubscribeOptions<Context>,
-  ): () => void;
-  /** As above, with a handler that leaves out parameters of events that differ. */
-  once<Name extends NameOrPattern<Events>, Context = this>(
-    name: Known<Events, Name> | readonly Known<Events, Name>[],
-    handler: NoInfer<HandlerOfEach<Events, Name, Context>>,
+    name: KnownNames<Events, Name>,
+    handler: NoInfer<AcceptedHandler<Events, Name, Context>>,
     options?: SubscribeOptions<Context>,
   ): () => void;
   once(name: string | readonly string[], handler: AnyFunction, options?: SubscribeOptions): () => void {
@@ -83,9 +71,10 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * cart.off('cart.add', showBadge);
    */
   off<Name extends NameOrPattern<Events>>(
-    name?: Known<Events, Name> | readonly Known<Events, Name>[],
+    name?: KnownNames<Events, Name> | (string extends Name ? Name | readonly Name[] : never),
     handler?: AnyFunction,
-  ): void {
+  ): void;
+  off(name?: string | readonly string[], handler?: AnyFunction): void {
     unsubscribe(stateOf(this), name, handler);
   }
 
@@ -95,7 +84,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * @example
    * cart.trigger('cart.add', 'tea', 2);
    */
-  trigger<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  trigger<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): void;
   trigger(...event: Parameters<typeof dispatch>): void {
     dispatch.apply(this, event);
   }
@@ -106,7 +95,7 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * @example
    * cart.emit('cart.clear');
    */
-  emit<Name extends NameOf<Events>>(name: Name, ...args: ArgsOf<Events, Name>): void;
+  emit<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): void;
   emit(...event: Parameters<typeof dispatch>): void {
     (this as unknown as Emitter).trigger(...event);
   }
@@ -117,10 +106,10 @@ export class Emitter<Events extends EventMap<Events> = AnyEvents> {
    * @example
    * button.onclick = cart.f('cart.add', 'tea', 1);
    */
-  f<Name extends NameOf<Events>, Preset extends Beginning<ArgsOf<Events, Name>>>(
+  f<Name extends NameOf<Events>, Preset extends PresetArgs<ArgsOf<Events, Name>>>(
     name: Name,
     ...preset: Preset
-  ): (...args: [...Remainder<ArgsOf<Events, Name>, Preset>, ...unknown[]]) => undefined {
+  ): (...args: [...RemainingArgs<ArgsOf<Events, Name>, Preset>, ...unknown[]]) => undefined {
     checkName(name);
     return (...args) => {
       this.trigger(name, ...([...preset, ...args] as ArgsOf<Events, Name>));
@@ -164,6 +153,8 @@ export function mixin<Target extends object, Events extends EventMap<Events> = A
   target: Target,
 ): Target & Emitter<Events> {
   checkTarget(target);
+  // Made now, so that the object may be frozen before its first use.
+  stateOf(target);
   const methods: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(Emitter.prototype);
   Reflect.deleteProperty(methods, 'constructor');
   return Object.defineProperties(target, methods) as Target & Emitter<Events>;

@@ -1,6 +1,6 @@
 // Finds a handler among the subscriptions of a name, without searching them all for each `off`.
 
-import { listFrom, type AnyFunction } from './registry.js';
+import type { AnyFunction } from './event-map.js';
 import { givenHandler, type EmitterState, type Subscription } from './state.js';
 
 interface Index {
@@ -12,17 +12,20 @@ interface Index {
 /** Held weakly, so that an index keeps no handler alive. One that has been collected is made anew. */
 const indexes = /* @__PURE__ */ new WeakMap<EmitterState, WeakRef<Map<string, Index>>>();
 
-function isShort(first: Subscription): boolean {
-  let entry = first.next;
-  for (let length = 1; length < 16 && entry !== first; length++) entry = entry.next;
-  return entry === first;
-}
+/** A ring that is shorter is quicker to walk than to index. */
+const LONG = 16;
 
 /** The entries of `handler` in the ring of `first`, for the caller to remove. */
 export function takeEntries(state: EmitterState, first: Subscription, handler: AnyFunction): Subscription[] {
-  if (isShort(first)) return listFrom(first).filter((entry) => givenHandler(entry) === handler);
-  let byName = indexes.get(state)?.deref();
-  if (!byName) indexes.set(state, new WeakRef((byName = new Map<string, Index>())));
+  // Most find one entry, and an array that is made whole avoids growing.
+  let found: Subscription[] | undefined;
+  for (let entry = first, length = 0; length < LONG; length++) {
+    if (givenHandler(entry) === handler) found = found?.concat(entry) ?? [entry];
+    entry = entry.next;
+    if (entry === first) return found ?? [];
+  }
+  const byName = indexes.get(state)?.deref() ?? new Map<string, Index>();
+  if (!byName.size) indexes.set(state, new WeakRef(byName));
   const index: Index = byName.get(first.name) ?? { byHandler: new Map(), clock: 0 };
   const { byHandler } = index;
   byName.set(first.name, index);

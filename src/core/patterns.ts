@@ -1,15 +1,16 @@
-// Name patterns: a tree that finds those matching a name, and the same rule for the compiler.
+// Name patterns, and a tree that finds those matching a name.
 
 /** One segment of a pattern; the path from the root spells the pattern so far. */
 export interface PatternNode {
   next: Map<string, PatternNode>;
+  /** What `next` has for `*` and for `**`, which avoids two lookups at every step. */
+  one: PatternNode | undefined;
+  many: PatternNode | undefined;
   /** Set where a pattern ends. */
   pattern: string | undefined;
   /** True for `**`, which may take another segment and stay where it is. */
-  loops: boolean;
-  /** When a pattern last changed that has a wildcard right after this node. */
-  stamp: number;
-  /** The last step of a search that reached this node. */
+  loops: boolean | undefined;
+  /** The last step of a search that reached this node; 0 if none has since its pattern last changed. */
   step: number;
 }
 
@@ -17,35 +18,31 @@ let step = 0;
 
 export const isPattern = (name: string): boolean => /(^|\.)\*\*?(\.|$)/.test(name);
 
-/** Avoids `String.split`, which costs several times as much on a string built at run time. */
-function split(name: string): string[] {
-  const segments = [];
-  let start = 0;
-  for (let end; (end = name.indexOf('.', start)) >= 0; start = end + 1) segments.push(name.slice(start, end));
-  segments.push(name.slice(start));
-  return segments;
+export function createNode(loops?: boolean): PatternNode {
+  return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
 }
 
-export function createNode(loops = false): PatternNode {
-  return { next: new Map(), pattern: undefined, loops, stamp: 0, step: 0 };
-}
-
-export function insert(node: PatternNode, pattern: string, stamp: number): void {
-  for (const segment of split(pattern)) {
-    if (segment === '*' || segment === '**') node.stamp = stamp;
+/** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
+export function insert(node: PatternNode, pattern: string): boolean {
+  for (const segment of pattern.split('.')) {
     const next = node.next.get(segment) ?? createNode(segment === '**');
-    node.next.set(segment, (node = next));
+    if (segment === '*') node.one = next;
+    if (next.loops) node.many = next;
+    node.next.set(segment, next);
+    node = next;
   }
+  const mayMatch = node.step !== 0;
   node.pattern = pattern;
+  node.step = 0;
+  return mayMatch;
 }
 
-/** Whether a pattern changed after `stamp` whose literal beginning is also the name's. */
-export function changedSince(node: PatternNode | undefined, name: string, stamp: number): boolean {
-  const segments = split(name);
-  for (let index = 0; node; node = node.next.get(segments[index++])) {
-    if (node.stamp > stamp) return true;
+/** A `**` may match nothing, so it is reached together with the node before it. */
+function reach(reached: PatternNode[], node: PatternNode | undefined): void {
+  for (; node !== undefined && node.step !== step; node = node.many) {
+    node.step = step;
+    reached.push(node);
   }
-  return false;
 }
 
 /**
@@ -53,55 +50,22 @@ export function changedSince(node: PatternNode | undefined, name: string, stamp:
  * so no pattern costs more than its length times the name's.
  */
 export function search(root: PatternNode, name: string): PatternNode[] {
-  let reached: PatternNode[] = [];
-  const reach = (node: PatternNode | undefined): void => {
-    // A `**` may match nothing, so it is reached together with the node before it.
-    for (; node && node.step !== step; node = node.next.get('**')) {
-      node.step = step;
-      reached.push(node);
-    }
-  };
+  // One array for all the steps, and no `split`, avoid most of what a new name costs.
+  const reached: PatternNode[] = [];
+  let first = 0;
   step++;
-  reach(root);
-  for (const segment of split(name)) {
-    const before = reached;
-    reached = [];
+  reach(reached, root);
+  for (let start = 0, end; start <= name.length; start = end + 1) {
+    end = name.indexOf('.', start);
+    if (end < 0) end = name.length;
+    const segment = name.slice(start, end);
     step++;
-    for (const node of before) {
-      reach(node.next.get(segment));
-      reach(node.next.get('*'));
-      if (node.loops) reach(node);
+    for (const last = reached.length; first < last; first++) {
+      const node = reached[first];
+      reach(reached, node.next.get(segment));
+      reach(reached, node.one);
+      if (node.loops) reach(reached, node);
     }
   }
-  return reached;
+  return reached.slice(first);
 }
-
-type Segments<Name extends string> = Name extends `${infer Head}.${infer Rest}` ? [Head, ...Segments<Rest>] : [Name];
-
-type SegmentsMatch<Pattern, Name> = Pattern extends [infer Head, ...infer Rest]
-  ? Head extends '**'
-    ? SegmentsMatch<Rest, Name> extends true
-      ? true
-      : Name extends [unknown, ...infer Tail]
-        ? SegmentsMatch<Pattern, Tail>
-        : false
-    : Name extends [infer First, ...infer Tail]
-      ? Head extends '*' | First
-        ? SegmentsMatch<Rest, Tail>
-        : false
-      : false
-  : Name extends []
-    ? true
-    : false;
-
-/** `isPattern`, for the compiler. */
-export type IsPattern<Name extends string> = [Extract<Segments<Name>[number], '*' | '**'>] extends [never]
-  ? false
-  : true;
-
-/** Those of `Names` that `Pattern` matches. */
-export type Matching<Pattern extends string, Names extends string> = Names extends unknown
-  ? SegmentsMatch<Segments<Pattern>, Segments<Names>> extends true
-    ? Names
-    : never
-  : never;

@@ -1,11 +1,10 @@
 // The one handler registry: what is subscribed, and which of it a name reaches, in order.
 // It never calls a handler; each layer above does that by its own rules.
 
-import { changedSince, createNode, insert, search, type PatternNode } from './patterns.js';
+import type { AnyFunction } from './event-map.js';
+import { CACHE_SIZE, LONGEST_CACHED, remember } from './cache.js';
+import { createNode, insert, search, type PatternNode } from './patterns.js';
 import { Table } from './table.js';
-
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the one place where argument types are erased
-export type AnyFunction = (...args: any[]) => any;
 
 /** The details of a subscription that the registry reads. A layer above adds its own. */
 export interface Placement {
@@ -26,22 +25,14 @@ export interface Entry<Details = unknown> {
   previous: Entry<Details>;
 }
 
-/** What a name reaches, and the registry's stamp when that was last known to be right. */
-interface Route<Details> {
-  entries: Entry<Details>[];
-  stamp: number;
-}
-
-/** Beyond one for each subscribed name, this many emptied names may be kept, and twice as many routes. */
-const CACHE_SIZE = 1024;
-
 export interface Registry<Details = undefined> {
   /** The first entry of each name or pattern; null once its last has gone. */
   lists: Table<Entry<Details> | null>;
   patterns: PatternNode | undefined;
-  routes: Map<string, Route<Details>> | undefined;
-  /** Counts changes to patterns. While it is 0 there is no priority either, so a name's ring is its route. */
-  stamp: number;
+  /** What each name reaches, in running order. */
+  matches: Map<string, Entry<Details>[]> | undefined;
+  /** True until there has been a pattern, a priority or an `onError`, and so while walking a name's ring will do. */
+  isPlain: boolean;
   /** Advances with every change that an event under way must notice. An entry's `order` is a reading of it. */
   clock: number;
   /** Subscribed names less emptied ones. */
@@ -54,8 +45,8 @@ export function createRegistry<Details = undefined>(): Registry<Details> {
   return {
     lists: new Table(),
     patterns: undefined,
-    routes: undefined,
-    stamp: 0,
+    matches: undefined,
+    isPlain: true,
     clock: 0,
     room: 0,
     __v_skip: true,
@@ -78,7 +69,7 @@ export function add<Details>(
     registry.lists[name] = entry.previous = entry.next = entry;
     registry.room += first === null ? 2 : 1;
   }
-  if (registry.routes !== undefined || details !== undefined) invalidate(registry, entry);
+  if (registry.matches !== undefined || details !== undefined) invalidate(registry, entry);
   return entry;
 }
 
@@ -92,35 +83,39 @@ export function remove<Details>(registry: Registry<Details>, entry: Entry<Detail
   entry.next = entry.previous = entry;
   entry.handler = undefined;
   registry.clock++;
-  if (registry.routes !== undefined) invalidate(registry, entry);
+  if (registry.matches !== undefined) invalidate(registry, entry);
   if (previous.order > entry.order) registry.lists[entry.name] = next;
   if (next === entry) removeName(registry, entry.name);
 }
 
 function invalidate<Details>(registry: Registry<Details>, { name, details }: Entry<Details>): void {
-  registry.routes?.delete(name);
-  if (details?.isPattern) insert((registry.patterns ??= createNode()), name, ++registry.stamp);
-  if (details?.priority) registry.stamp ||= 1;
+  registry.matches?.delete(name);
+  if (details?.isPattern) {
+    registry.patterns ??= createNode();
+    if (insert(registry.patterns, name)) registry.matches = undefined;
+  }
+  if (details?.isPattern || details?.priority) registry.isPlain = false;
 }
 
 /** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
 function removeName<Details>(registry: Registry<Details>, name: string): void {
   registry.lists[name] = null;
-  if ((registry.room -= 2) > -CACHE_SIZE) return;
+  registry.room -= 2;
+  if (registry.room > -CACHE_SIZE && !(name.length > LONGEST_CACHED)) return;
   const firsts = firstEntries(registry);
   registry.lists = new Table();
-  registry.patterns = registry.routes = undefined;
+  registry.patterns = registry.matches = undefined;
   registry.room = firsts.length;
-  for (const first of firsts) invalidate(registry, (registry.lists[first.name] = first));
+  for (const first of firsts) {
+    registry.lists[first.name] = first;
+    invalidate(registry, first);
+  }
 }
 
 /** A drop-in's name may be a symbol, which `Object.values` would miss. */
 export function firstEntries<Details>({ lists }: Registry<Details>): Entry<Details>[] {
   return Reflect.ownKeys(lists).flatMap((name) => lists[name as string] ?? []);
 }
-
-export const allEntries = <Details>(registry: Registry<Details>): Entry<Details>[] =>
-  firstEntries(registry).flatMap((first) => listFrom(first));
 
 /** Adds the entries of a ring to `entries`. */
 export function listFrom<Details>(
@@ -136,26 +131,17 @@ const inRunningOrder = (a: Entry, b: Entry): number =>
 
 /** The entries that `name` reaches now, in running order. The array never changes. */
 export function match<Details>(registry: Registry<Details>, name: string): Entry<Details>[] {
-  const route = registry.routes?.get(name);
-  return route !== undefined && route.stamp === registry.stamp ? route.entries : resolve(registry, name, route);
+  return registry.matches?.get(name) ?? resolve(registry, name);
 }
 
-function resolve<Details>(
-  registry: Registry<Details>,
-  name: string,
-  route: Route<Details> | undefined,
-): Entry<Details>[] {
-  const { lists, patterns, stamp } = registry;
-  if (route && !changedSince(patterns, name, route.stamp)) {
-    route.stamp = stamp;
-    return route.entries;
-  }
+function resolve<Details>(registry: Registry<Details>, name: string): Entry<Details>[] {
+  const { lists, patterns } = registry;
   // Asking first avoids making a property key of each name that was never subscribed.
   const entries = Object.hasOwn(lists, name) ? listFrom(lists[name]) : [];
   for (const { pattern } of patterns ? search(patterns, name) : []) {
     if (pattern && pattern !== name) listFrom(lists[pattern], entries);
   }
-  if (!registry.routes || registry.routes.size > registry.room + 2 * CACHE_SIZE) registry.routes = new Map();
-  registry.routes.set(name, { entries, stamp });
-  return entries.sort(inRunningOrder);
+  entries.sort(inRunningOrder);
+  registry.matches ??= new Map();
+  return remember(registry.matches, name, entries, registry.room);
 }

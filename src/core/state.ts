@@ -2,7 +2,8 @@
 
 import type { ErrorHandler } from './errors.js';
 import { ownValue } from './hidden.js';
-import type { AnyFunction, Entry, Placement, Registry } from './registry.js';
+import type { AnyFunction } from './event-map.js';
+import type { Entry, Placement, Registry } from './registry.js';
 import { Table } from './table.js';
 
 /** What a subscription has beyond its handler; a plain one has none of it. */
@@ -23,7 +24,7 @@ export const enum Phase {
 
 /** Options of `new Emitter` and `new Bus`. */
 export interface EmitterOptions {
-  /** Receives what handlers throw, so that `trigger` doesn't throw it. */
+  /** Receives what handlers throw, so that `trigger` doesn't throw it, and what their promises reject with. */
   onError?: ErrorHandler;
 }
 
@@ -43,8 +44,8 @@ export const createState = (owner: object, options?: EmitterOptions): EmitterSta
   return {
     lists: new Table(),
     patterns: undefined,
-    routes: undefined,
-    stamp: 0,
+    matches: undefined,
+    isPlain: !options?.onError,
     clock: 0,
     room: 0,
     __v_skip: true,
@@ -56,7 +57,7 @@ export const createState = (owner: object, options?: EmitterOptions): EmitterSta
 
 export const stateOf = (emitter: object): EmitterState => {
   const state = (emitter as Stateful)[STATE];
-  // Comparing owners avoids a property descriptor for each call.
+  // Comparing owners avoids a property descriptor for each call. A shared helper for it slows every trigger.
   return state !== undefined && state.owner === emitter ? state : ownState(emitter);
 };
 

@@ -3,7 +3,8 @@
 import { checkHandler, checkName, expected } from './checks.js';
 import { takeEntries } from './handler-index.js';
 import { isPattern } from './patterns.js';
-import { add, listFrom, remove, type AnyFunction } from './registry.js';
+import type { AnyFunction } from './event-map.js';
+import { add, listFrom, remove } from './registry.js';
 import { onAbort } from './signals.js';
 import { stateOf, type EmitterState } from './state.js';
 
@@ -13,6 +14,8 @@ export interface SubscribeOptions<Context = unknown> {
   context?: Context;
   /** Higher runs first. Default: 0. */
   priority?: number;
+  /** Makes `on` the same as `once`. */
+  once?: boolean;
   /** Unsubscribes when aborted. */
   signal?: AbortSignal;
 }
@@ -43,7 +46,7 @@ export function subscribeAll(
   name: string | readonly string[],
   handler: AnyFunction,
   options?: SubscribeOptions,
-  once?: boolean,
+  once = options?.once,
 ): () => void {
   const { context, priority = 0, signal } = options ?? {};
   const names = ([] as string[]).concat(name);
@@ -76,11 +79,13 @@ export function subscribeAll(
 }
 
 export function unsubscribe(state: EmitterState, name?: string | readonly string[], handler?: AnyFunction): void {
-  for (const key of name == null ? Object.keys(state.lists) : ([] as string[]).concat(name)) {
-    const first = state.lists[key];
-    for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
-      if (entry.details) entry.details.stop();
-      else remove(state, entry);
-    }
+  if (typeof name === 'object' || name === undefined) {
+    for (const each of name ?? Object.keys(state.lists)) unsubscribe(state, each, handler);
+    return;
+  }
+  const first = state.lists[name];
+  for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
+    if (entry.details) entry.details.stop();
+    else remove(state, entry);
   }
 }

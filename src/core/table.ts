@@ -6,7 +6,3 @@ export type Table<Value> = Record<string, Value | undefined>;
 export const Table = /* @__PURE__ */ Object.assign(function () {}, {
   prototype: /* @__PURE__ */ Object.create(null),
 }) as unknown as new <Value>() => Table<Value>;
-
-/** A name as the property key that the drop-ins' originals make of it: 7 is '7', and a symbol is itself. */
-export const toKey = (name: unknown): string =>
-  (typeof name === 'string' || typeof name === 'symbol' ? name : String(name)) as string;

@@ -2,14 +2,18 @@
 
 import type { Entry, Registry } from './registry.js';
 
-/** The entry that had the last turn, by the ring's first entry. */
-const lastTurns = /* @__PURE__ */ new WeakMap<object, Entry<never>>();
+/** Each entry knows when it last had the turn, so none that comes or goes can make another miss its own. */
+type Taker<Details> = Entry<Details> & { turn?: number };
+
+let turns = 0;
 
 export function inTurn<Details>({ lists }: Registry<Details>, name: string): Entry<Details> | undefined {
-  const first = lists[name];
+  const first: Taker<Details> | null | undefined = lists[name];
   if (!first) return undefined;
-  const last = lastTurns.get(first);
-  const next = last?.handler ? last.next : first;
-  lastTurns.set(first, next as Entry<never>);
-  return next;
+  let due = first;
+  for (let entry: Taker<Details> = first.next; entry !== first; entry = entry.next) {
+    if ((entry.turn ?? 0) < (due.turn ?? 0)) due = entry;
+  }
+  due.turn = ++turns;
+  return due;
 }

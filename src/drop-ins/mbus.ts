@@ -1,8 +1,10 @@
 // The mbus drop-in: a bus that is a function, with namespaces, a parent and feeds.
 
 import { checkHandler, expected } from '../core/checks.js';
-import { addLenient, claim, removeAll, thisFor, type Lenient } from '../core/lenient.js';
-import { add, allEntries, createRegistry, match, remove, type AnyFunction } from '../core/registry.js';
+import type { AnyFunction } from '../core/event-map.js';
+import { add, createRegistry, match, remove } from '../core/registry.js';
+import { allEntries, removeAll } from './common/entries.js';
+import { addLenient, claim, thisFor, type Lenient } from './common/lenient.js';
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
 declare namespace mbus {
@@ -83,7 +85,7 @@ function mbus(namespace?: mbus.Name | mbus.Bus | null, parent?: mbus.Bus | null,
   bus.once = subscriber(true);
   bus.off = bus.removeListener = (name, handler) => {
     checkHandler(handler, name);
-    const first = match(handlers, dotted(name)).find((entry) => entry.handler === handler);
+    const [first] = match(handlers, dotted(name)).filter((entry) => entry.handler === handler);
     if (first) removeAll(handlers, [first]);
   };
   bus.clear = bus.removeAllListeners = (name) =>

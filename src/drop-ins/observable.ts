@@ -1,11 +1,12 @@
 // The Observable drop-in: chainable methods, as a base class or a mixin.
 
 import { checkHandler } from '../core/checks.js';
-import { perObject } from '../core/hidden.js';
-import { addLenient, claim, removeAll, type Lenient } from '../core/lenient.js';
-import { addMethods } from '../core/methods.js';
-import { allEntries, createRegistry, match, type AnyFunction } from '../core/registry.js';
-import { toKey } from '../core/table.js';
+import type { AnyFunction } from '../core/event-map.js';
+import { createRegistry, match } from '../core/registry.js';
+import { removeAll, toKey } from './common/entries.js';
+import { addLenient, claim, type Lenient } from './common/lenient.js';
+import { addMethods } from './common/methods.js';
+import { perObject } from './common/per-object.js';
 
 /** An object with Observable's methods. Each returns the object, for chaining. */
 interface Observable {
@@ -27,12 +28,16 @@ interface Observable {
   trigger(topic?: string, args?: unknown): this;
 }
 
-interface ObservableConstructor {
-  /** Makes an object with Observable's methods. */
-  new (): Observable;
-  prototype: Observable;
-  /** Gives an object or a prototype Observable's methods, and returns it. */
-  mixin<Host extends object>(host: Host): Host & Observable;
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
+declare namespace Observable {
+  /** The class itself. */
+  interface Constructor {
+    /** Makes an object with Observable's methods. */
+    new (): Observable;
+    prototype: Observable;
+    /** Gives an object or a prototype Observable's methods, and returns it. */
+    mixin<Host extends object>(host: Host): Host & Observable;
+  }
 }
 
 type Topics = string | readonly string[] | Record<string, AnyFunction>;
@@ -69,7 +74,7 @@ function runLater(handler: AnyFunction, args: unknown[]): void {
  * @example
  * new Observable().on('topic', console.log).trigger('topic', [1, 2]);
  */
-const Observable = function Observable() {} as unknown as ObservableConstructor;
+const Observable = function Observable() {} as unknown as Observable.Constructor;
 
 Observable.mixin = (host) => addMethods(host, Observable.prototype);
 
@@ -87,7 +92,7 @@ addMethods(Observable.prototype, {
 
   off(topics: Topics, handler?: AnyFunction) {
     const registry = registryOf(this);
-    if (!arguments.length) removeAll(registry, allEntries(registry));
+    if (!arguments.length) removeAll(registry);
     for (const [topic, only] of pairs(topics, handler)) {
       removeAll(
         registry,

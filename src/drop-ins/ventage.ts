@@ -1,19 +1,11 @@
 // The Ventage drop-in: a prototype with contexts, later delivery and pipes.
 
 import { checkHandler, expected } from '../core/checks.js';
-import { perObject } from '../core/hidden.js';
-import { addMethods } from '../core/methods.js';
-import {
-  add,
-  allEntries,
-  createRegistry,
-  match,
-  remove,
-  type AnyFunction,
-  type Entry,
-  type Placement,
-} from '../core/registry.js';
-import { toKey } from '../core/table.js';
+import type { AnyFunction } from '../core/event-map.js';
+import { add, createRegistry, match, remove, type Entry, type Placement } from '../core/registry.js';
+import { allEntries, removeAll, toKey } from './common/entries.js';
+import { addMethods } from './common/methods.js';
+import { perObject } from './common/per-object.js';
 
 /** An object with Ventage's methods. */
 interface Ventage {
@@ -33,14 +25,18 @@ interface Ventage {
   pipe(target: Pick<Ventage, 'trigger'>): AnyFunction;
 }
 
-interface VentageConstructor {
-  /** Makes an object with Ventage's methods. With `alwaysAsync`, `trigger` is `triggerAsync`. */
-  new (alwaysAsync?: boolean): Ventage;
-  /** The same, without `new`. */
-  (alwaysAsync?: boolean): Ventage;
-  prototype: Ventage;
-  /** Makes an object with Ventage's methods and these members. */
-  create<Members extends object>(members?: Members & ThisType<Members & Ventage>): Members & Ventage;
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
+declare namespace Ventage {
+  /** The class itself. */
+  interface Constructor {
+    /** Makes an object with Ventage's methods. With `alwaysAsync`, `trigger` is `triggerAsync`. */
+    new (alwaysAsync?: boolean): Ventage;
+    /** The same, without `new`. */
+    (alwaysAsync?: boolean): Ventage;
+    prototype: Ventage;
+    /** Makes an object with Ventage's methods and these members. */
+    create<Members extends object>(members?: Members & ThisType<Members & Ventage>): Members & Ventage;
+  }
 }
 
 interface Details extends Placement {
@@ -86,7 +82,7 @@ const Ventage = function Ventage(this: unknown, alwaysAsync?: boolean) {
   const instance: Instance = this instanceof Ventage ? this : Object.create(Ventage.prototype);
   if (alwaysAsync) instance[ALWAYS_ASYNC] = true;
   return instance;
-} as VentageConstructor;
+} as Ventage.Constructor;
 
 Ventage.create = (members) => Object.assign(new Ventage(), members);
 
@@ -107,8 +103,7 @@ addMethods<object, Instance>(Ventage.prototype, {
   },
 
   clear() {
-    const registry = registryOf(this);
-    for (const entry of allEntries(registry)) remove(registry, entry);
+    removeAll(registryOf(this));
   },
 
   trigger(event, ...args) {

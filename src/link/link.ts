@@ -2,22 +2,15 @@
 
 import type { AnyBus } from '../bus/bus.js';
 import { wiringOf } from '../bus/wiring.js';
-import { createCalls } from './calls.js';
-import { listenTo } from './endpoints/channel.js';
-import { channelOf, type Endpoint } from './endpoints/index.js';
-import { receiveEvent, relayEvents } from './events.js';
-import { createReader, isHandshake, newId } from './frames.js';
-import { hubOf } from './hub.js';
-import { startLink } from './lifetime.js';
-import { createFilter, createReporter, type CommonOptions, type Link } from './options.js';
-import { createOutbox, type Transfer } from './outbox.js';
-import { createHandshake } from './peers.js';
-import { startPresence, type Presence } from './presence.js';
-import type { Body, Id } from './protocol.js';
-import { State, type Route } from './route.js';
+import { expected } from '../core/checks.js';
+import type { AnyEvents } from '../core/event-map.js';
+import type { Snapshot } from './routing/members.js';
+import { connect } from './session/connection.js';
+import type { CommonLinkOptions, Link, Transfer } from './session/options.js';
+import { adapterOf, type Endpoint } from './transports/index.js';
 
 /** Options of `link`. */
-export interface LinkOptions extends CommonOptions {
+export interface LinkOptions<Events = AnyEvents> extends CommonLinkOptions<Events> {
   /** The exact origin of the other side. A `Window` needs it. */
   origin?: string;
   /**
@@ -25,85 +18,41 @@ export interface LinkOptions extends CommonOptions {
    * that is sent, and `[result]` for one that is served, if the result is an object.
    */
   transfer?: Transfer;
+  /** How many commands a peer of this link gets at a time. The rest wait here for the first peer that is free. */
+  concurrency?: number;
 }
+
+/** Where there is no `structuredClone`, as under jsdom, a value waits as it is. */
+const clone = <Value>(value: Value, moved: object[]): Snapshot<Value> =>
+  globalThis.structuredClone?.<Snapshot<Value>>([value, moved], { transfer: moved as Transferable[] }) ?? [
+    value,
+    moved,
+  ];
+
+let links = 0;
 
 /**
  * Carries events and commands between this bus and those at the other side of `endpoint`. Both sides
  * call it. Nothing crosses unless it matches the sender's `outgoing` and the receiver's `incoming`.
+ * Given a function, the link owns the endpoint that it makes, and makes another when that ends.
  *
  * @example
- * link(bus, new Worker(url), { outgoing: ['image.*'], incoming: ['log.**'] });
+ * link(bus, () => new Worker(url), { outgoing: ['image.*'], incoming: ['log.**'] });
  * const thumb = await bus.send('image.resize', file);
  */
-export function link(bus: AnyBus, endpoint: Endpoint, options: LinkOptions = {}): Link {
-  const wiring = wiringOf(bus);
-  const channel = channelOf(endpoint, options.origin);
-  const [sends, takes] = [createFilter('outgoing', options.outgoing), createFilter('incoming', options.incoming)];
-  const outgoing = options.outgoing?.slice();
-  const report = createReporter(options.onError);
-
-  return startLink(options.signal, (markReady) => {
-    const self = newId();
-    const outbox = createOutbox(self, channel, hubOf(wiring), report, options.transfer);
-    const calls = createCalls(self, outbox.post, report);
-    const route: Route = {
-      bus: wiring,
-      state: State.Waiting,
-      peers: new Map(),
-      sends: (name) => sends(name) && channel.mayReturn?.() !== false,
-      takes,
-      call: calls.call,
-      offer: (offers) => handshake.offer(offers),
-      snapshot: (name, payload) => outbox.snapshot(name, payload, [payload]),
-      markReady,
-    };
-    const relay = (): (() => void) => relayEvents(route, outgoing, (body) => outbox.postEvent(route, body));
-    const handshake = createHandshake(route, channel, calls, outbox.tell, relay);
-    const isPage = typeof window === 'object';
-    let isHidden = false;
-    let presence: Presence | undefined;
-
-    function begin(): void {
-      presence = startPresence(self, isPage || !!channel.isBroadcast, (peer) => accept(peer, ['bye', false]));
-      handshake.begin();
-    }
-
-    function end(forGood: boolean): void {
-      handshake.end(forGood);
-      presence?.stop();
-    }
-
-    function accept(from: Id, body: Body): void {
-      if (from === self || isHidden) return;
-      const peer = route.peers.get(from);
-      if (peer) peer.isSilent = false;
-      if (isHandshake(body)) handshake.receive(from, body);
-      else if (body[0] === 'event') receiveEvent(route, body);
-      else calls.receive(route, from, body);
-      if (!peer && route.peers.has(from)) presence?.watch(from);
-    }
-
-    const stopListening = channel.listen(createReader(accept, report), () =>
-      report(new Error("A peer's message could not be read")),
-    );
-    const stopWatching =
-      isPage &&
-      listenTo(window, {
-        pagehide() {
-          isHidden = true;
-          end(false);
-        },
-        pageshow() {
-          if (isHidden) begin();
-          isHidden = false;
-        },
-      });
-    begin();
-
-    return () => {
-      stopListening();
-      if (stopWatching) stopWatching();
-      end(true);
-    };
-  });
+export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options: LinkOptions = {}): Link {
+  const { origin, transfer, concurrency } = options;
+  wiringOf(bus);
+  if (concurrency !== undefined && !(concurrency >= 1)) throw expected('concurrency to be 1 or more', concurrency);
+  const isOwned = typeof endpoint === 'function';
+  const given = isOwned ? undefined : adapterOf(endpoint, origin, false);
+  return connect(bus, options, {
+    label: `link ${++links}`,
+    isOwned,
+    concurrency,
+    open: () => given ?? adapterOf((endpoint as () => Endpoint)(), origin, true),
+    copy: clone,
+    // No list at all avoids the cost of an empty one.
+    toMove: transfer && ((name, values) => transfer(name, values)?.filter(Boolean) as object[] | undefined),
+  }).link;
 }

@@ -28,6 +28,14 @@ test('exactly one handler runs, each in turn, also as they come and go', async (
   expect(await send(3)).toEqual(['b', 'c', 'b']);
 });
 
+test('removing the handler that had the last turn costs no other its own', async () => {
+  const bus = new Bus();
+  const stops = ['a', 'b', 'c'].map((label) => bus.handle('work', () => label));
+  const labels = [await bus.send('work'), await bus.send('work')];
+  stops[1]();
+  expect([...labels, await bus.send('work'), await bus.send('work')]).toEqual(['a', 'b', 'c', 'a']);
+});
+
 test('commands and events are apart', async () => {
   const [bus, listener, handler] = [new Bus(), vi.fn(), vi.fn()];
   bus.on('**', listener);

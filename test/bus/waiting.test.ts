@@ -75,3 +75,17 @@ describe('stream', () => {
     expect(() => new Bus().stream('a', { limit: -1 })).toThrow('Expected the limit of "a" to be 0 or more, got -1');
   });
 });
+
+test('long waits that begin together share a timer, and each still ends by itself', async () => {
+  vi.useFakeTimers();
+  const bus = new Bus();
+  const wait = (name) => bus.next(name, { timeout: 30_000 }).catch((error) => error.code);
+  const waits = ['a', 'b', 'c'].map(wait);
+  const timers = vi.getTimerCount();
+  vi.advanceTimersByTime(1);
+  waits.push(wait('d'));
+  bus.trigger('a', 1);
+  vi.advanceTimersByTime(29_999);
+  bus.trigger('d', 2);
+  expect([timers, await Promise.all(waits), vi.getTimerCount()]).toEqual([1, [[1], 'TIMEOUT', 'TIMEOUT', [2]], 0]);
+});

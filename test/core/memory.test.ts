@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Emitter } from '../../src/index.js';
+import { Bus, Emitter } from '../../src/index.js';
 import { heapInUse, isCollected } from '../support/helpers.js';
 
 const MILLION = 1_000_000;
@@ -25,6 +25,20 @@ test.each(Object.keys(uses))('a million names, %s, leave under 2 MB', async (use
   uses[use](emitter);
   expect((await heapInUse()) - before).toBeLessThan(2_000_000);
   expect(emitter.listenerCount('user.1')).toBe(1);
+});
+
+test('2,000 names of 200 kB, triggered or subscribed, leave under 2 MB', async () => {
+  const bus = new Bus();
+  const child = bus.child('c');
+  for (const each of [bus, child]) each.on('**', handler);
+  const before = await heapInUse();
+  for (let index = 0; index < 2000; index++) {
+    const name = Buffer.alloc(200_000, `${index}-`).toString();
+    child.trigger(name);
+    if (index % 10 === 0) bus.on(name, handler)();
+  }
+  expect((await heapInUse()) - before).toBeLessThan(2_000_000);
+  expect(child.listenerCount('a')).toBe(2);
 });
 
 test.each(['a.b', 'a.*'])('unsubscribing from %s lets go of the handler and the context at once', async (name) => {

@@ -1,5 +1,5 @@
 // @vitest-environment happy-dom
-import { beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { bridge, Emitter } from '../../src/index.js';
 import { throwing } from '../support/helpers.js';
 
@@ -105,4 +105,91 @@ test.each([
   const added = vi.spyOn(root, 'addEventListener');
   expect(call).toThrow(message);
   expect(added).not.toHaveBeenCalled();
+});
+
+describe('key', () => {
+  /** A chord such as "ctrl shift a": the modifiers that are down, and then `event.key`. */
+  function triggers(key, pressed, more = {}) {
+    const parts = pressed.split(/ (?!$)/);
+    const init = { key: parts.pop(), ...Object.fromEntries(parts.map((part) => [`${part}Key`, true])), ...more };
+    const stop = bridge(root, target.mockClear(), { keydown: { name: 'go', key } });
+    root.dispatchEvent(new KeyboardEvent('keydown', init));
+    stop();
+    return names().length > 0;
+  }
+
+  test.each([
+    ['escape', 'Escape', true],
+    ['Escape', 'shift Escape', false],
+    ['Shift+Tab', 'shift Tab', true],
+    ['Shift+Tab', 'Tab', false],
+    ['a', 'shift A', false],
+    ['shift+a', 'shift A', true],
+    ['Control+é', 'ctrl shift É', false],
+    ['Ctrl+Alt+k', 'ctrl alt k', true],
+    ['?', 'shift ?', true],
+    ['?', 'ctrl ?', false],
+    ['Shift+?', '?', false],
+    ['Space', ' ', true],
+    ['+', 'shift +', true],
+    ['Meta++', 'meta +', true],
+    ['Shift', 'shift Shift', true],
+    [['a', 'b'], 'b', true],
+  ])('%j, for the press "%s", triggers: %s', (key, pressed, expected) => {
+    expect(triggers(key, pressed)).toBe(expected);
+  });
+
+  test.each([
+    ['MacIntel', 'meta'],
+    ['iPhone', 'meta'],
+    ['Win32', 'ctrl'],
+  ])('on %s, Mod is %s', (platform, modifier) => {
+    vi.spyOn(navigator, 'platform', 'get').mockReturnValue(platform);
+    expect(['meta', 'ctrl'].filter((held) => triggers('Mod+Enter', `${held} Enter`))).toEqual([modifier]);
+  });
+
+  test('never counts during a composition', () => {
+    expect([{ isComposing: true }, { keyCode: 229 }].map((more) => triggers('Enter', 'Enter', more))).toEqual([
+      false,
+      false,
+    ]);
+  });
+
+  test.each(['Hyper+a', 'Mod+', '', 'a+b'])('"%s" is refused at the call', (key) => {
+    expect(() => bridge(root, target, { keydown: { name: 'go', key } })).toThrow(`Shift or Meta, got "${key}"`);
+  });
+});
+
+describe('debounce', () => {
+  const data = (event, element) => `${element.localName} ${event.detail}`;
+  const clickWith = (detail) =>
+    button.dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true, detail }));
+
+  test("triggers once for each element, with its last event's payload, and prevents the default at once", () => {
+    vi.useFakeTimers();
+    bridge(root, target, { 'click .x': { name: 'go', debounce: 100, preventDefault: true, data } });
+    const proceeded = [1, 2].map((detail) => [clickWith(detail), vi.advanceTimersByTime(99)][0]);
+    expect([proceeded, names()]).toEqual([[false, false], []]);
+    vi.advanceTimersByTime(1);
+    expect(target.mock.calls).toEqual([
+      ['go', 'li 2'],
+      ['go', 'ul 2'],
+    ]);
+  });
+
+  test('with once triggers once, after the last event, and stopping drops what waits', () => {
+    vi.useFakeTimers();
+    bridge(root, target, { 'click .x': { name: 'once', debounce: 100, once: true, data } });
+    const stop = bridge(root, target, { click: { name: 'stopped', debounce: 100 } });
+    [1, 2].forEach(clickWith);
+    stop();
+    vi.runAllTimers();
+    expect(target.mock.calls).toEqual([['once', 'li 2']]);
+  });
+
+  test('is refused unless it is milliseconds', () => {
+    expect(() => bridge(root, target, { input: { name: 'go', debounce: -1 } })).toThrow(
+      'milliseconds for "input", got -1',
+    );
+  });
 });

@@ -59,7 +59,7 @@ describe("the manual's examples", () => {
 
 test('it exports the names of both revisions', () => {
   expect(Object.keys(Calamity).sort().join(' ')).toBe(
-    'Bridge Bus Emitter EventBus EventMessage Message Subscription emitter global proxy version',
+    'Bridge Bus C Emitter EmitterMixin EventBus EventMessage Message ProxyMixin Subscription emitter global proxy version',
   );
   expect([Calamity.Bus, Calamity.Message]).toEqual([EventBus, EventMessage]);
 });
@@ -279,4 +279,67 @@ describe('EventMessage', () => {
     expect(() => EventMessage.fromJSON('text')).toThrow('JSON must be an object');
     expect(() => EventMessage.fromJSON({ address: 'a' })).toThrow('not for calamity');
   });
+});
+
+describe('Bridge', () => {
+  test('lets a subclass choose what crosses, and hear of each bus', () => {
+    const [a, b, subscribed, handler] = [new EventBus(), new EventBus(), [], vi.fn()];
+    class Filtering extends Bridge {
+      subscribeBus(bus) {
+        subscribed.push(bus);
+        super.subscribeBus(bus);
+      }
+      handle(bus, message) {
+        if (message.address !== 'private') super.handle(bus, message);
+      }
+    }
+    new Filtering(a, b);
+    b.subscribe('*', ({ address }) => handler(address));
+    a.publish('private').publish('public');
+    expect([subscribed, handler.mock.calls]).toEqual([[a, b], [['public']]]);
+  });
+
+  test('can be extended in ES5, and remembers a message for SEEN_TIME, unless told not to', () => {
+    vi.useFakeTimers();
+    function Brief(...buses) {
+      Bridge.apply(this, buses);
+    }
+    Brief.prototype = Object.assign(Object.create(Bridge.prototype), { SEEN_TIME: 100 });
+    const [bridges, message] = [[new Bridge(), new Brief()], new EventMessage('a')];
+    const seen = (save?) => bridges.map((bridge) => bridge.seen(message, save)).join();
+    const answers = [seen(false), seen(), seen()];
+    for (const time of [499, 1]) answers.push((vi.advanceTimersByTime(time), seen(false)));
+    expect(answers).toEqual(['false,false', 'false,false', 'true,true', 'true,false', 'false,false']);
+  });
+});
+
+test('it exports itself as C, and the mixins as classes', () => {
+  const [own, proxied, handler] = [{ ...Calamity.EmitterMixin.prototype }, new Calamity.ProxyMixin(), vi.fn()];
+  own.on('a', handler);
+  own.trigger('a');
+  const subscription = proxied.subscribe('b', handler);
+  Calamity.global().publish('b');
+  subscription.unsubscribe();
+  expect(handler.mock.contexts).toEqual([own, proxied]);
+  expect(Calamity.C).toBe(Calamity);
+});
+
+test.each([null, 0, 'text', {}])('proxy takes the global bus for %j', (bus) => {
+  expect(Calamity.proxy({}, bus).publish('nobody')).toBe(Calamity.global());
+});
+
+test('a frozen emitter works', () => {
+  const [frozen, handler] = [Object.freeze(Calamity.emitter({})), vi.fn()];
+  frozen.trigger('a');
+  frozen.on('a', handler);
+  frozen.trigger('a');
+  expect(handler).toHaveBeenCalledOnce();
+});
+
+test('unsubscribe with a context spares the subscriptions of other contexts', () => {
+  const [bus, handler] = [new EventBus(), vi.fn()];
+  bus.subscribe('a', handler, {});
+  bus.unsubscribe('a', handler, {});
+  bus.publish('a');
+  expect(handler).toHaveBeenCalledOnce();
 });

@@ -59,6 +59,7 @@ test('version is the version, called or read', () => {
     JSON.parse(JSON.stringify(version)),
   ];
   expect(readings).toEqual(Array(5).fill('0.5.4'));
+  expect([version.length, version[2]]).toEqual([5, '5']);
   expect([version == '0.5.4', String(eve)]).toEqual([true, 'You are running Eve 0.5.4']);
 });
 

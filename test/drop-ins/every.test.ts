@@ -27,6 +27,14 @@ describe.each(Object.keys(dropIns))('%s', (library) => {
     expect(handler).toHaveBeenCalledOnce();
   });
 
+  test.each(['freeze', 'seal'])('an object works after Object.%s', (lock) => {
+    const [bus, handler] = [Object[lock](dropIns[library]()), vi.fn()];
+    bus.trigger('a');
+    bus.on('a', handler);
+    bus.trigger('a');
+    expect(handler).toHaveBeenCalledOnce();
+  });
+
   test("a handler's error goes straight to the caller", () => {
     const [bus, later] = [dropIns[library](), vi.fn()];
     bus.on('a', throwing('oops'));

@@ -103,6 +103,7 @@ const [f, g, context] = [(log, label) => log.push(`f${label}`), (log, label) => 
 
 test.each([
   ['nothing', (v) => v.off(), ''],
+  ['undefined', (v) => v.off(undefined), ''],
   ['clear', (v) => v.clear(), ''],
   ['a name, contexts too', (v) => v.off('a'), 'fb'],
   ['an unknown name', (v) => v.off('unknown'), 'fa fa ga fb'],

@@ -35,11 +35,8 @@ test('a command outside outgoing or incoming, or no longer handled, is NO_HANDLE
   stops[2]();
   for (const name of ['gone', 'out', 'in']) {
     const error = await net.outcome(a.send(name));
-    expect([error instanceof BusError, error.code, error.message]).toEqual([
-      true,
-      'NO_HANDLER',
-      `Nothing handles the command "${name}"`,
-    ]);
+    expect([error instanceof BusError, error.code]).toEqual([true, 'NO_HANDLER']);
+    expect(error.message).toMatch(new RegExp(`^Nothing handles the command "${name}"`));
   }
   expect(handler).not.toHaveBeenCalled();
 });

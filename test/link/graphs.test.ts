@@ -85,3 +85,46 @@ test('on any graph, a command runs exactly once if a handler can be reached, and
     { numRuns: 60 },
   );
 });
+
+test('while peers die and return, every command settles, and none runs twice', async () => {
+  vi.useFakeTimers();
+  const pairs = fc.array(fc.uniqueArray(node, { minLength: 2, maxLength: 2 }), { minLength: 1, maxLength: 8 });
+  const acts = fc.array(fc.tuple(fc.constantFrom('send', 'send', 'cut', 'step', 'wait'), fc.nat(40)), {
+    maxLength: 40,
+    size: 'max',
+  });
+  const outcomes = new Set();
+  await fc.assert(
+    fc.asyncProperty(pairs, fc.constantFrom(undefined, 1), acts, choices, async (pairs, concurrency, acts, choices) => {
+      const [net, buses, ran, unsettled] = [
+        createNetwork(),
+        Array.from({ length: SIZE }, () => new Bus()),
+        [],
+        new Set(),
+      ];
+      const [options, choose] = [{ outgoing: ['**'], incoming: ['**'], concurrency }, () => choices.next().value];
+      const wires = pairs.map(([a, b]) => net.connectOwned(buses[a], buses[b], options, options));
+      for (const bus of buses.slice(0, 2))
+        bus.handle('work', (job) => new Promise((resolve) => (ran.push(job), setTimeout(resolve, 50))));
+      for (const [job, [act, index]] of acts.entries()) {
+        if (act === 'cut') wires[index % wires.length].cut();
+        if (act === 'wait') await net.pass(100, choose);
+        if (act === 'step') for (let step = 0; step < index; step++) await net.step(choose());
+        if (act !== 'send') continue;
+        unsettled.add(job);
+        buses[2 + (index % 4)]
+          .send('work', job, { timeout: 20_000 })
+          .then(
+            () => 'done',
+            (error) => error.code,
+          )
+          .then((outcome) => (outcomes.add(outcome), unsettled.delete(job)));
+      }
+      for (let waited = 0; unsettled.size && waited < 21; waited++) await net.pass(1000, choose);
+      expect([[...unsettled], new Set(ran).size]).toEqual([[], ran.length]);
+      for (const { links } of wires) for (const { close } of links) close();
+    }),
+    { numRuns: 100 },
+  );
+  expect([...outcomes].sort()).toEqual(['CLOSED', 'NO_HANDLER', 'done']);
+});

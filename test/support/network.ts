@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { Bus, link } from '../../src/index.js';
 
 export const ALL = { outgoing: ['**'], incoming: ['**'] };
@@ -21,6 +21,7 @@ export function createNetwork() {
     }
   }
   class BroadcastChannel extends Endpoint {}
+  class Subclass extends BroadcastChannel {}
 
   function join(Kind, count) {
     const group = Array.from({ length: count }, () => new Kind());
@@ -68,9 +69,47 @@ export function createNetwork() {
     return caught;
   }
 
+  /** Lets time pass in steps, with the network settling after each. It needs fake timers. */
+  async function pass(time, choose?) {
+    for (let passed = 0; passed <= time; passed += 100) {
+      await settle(choose);
+      if (passed < time) vi.advanceTimersByTime(100);
+    }
+  }
+
+  /** An endpoint as a Transport, which `end(cause)` ends from the test. */
+  function transportOn(endpoint) {
+    const transport = {
+      post: (frame, transfer) => endpoint.postMessage(frame, transfer),
+      close: vi.fn(),
+      listen(receive, end) {
+        const listener = ({ data }) => receive(data);
+        transport.end = end;
+        endpoint.addEventListener('message', listener);
+        return () => endpoint.removeEventListener('message', listener);
+      },
+    };
+    return transport;
+  }
+
+  /** Links two buses by a wire that can be cut. Each side then makes a new end, and those two meet. */
+  function connectOwned(a, b, aOptions = ALL, bOptions = ALL) {
+    let ends = pair();
+    const transports = [];
+    const links = [a, b].map((bus, side) =>
+      start(bus, () => (transports[side] = transportOn(ends[side])), side ? bOptions : aOptions),
+    );
+    function cut(cause?) {
+      for (const end of ends) [end.others, end.inbox] = [[], []];
+      ends = pair();
+      for (const transport of transports) transport.end(cause);
+    }
+    return { links, transports, cut };
+  }
+
   const pair = () => join(Endpoint, 2);
-  const broadcast = (count) => join(BroadcastChannel, count);
-  return { sent, pair, broadcast, step, settle, start, connect, linkedPair, outcome };
+  const broadcast = (count, isSubclass?) => join(isSubclass ? Subclass : BroadcastChannel, count);
+  return { sent, pair, broadcast, step, settle, start, connect, connectOwned, transportOn, linkedPair, outcome, pass };
 }
 
 /** The events that a bus hears from now on. */

@@ -3,14 +3,14 @@
 import { checkHandler } from '../../core/checks.js';
 import { shared } from '../../core/hidden.js';
 import { add, createRegistry, match, remove, type Entry, type Placement } from '../../core/registry.js';
-import { toKey } from '../../core/table.js';
 import { inTurn } from '../../core/turns.js';
+import { toKey } from '../common/entries.js';
 import { uniqueId } from './identity.js';
 import { EventMessage, isMessage, type AnyData, type MessageHandler } from './message.js';
 
 type Details = { subscription: Subscription } & Placement;
 
-const EVERY_ADDRESS = '*';
+export const EVERY_ADDRESS = '*';
 const REGISTRY = Symbol();
 const entries = new WeakMap<Subscription, Entry<Details>>();
 
@@ -111,15 +111,6 @@ export class EventBus {
       inTurn(this[REGISTRY], toKey(message.address))?.details.subscription.trigger(message);
     }
     return this;
-  }
-}
-
-/** Repeats each publish on one of its buses once on the others. */
-export class Bridge {
-  constructor(...buses: EventBus[]) {
-    // A message knows which buses have delivered it, so it stops by itself.
-    for (const bus of buses)
-      bus.subscribe(EVERY_ADDRESS, (message) => buses.forEach((other) => other.publish(message)));
   }
 }
 

@@ -3,6 +3,7 @@
 import { checkHandler, expected } from '../../core/checks.js';
 import { MESSAGE, uniqueId, version } from './identity.js';
 
+/** What a message carries unless you say more. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Calamity's data is whatever was sent
 export type AnyData = any;
 
@@ -11,11 +12,17 @@ export type MessageHandler<Data = AnyData, This = AnyData> = (this: This, messag
 
 /** What `toJSON` gives and `fromJSON` takes. */
 export interface MessageJSON<Data = AnyData> {
+  /** The version that wrote it. */
   calamity: string;
+  /** Where it was sent. */
   address: string | null;
+  /** What it carries. */
   data: Data;
+  /** Whether it is an error reply. */
   status: 'ok' | 'error';
+  /** The error of such a reply. */
   error: unknown;
+  /** Answers the sender, if it has a replier. */
   reply?: (data?: unknown, replier?: MessageHandler) => unknown;
 }
 

@@ -1,7 +1,7 @@
 // Calamity's two mixins: emitter, for an object's own events, and proxy, for a shared bus.
 
-import { perObject } from '../../core/hidden.js';
-import { addMethods } from '../../core/methods.js';
+import { addMethods } from '../common/methods.js';
+import { perObject } from '../common/per-object.js';
 import { EventBus, global, type Subscription } from './event-bus.js';
 import type { AnyData, EventMessage, MessageHandler } from './message.js';
 
@@ -58,16 +58,30 @@ export const emitter = <Target extends object>(target: Target): Target & Emitter
 export const Emitter = function Emitter() {} as unknown as new () => Emitter;
 emitter(Emitter.prototype);
 
-/** Gives an object or a prototype `subscribe`, `unsubscribe`, `publish` and `send` on `bus`, and returns it. */
-export function proxy<Target extends object>(target: Target, bus: EventBus = global()): Target & Proxied {
-  return addMethods<Target, Proxied>(target, {
-    subscribe(address, handler, context) {
-      return bus.subscribe<AnyData, AnyData>(address, handler, context ?? this);
-    },
-    unsubscribe(address, handler, context) {
-      bus.unsubscribe(address as string, handler as MessageHandler, context ?? this);
-    },
-    publish: (address, data, replier) => bus.publish(address, data, replier),
-    send: (address, data, replier) => bus.send(address, data, replier),
-  });
+const proxyMethods = (busOf: () => EventBus): Proxied => ({
+  subscribe(address, handler, context) {
+    return busOf().subscribe<AnyData, AnyData>(address, handler, context ?? this);
+  },
+  unsubscribe(address, handler, context) {
+    busOf().unsubscribe(address as string, handler as MessageHandler, context ?? this);
+  },
+  publish: (address, data, replier) => busOf().publish(address, data, replier),
+  send: (address, data, replier) => busOf().send(address, data, replier),
+});
+
+/**
+ * Gives an object or a prototype `subscribe`, `unsubscribe`, `publish` and `send` on `bus`, and returns it. For anything
+ * that is no bus, it takes the global one.
+ */
+export function proxy<Target extends object>(target: Target, bus?: EventBus | null): Target & Proxied {
+  // By its method, because a bus may come from another copy.
+  const chosen = typeof bus?.publish === 'function' ? bus : global();
+  return addMethods(
+    target,
+    proxyMethods(() => chosen),
+  );
 }
+
+/** A base class whose prototype has the methods of `proxy`, on the global bus. */
+export const ProxyMixin = function ProxyMixin() {} as unknown as new () => Proxied;
+addMethods(ProxyMixin.prototype, proxyMethods(global));

@@ -1,8 +1,10 @@
 // The eve drop-in: one function for the whole page, with wildcards and z-indexes.
 
 import { shared } from '../../core/hidden.js';
-import { claim, removeAll, thisFor, type Lenient } from '../../core/lenient.js';
-import { add, allEntries, createRegistry, listFrom, match, type AnyFunction, type Entry } from '../../core/registry.js';
+import type { AnyFunction } from '../../core/event-map.js';
+import { add, createRegistry, listFrom, match, type Entry } from '../../core/registry.js';
+import { removeAll } from '../common/entries.js';
+import { claim, thisFor, type Lenient } from '../common/lenient.js';
 import {
   DEFAULT_SEPARATOR,
   listOf,
@@ -25,7 +27,7 @@ const VERSION = '0.5.4';
 const isDefined = (value: unknown): boolean => value !== undefined;
 
 function firstDefined(this: unknown[]): unknown {
-  return this.find(isDefined);
+  return this.filter(isDefined)[0];
 }
 
 function lastDefined(this: unknown[]): unknown {
@@ -35,6 +37,8 @@ function lastDefined(this: unknown[]): unknown {
 /** eve's manual calls `eve.version()`, and real code reads it as a string, so this is both. */
 function createVersion(): Eve['version'] {
   const text = (): string => VERSION;
+  // A string's own properties are its length and its characters.
+  Object.defineProperties(text, Object.getOwnPropertyDescriptors(Object(VERSION)));
   return Object.assign(Object.setPrototypeOf(text, String.prototype), { toString: text, valueOf: text, toJSON: text });
 }
 
@@ -73,7 +77,7 @@ function createEve(): Eve {
     const once: Entry<Details>[] | undefined = isOnce ? [] : undefined;
     for (const segments of typeof handler === 'function' ? listOf(names, separator) : []) {
       const pattern = toPattern(segments);
-      const same = listFrom(registry.lists[pattern]).find(
+      const [same] = listFrom(registry.lists[pattern]).filter(
         (entry) => entry.handler === handler && entry.details.once === once,
       );
       entries.push(
@@ -87,7 +91,7 @@ function createEve(): Eve {
   }
 
   function off(names?: Names, handler?: AnyFunction): void {
-    if (!names) return removeAll(registry, allEntries(registry));
+    if (!names) return removeAll(registry);
     const patterns = listOf(names, separator).flatMap((segments) => patternsBelow(registry.patterns, segments));
     removeAll(
       registry,
@@ -125,6 +129,20 @@ function createEve(): Eve {
     version: createVersion(),
     toString: () => `You are running Eve ${VERSION}`,
   });
+}
+
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to name types beside `export =`
+declare namespace eve {
+  /** The function, with its methods. */
+  type Eve = import('./types.js').Eve;
+  /** Segments joined by a separator, or an array of them. */
+  type Name = import('./names.js').Name;
+  /** One name, a comma list of them, or an array of arrays of segments. */
+  type Names = import('./names.js').Names;
+  /** What the handlers of one event returned. */
+  type Results = import('./types.js').Results;
+  /** What `on` returns. */
+  type SetZIndex = import('./types.js').SetZIndex;
 }
 
 /**

@@ -1,6 +1,6 @@
 // The types of eve's surface.
 
-import type { AnyFunction } from '../../core/registry.js';
+import type { AnyFunction } from '../../core/event-map.js';
 import type { Name, Names } from './names.js';
 
 /** What the handlers of one event returned. */

@@ -1,46 +1,38 @@
 // linkNats: one bus across machines. NATS does the routing, so there is no handshake and no queue.
 
 import type { AnyBus } from '../../bus/bus.js';
-import { wiringOf } from '../../bus/wiring.js';
+import { noHandler } from '../../bus/error.js';
 import { expected } from '../../core/checks.js';
-import { createCalls, type Post } from '../calls.js';
-import { sending } from '../errors.js';
-import { receiveEvent, relayEvents } from '../events.js';
-import { createReader, isHandshake, newId } from '../frames.js';
-import { hubOf } from '../hub.js';
-import { startLink } from '../lifetime.js';
-import { createFilter, createReporter, type CommonOptions, type Link } from '../options.js';
-import { ANY_COMMAND, ANYONE, TAG, VERSION, type Body, type Id } from '../protocol.js';
-import { State, type Peer, type Route } from '../route.js';
-import type { NatsConnection, NatsMessage, NatsSubscription } from './connection.js';
+import type { AnyEvents } from '../../core/event-map.js';
+import { askAgain, NO_STAMP, receiveWant } from '../routing/retained.js';
+import type { CommonLinkOptions, Link } from '../session/options.js';
+import { createSession } from '../session/session.js';
+import { State } from '../session/states.js';
+import { notOffered, sending, unsendable } from '../wire/errors.js';
+import { copyAsJson, parse, stringify } from '../wire/json.js';
+import { ANY_COMMAND, ANYONE, newId } from '../wire/protocol.js';
+import { createReader } from '../wire/reader.js';
+import {
+  followStatus,
+  type NatsConnection,
+  type NatsMessage,
+  type NatsStatus,
+  type NatsSubscription,
+} from './connection.js';
 import { createServing } from './serving.js';
-import { checkPrefix, subjectOf, subjectsFor } from './subjects.js';
+import { checkPrefix, subjectFor, subjectOf, subjectsFor } from './subjects.js';
 
-interface NatsOptions extends CommonOptions {
+export type { CommonLinkOptions, Link } from '../session/options.js';
+export type { LinkStatus } from '../session/states.js';
+export type { NatsConnection, NatsMessage, NatsStatus, NatsSubscription } from './connection.js';
+
+/** Options of `linkNats`. */
+export interface NatsOptions<Events = AnyEvents> extends CommonLinkOptions<Events> {
   /** The beginning of every subject. Only links with the same prefix hear each other. Default: `'busbar'`. */
   prefix?: string;
 }
 
 const NO_RESPONDERS = 503;
-
-/** Where a frame is published. The handshake's frames have no subject. */
-function subjectFor(prefix: string, body: Body): string {
-  if (body[0] === 'event') return subjectOf(`${prefix}.event`, body[1]);
-  if (body[0] === 'call' || body[0] === 'abort') return subjectOf(`${prefix}.${body[0]}`, body[3]);
-  return `${prefix}.reply.${body[1]}.${body[2]}`;
-}
-
-/** JSON would turn an `undefined` payload or result into `null`, so it is left out. */
-const stringify = (from: Id, body: Body): string =>
-  JSON.stringify([TAG, VERSION, from, ...(body.at(-1) === undefined ? body.slice(0, -1) : body)]);
-
-function parse(message: NatsMessage): unknown {
-  try {
-    return JSON.parse(message.string());
-  } catch {
-    return undefined;
-  }
-}
 
 /**
  * Carries events and commands between this bus and every other that is linked to the same NATS.
@@ -51,75 +43,98 @@ function parse(message: NatsMessage): unknown {
  * await linkNats(bus, connection, { outgoing: ['order.*'], incoming: ['stock.**'] }).ready;
  */
 export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsOptions = {}): Link {
-  const { prefix = 'busbar', incoming = [] } = options;
-  const wiring = wiringOf(bus);
+  const { prefix = 'busbar' } = options;
+  const stops: (() => void)[] = [];
+  const session = createSession(bus, options, {
+    label: 'NATS',
+    post(frame) {
+      // The server itself answers on this subject when nobody serves the command.
+      const reply = frame[3] === 'call' ? `${prefix}.reply.${frame[2]}.${frame[5]}` : undefined;
+      connection.publish(subjectFor(prefix, frame), stringify(frame), { reply });
+    },
+    copy: (value) => [copyAsJson(value), []],
+    offer: (offers) => serve(offers),
+    stop() {
+      if (!connection.isClosed()) session.drop(undefined, undefined, true);
+      serve([]);
+      for (const stop of stops) stop();
+    },
+  });
   if (typeof connection?.subscribe !== 'function') throw expected('an open NATS connection', connection);
   checkPrefix(prefix);
-  const [sends, takes] = [createFilter('outgoing', options.outgoing), createFilter('incoming', incoming)];
-  const eventSubjects = new Set(
-    incoming.flatMap((pattern) => sending(pattern, () => subjectsFor(`${prefix}.event`, pattern))),
+  const covering = (kind: string, patterns: readonly string[] = []): Set<string> =>
+    new Set(patterns.flatMap((pattern) => sending(pattern, () => subjectsFor(`${prefix}.${kind}`, pattern))));
+  const eventSubjects = covering('event', session.incoming);
+  const everyone = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]), isSilent: false };
+  let subjectRead = '';
+
+  const read = createReader((frame) => {
+    // The server grants rights by subject, so a frame must be what its subject says.
+    if (subjectFor(prefix, frame) !== subjectRead) return;
+    everyone.isSilent = false;
+    const isEcho = frame[2] === session.id && (frame[3] === 'want' || frame[3] === 'value');
+    if (!isEcho) session.receive(frame);
+  }, session.report);
+
+  function callback(error: Error | null, message: NatsMessage): void {
+    if (error) return session.report(error);
+    subjectRead = message.subject;
+    if (message.headers?.code !== NO_RESPONDERS) return read(parse(message.string()));
+    const refused = Number(subjectRead.split('.').pop());
+    session.refuse((call, name) => call === refused && noHandler(name, notOffered(session.label)));
+  }
+
+  const subscribe = (subject: string, queue?: string): NatsSubscription =>
+    connection.subscribe(subject, { callback, queue });
+  const serve = createServing(prefix, subscribe, session.report);
+
+  /** A flush that comes back shows that the server has the subscriptions. One fails while it is away. */
+  function confirm(): void {
+    if (session.isAttached && !connection.isClosed()) connection.flush().then(open, confirm);
+  }
+
+  function open(): void {
+    if (session.phase !== State.Deserted) return;
+    session.enter(State.Open);
+    askAgain(session);
+    // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for all that it knows of.
+    for (const name of [...(session.bus.slots?.keys() ?? [])]) receiveWant(session, name, NO_STAMP, newId());
+  }
+
+  function hear({ type, error }: NatsStatus): void {
+    if (type === 'disconnect') session.enter(State.Deserted, new Error('The NATS server is away'));
+    if (type === 'reconnect') confirm();
+    if (error?.operation !== 'publish' || !error.subject?.startsWith(`${prefix}.`)) return;
+    session.refuse((_, name) => subjectOf(`${prefix}.call`, name) === error.subject && unsendable(name, error));
+    session.report(error);
+  }
+
+  if (options.signal?.aborted) {
+    session.close();
+    return session.link;
+  }
+  const replies = subscribe(`${prefix}.reply.${session.id}.*`);
+  // A user without the right to these holds no values for others, and has no need to hear of it.
+  const wants = [...covering('want', session.outgoing)].map((subject) =>
+    connection.subscribe(subject, { callback: (error, message) => error || callback(error, message) }),
   );
-  const report = createReporter(options.onError);
-
-  return startLink(options.signal, (markReady, close) => {
-    const self = newId();
-    const hub = hubOf(wiring);
-    let subjectRead = '';
-
-    const post: Post = (body, name) => {
-      hub.flush();
-      // The server itself answers on this subject when nobody serves the command.
-      const reply = body[0] === 'call' ? `${prefix}.reply.${self}.${body[2]}` : undefined;
-      sending(name, () => connection.publish(subjectFor(prefix, body), stringify(self, body), { reply }));
-    };
-    const calls = createCalls(self, post, report);
-
-    const read = createReader((from: Id, body: Body) => {
-      // The server grants rights by subject, so a frame must be what its subject says.
-      if (isHandshake(body) || subjectFor(prefix, body) !== subjectRead) return;
-      everyone.isSilent = false;
-      if (body[0] === 'event') receiveEvent(route, body);
-      else calls.receive(route, from, body);
-    }, report);
-
-    function callback(error: Error | null, message: NatsMessage): void {
-      if (error) return report(error);
-      subjectRead = message.subject;
-      if (message.headers?.code === NO_RESPONDERS) calls.refuse(Number(subjectRead.split('.').pop()));
-      else read(parse(message));
-    }
-
-    const subscribe = (subject: string, queue?: string): NatsSubscription =>
-      connection.subscribe(subject, { callback, queue });
-    const offer = createServing(prefix, subscribe, report);
-    const everyone: Peer = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]) };
-    const route: Route = {
-      bus: wiring,
-      state: State.Open,
-      peers: new Map([[ANYONE, everyone]]),
-      sends,
-      takes,
-      call: calls.call,
-      offer,
-    };
-    const subscriptions = [...eventSubjects, `${prefix}.reply.${self}.*`].map((subject) => subscribe(subject));
-    const stopRelay = relayEvents(route, options.outgoing, (body) => post(body, body[1]));
-    hub.routes.add(route);
-    hub.review();
-
-    // A flush that comes back shows that the server has the subscriptions. One fails while it is away.
-    const confirm = (): unknown =>
-      hub.routes.has(route) && !connection.isClosed() && connection.flush().then(markReady, confirm);
-    queueMicrotask(confirm);
-    void connection.closed().then(close);
-
-    return () => {
-      hub.routes.delete(route);
-      stopRelay();
-      calls.drop(undefined, !connection.isClosed());
-      offer([]);
-      for (const subscription of subscriptions) subscription.unsubscribe();
-      hub.review(true);
-    };
+  for (const subscription of [replies, ...wants, ...[...eventSubjects].map((subject) => subscribe(subject))]) {
+    stops.push(() => subscription.unsubscribe());
+  }
+  stops.push(followStatus(connection, hear));
+  session.peers.set(ANYONE, everyone);
+  session.enter(State.Deserted);
+  session.attach(true);
+  session.hub.review();
+  queueMicrotask(confirm);
+  // Draining ends the subscriptions first, which is the last chance to tell those whose commands are running.
+  void replies.closed?.then(
+    (error) => error || connection.isClosed() || session.close(new Error('The NATS connection is draining')),
+  );
+  void connection.closed().then((error) => {
+    const isNews = error && session.isAttached;
+    session.close(error ?? new Error('The NATS connection has closed'));
+    if (isNews) session.report(error);
   });
+  return session.link;
 }

@@ -1,7 +1,7 @@
 // Keeps a subscription for each command that can be served, so that the server picks only processes that have a handler.
 
-import { sending } from '../errors.js';
-import { ANY_COMMAND, type Offer } from '../protocol.js';
+import { sending } from '../wire/errors.js';
+import { ANY_COMMAND, type Offer } from '../wire/protocol.js';
 import type { NatsSubscription } from './connection.js';
 import { subjectOf } from './subjects.js';
 

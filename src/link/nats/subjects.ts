@@ -1,6 +1,7 @@
 // Names and patterns as NATS subjects. No character of a name reaches the server unless it is plainly safe.
 
 import { expected } from '../../core/checks.js';
+import type { Frame } from '../wire/protocol.js';
 
 /** Well within the server's default limit on a line, for passing which it drops the connection. */
 const MAX_SUBJECT = 1024;
@@ -23,6 +24,16 @@ export function checkPrefix(prefix: string): void {
 }
 
 export const subjectOf = (base: string, name: string): string => join(base, name.split('.').map(escape));
+
+/** Where a frame is published. The handshake's frames have no subject. */
+export function subjectFor(prefix: string, frame: Frame): string {
+  if (frame[3] === 'event' || frame[3] === 'value') return subjectOf(`${prefix}.event`, frame[4]);
+  if (frame[3] === 'want') return subjectOf(`${prefix}.want`, frame[4]);
+  if (frame[3] === 'call' || frame[3] === 'abort') return subjectOf(`${prefix}.${frame[3]}`, frame[6]);
+  return frame[3] === 'progress' || frame[3] === 'result' || frame[3] === 'error'
+    ? `${prefix}.reply.${frame[4]}.${frame[5]}`
+    : '';
+}
 
 /** The subjects that cover a pattern. NATS has `>` only at the end, so what follows a `**` is left to the link's own filter. */
 export function subjectsFor(base: string, pattern: string): string[] {

@@ -1,0 +1,66 @@
+// The rule of patterns.ts, for the compiler.
+
+type Segments<Name extends string> = Name extends `${infer Head}.${infer Rest}` ? [Head, ...Segments<Rest>] : [Name];
+
+/** A segment that is filled in at run time, as in `user.${id}`, meets each that it may turn out to be. */
+type Meets<Head, First> = Head extends '*' | First ? true : First extends Head ? true : false;
+
+type SegmentsMatch<Pattern, Name> = Pattern extends [infer Head, ...infer Rest]
+  ? Head extends '**'
+    ? SegmentsMatch<Rest, Name> extends true
+      ? true
+      : Name extends [unknown, ...infer Tail]
+        ? SegmentsMatch<Pattern, Tail>
+        : false
+    : Name extends [infer First, ...infer Tail]
+      ? Meets<Head, First> extends true
+        ? SegmentsMatch<Rest, Tail>
+        : false
+      : false
+  : Name extends []
+    ? true
+    : false;
+
+/** `isPattern`, for the compiler. */
+export type IsPattern<Name extends string> = `.${Name}.` extends `${string}.${'*' | '**'}.${string}` ? true : false;
+
+/** A template that every match fits, and few other names. It spares most of a map the exact, costly rule. */
+type Outline<Pattern> = Pattern extends [infer Head extends string, ...infer Rest]
+  ? Head extends '**'
+    ? string
+    : `${Head extends '*' ? string : Head}${Rest extends [] ? '' : Rest extends ['**', ...unknown[]] ? string : `.${Outline<Rest>}`}`
+  : '';
+
+/** Those of `Names` that are templates, as `user.${string}` is. */
+export type OpenNames<Names extends string> = Names extends unknown
+  ? Record<never, never> extends Record<Names, true>
+    ? Names
+    : never
+  : never;
+
+type Exactly<Pattern, Names> = Names extends string
+  ? SegmentsMatch<Pattern, Segments<Names>> extends true
+    ? Names
+    : never
+  : never;
+
+/** Those of `Names` that `Pattern` matches. */
+export type Matching<Pattern extends string, Names extends string> = Pattern extends '**'
+  ? Names
+  : Exactly<Segments<Pattern>, Extract<Names, Outline<Segments<Pattern>>> | OpenNames<Names>>;
+
+/** Each way to write these segments with `*` for some of them. Every segment has a dot before it. */
+type Starred<Name> = Name extends [infer First extends string, ...infer Rest] ? `.${First | '*'}${Starred<Rest>}` : '';
+
+type Endings<Name> = Starred<Name> | (Name extends [unknown, ...infer Rest] ? Endings<Rest> : never);
+
+type Spellings<Name> =
+  | `.**${Endings<Name>}`
+  | (Name extends [infer First extends string, ...infer Rest] ? `.${First | '*'}${Spellings<Rest>}` : '');
+
+/** The names themselves, and every pattern with at most one `**` that matches one of them. */
+export type PatternsFor<Names extends string> = Names extends unknown
+  ? Segments<Names> extends [infer First extends string, ...infer Rest]
+    ? `${First | '*'}${Spellings<Rest>}` | `**${Endings<Segments<Names>>}`
+    : never
+  : never;

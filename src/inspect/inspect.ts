@@ -1,0 +1,191 @@
+// inspect: a record of all that happens on a bus, its children and their links.
+
+import type { AnyBus } from '../bus/bus.js';
+import { BusError } from '../bus/error.js';
+import type { Line } from '../bus/line.js';
+import { wiringOf, type Inspector, type Reply, type Trail, type Wiring } from '../bus/wiring.js';
+import { expected } from '../core/checks.js';
+import { onAbort } from '../core/signals.js';
+import { membersOf, type LinkTrail, type Member } from '../link/routing/members.js';
+import { ancestry } from '../link/routing/offers.js';
+import { attach } from './attach.js';
+import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
+import { createWarnings } from './warnings.js';
+
+/** Options of `inspect`. */
+export interface InspectOptions {
+  /** Ends it when aborted. */
+  signal?: AbortSignal;
+}
+
+/** Subscribing tells nobody, so a quiet bus is looked at this often. */
+const SURVEY_MS = 500;
+
+/** A link of the first release has no label. */
+export const labelOf = ({ label = 'link' }: Member): string => label;
+
+const labelsOf = (members: Member[]): string[] => (members.length ? [...new Set(members.map(labelOf))] : []);
+
+/** The links on an event's way whose `outgoing` doesn't match it. */
+function keptFrom(bus: Wiring, name: string, { passed }: LinkTrail): Member[] {
+  const prefixes = ancestry(bus);
+  return membersOf(bus).filter(
+    (member) => !passed?.has(member) && prefixes.has(member.bus) && !member.sends(prefixes.get(member.bus) + name),
+  );
+}
+
+const outcomeOf = (error: unknown, otherwise: 'error' | 'aborted'): CommandRecord['outcome'] =>
+  error instanceof BusError ? error.code : otherwise;
+
+/**
+ * Gives `onRecord` a record of each event, command, refusal, change of a link's status and likely mistake, and returns
+ * a function that ends it. It changes nothing that the bus does, and counts as no handler.
+ *
+ * @example
+ * const stop = inspect(bus, (record) => record.kind === 'event' && !record.handlers && console.warn(record.name));
+ */
+export function inspect(
+  bus: AnyBus,
+  onRecord: (record: InspectRecord) => void,
+  { signal }: InspectOptions = {},
+): () => void {
+  const root = wiringOf(bus);
+  const line = root.line as Line | undefined;
+  if (typeof onRecord !== 'function') throw expected('onRecord to be a function', onRecord);
+  if (!line) throw new TypeError("A bus that Busbar 0.1.0 made can't be inspected: load a later copy first");
+  const ids = new WeakMap<Trail, number>();
+  const underWay = new WeakSet<Trail>();
+  let count = 0;
+  let isActive = true;
+  /** What `onRecord` itself triggers is not recorded, or it would never end. */
+  let isTelling = false;
+
+  function tell(record: InspectRecord): void {
+    if (!isActive) return;
+    isTelling = true;
+    try {
+      onRecord(record);
+    } catch (error) {
+      console.error(error);
+    }
+    isTelling = false;
+  }
+
+  /** Nothing for a bus that is neither the inspected one nor below it. */
+  function begin<Kind extends string>(kind: Kind, at: Wiring, name: string): BaseRecord<Kind> | undefined {
+    const prefix = at === root ? '' : ancestry(at).get(root);
+    if (prefix === undefined || isTelling) return undefined;
+    return { id: ++count, kind, name: kind === 'status' ? name : prefix + String(name), time: Date.now() };
+  }
+
+  function currentCause(): number | undefined {
+    let trail = line!.current;
+    while (trail && !ids.has(trail)) trail = trail.outer;
+    return trail && ids.get(trail);
+  }
+
+  const warnings = createWarnings((at, name, message) => {
+    const base = begin('warning', at, name);
+    if (base) tell({ ...base, message });
+  });
+
+  const watcher: Inspector = {
+    event(at, name, args, trail: LinkTrail) {
+      // From a child to its parent it is one event, with one record.
+      const base = underWay.has(trail) ? undefined : begin('event', at, name);
+      if (!base) return undefined;
+      trail.ran ||= 0;
+      const [cause, ranBefore, start] = [currentCause(), trail.ran, performance.now()];
+      ids.set(trail, base.id);
+      underWay.add(trail);
+      return () => {
+        const { from, passed = [], ran } = trail;
+        const [handlers, duration] = [ran! - ranBefore, performance.now() - start];
+        const sentTo = labelsOf([...passed].filter((member) => member !== from));
+        const isRetained = [...ancestry(at)].some(([each, prefix]) => each.slots?.get(prefix + name)?.holder);
+        underWay.delete(trail);
+        tell({
+          ...base,
+          args,
+          handlers,
+          isRetained,
+          duration,
+          cause,
+          from: from && labelOf(from),
+          sentTo,
+          keptFrom: labelsOf(keptFrom(at, name, trail)),
+        });
+        warnings.survey(at);
+        if (!handlers && !sentTo.length) warnings.unheard(at, name);
+      };
+    },
+
+    command: (at, name, payload, start, from) => (reply) => {
+      const base = begin('command', at, name);
+      if (!base) return start(reply);
+      const [cause, startedAt] = [currentCause(), performance.now()];
+      const isLocal = [...ancestry(at)].some(([each, prefix]) => each.commands!.lists[prefix + String(name)]);
+      let isSettled = false;
+      const settle = (outcome: CommandRecord['outcome'], value: unknown): void => {
+        if (isSettled) return;
+        isSettled = true;
+        reply.sentTo = watched.sentTo;
+        tell({
+          ...base,
+          payload,
+          outcome,
+          value,
+          duration: performance.now() - startedAt,
+          cause,
+          from,
+          where: isLocal ? 'local' : watched.sentTo,
+        });
+      };
+      const watched: Reply = {
+        ...reply,
+        resolve(result) {
+          settle('ok', result);
+          reply.resolve(result);
+        },
+        reject(error) {
+          settle(outcomeOf(error, 'error'), error);
+          reply.reject(error);
+        },
+      };
+      try {
+        const cancel = start(watched);
+        return (reason) => {
+          settle(outcomeOf(reason, 'aborted'), reason);
+          cancel(reason);
+        };
+      } catch (error) {
+        settle(outcomeOf(error, 'error'), error);
+        throw error;
+      }
+    },
+
+    notice(at, topic, name, ...details) {
+      if (topic === 'handle') return warnings.handled(at, name);
+      const base = begin(topic, at, name);
+      const [first, second, third] = details;
+      if (base?.kind === 'status') tell({ ...base, status: first, cause: second } as StatusRecord);
+      else if (base) tell({ ...base, from: first, what: second, args: third } as BlockedRecord);
+    },
+  };
+
+  const detach = attach(root, watcher);
+  const timer = setInterval(warnings.survey, SURVEY_MS, root);
+  // In Node, watching is not to keep the process running.
+  (timer as unknown as { unref?(): void }).unref?.();
+  const stop = (): void => {
+    isActive = false;
+    clearInterval(timer);
+    detach();
+    release();
+  };
+  const release = onAbort(signal, stop);
+  if (signal?.aborted) stop();
+  warnings.survey(root);
+  for (const name of root.handled()) warnings.handled(root, name);
+  return stop;
+}

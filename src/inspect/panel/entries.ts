@@ -1,0 +1,112 @@
+// A record as the panel keeps it: text and numbers only, so that it holds no payload alive.
+
+import type { CommandRecord, EventRecord, InspectRecord } from '../records.js';
+import { preview, shortened } from './preview.js';
+
+/** A command that takes longer is marked as slow. */
+const SLOW_MS = 1000;
+
+const MAX_ARGUMENTS = 12;
+
+export type Tone = 'plain' | 'good' | 'doubtful' | 'bad';
+
+export interface Entry {
+  id: number;
+  kind: InspectRecord['kind'];
+  name: string;
+  time: number;
+  /** What its row shows beside the name. */
+  gist: string;
+  mark?: [text: string, tone: Tone];
+  /** What opening the row adds. */
+  facts: [label: string, text: string | undefined][];
+  cause?: number;
+}
+
+type Details = Pick<Entry, 'gist' | 'mark' | 'facts' | 'cause'>;
+
+const argumentsOf = (args: unknown[]): string =>
+  args
+    .slice(0, MAX_ARGUMENTS)
+    .map((value) => preview(value))
+    .concat(args.length > MAX_ARGUMENTS ? '…' : [])
+    .join(', ');
+
+const lengthOf = (duration: number): string => `${duration.toFixed(duration < 10 ? 1 : 0)} ms`;
+
+export const STATUS_TONES: Record<string, Tone> = { open: 'good', waiting: 'doubtful', closed: 'bad' };
+
+function aboutEvent({ args, handlers, isRetained, duration, cause, from, sentTo, keptFrom }: EventRecord): Details {
+  const gist = argumentsOf(args);
+  return {
+    gist,
+    cause,
+    mark: handlers || isRetained || sentTo.length ? undefined : ['nobody heard', 'doubtful'],
+    facts: [
+      ['Values', gist],
+      ['Handlers', `${handlers}, in ${lengthOf(duration)}${isRetained ? '; the value is retained' : ''}`],
+      ['Came from', from],
+      ['Left by', sentTo.join(', ')],
+      ['Kept from', keptFrom.length ? `${keptFrom.join(', ')} (not in outgoing)` : undefined],
+    ],
+  };
+}
+
+function aboutCommand({ payload, outcome, value, duration, cause, from, where }: CommandRecord): Details {
+  const gist = payload === undefined ? '' : preview(payload);
+  const failure: Entry['mark'] = [outcome, outcome === 'aborted' ? 'plain' : 'bad'];
+  return {
+    gist,
+    cause,
+    mark: outcome !== 'ok' ? failure : duration > SLOW_MS ? ['slow', 'doubtful'] : undefined,
+    facts: [
+      ['Payload', gist],
+      [outcome === 'ok' ? 'Result' : 'Reason', preview(value)],
+      ['Took', lengthOf(duration)],
+      ['Came from', from],
+      ['Ran on', where],
+    ],
+  };
+}
+
+function detailsOf(record: InspectRecord): Details {
+  switch (record.kind) {
+    case 'event':
+      return aboutEvent(record);
+    case 'command':
+      return aboutCommand(record);
+    case 'blocked': {
+      const gist = argumentsOf(record.args);
+      return {
+        gist,
+        mark: ['refused', 'bad'],
+        facts: [
+          ['Values', gist],
+          ['Why', `This ${record.what} is not in the incoming of "${record.from}"`],
+        ],
+      };
+    }
+    case 'status': {
+      const gist = record.cause === undefined ? '' : preview(record.cause);
+      return {
+        gist,
+        mark: [record.status, STATUS_TONES[record.status]],
+        facts: [
+          ['Status', record.status],
+          ['Why', gist],
+        ],
+      };
+    }
+    case 'warning':
+      return {
+        gist: shortened(record.message),
+        mark: ['likely mistake', 'doubtful'],
+        facts: [['Warning', shortened(record.message)]],
+      };
+  }
+}
+
+export function entryOf(record: InspectRecord): Entry {
+  const { id, kind, name, time } = record;
+  return { id, kind, name: shortened(name), time, ...detailsOf(record) };
+}

@@ -1,0 +1,71 @@
+// What holds now: each link's status, and the retained values.
+
+import { membersOf, type LinkedBus } from '../../link/routing/members.js';
+import { ancestry } from '../../link/routing/offers.js';
+import { labelOf } from '../inspect.js';
+import type { StatusRecord } from '../records.js';
+import { badge, element } from './elements.js';
+import { STATUS_TONES, type Tone } from './entries.js';
+import { preview, shortened } from './preview.js';
+
+/** How many links that have left are still shown. */
+const MAX_LEFT = 5;
+
+export interface Overview {
+  element: HTMLElement;
+  hear(record: StatusRecord): void;
+  draw(): void;
+}
+
+export function createOverview(bus: LinkedBus): Overview {
+  const overview = element('dl', { class: 'overview', tabindex: '0', 'aria-label': 'Links and retained values' });
+  /** The bus knows nothing of a link that has closed, or whose peer has left for good. */
+  const left = new Map<string, string>();
+  let drawn: string | undefined;
+
+  function links(): [string, Tone][] {
+    const members = membersOf(bus).filter((member) => ancestry(member.bus).has(bus));
+    const present = members.map((member) => [labelOf(member), member.status ?? 'status unknown']);
+    const labels = new Set(present.map(([label]) => label));
+    const counts = new Map<string, [count: number, tone: Tone]>();
+    for (const [label, status] of [...present, ...[...left].filter(([label]) => !labels.has(label))]) {
+      const text = `${label}: ${status}`;
+      counts.set(text, [(counts.get(text)?.[0] ?? 0) + 1, STATUS_TONES[status] ?? 'plain']);
+    }
+    return [...counts].map(([text, [count, tone]]) => [count > 1 ? `${text} × ${count}` : text, tone]);
+  }
+
+  const values = (): string[][] =>
+    [...(bus.slots ?? [])].flatMap(([name, { holder }]) => (holder ? [[shortened(name), preview(holder.get())]] : []));
+
+  return {
+    element: overview,
+
+    hear({ name, status }) {
+      left.delete(name);
+      if (status !== 'open') left.set(name, status);
+      if (left.size > MAX_LEFT) left.delete(left.keys().next().value!);
+    },
+
+    draw() {
+      const now = [links(), values()] as const;
+      // Drawing the same again would end a selection.
+      if (JSON.stringify(now) === drawn) return;
+      drawn = JSON.stringify(now);
+      const section = (title: string, items: HTMLElement[]): HTMLElement[] =>
+        items.length ? [element('dt', {}, title), element('dd', {}, ...items)] : [];
+      overview.replaceChildren(
+        ...section(
+          'Links',
+          now[0].map((link) => badge(...link)),
+        ),
+        ...section(
+          'Retained',
+          now[1].map(([name, value]) =>
+            element('div', { class: 'value', title: value }, element('b', {}, name), ` ${value}`),
+          ),
+        ),
+      );
+    },
+  };
+}

@@ -1,0 +1,101 @@
+// Looks for likely mistakes in what is subscribed, handled and listed.
+
+import type { HandlerTable, Wiring } from '../bus/wiring.js';
+import { ancestry } from '../link/routing/offers.js';
+import { membersOf } from '../link/routing/members.js';
+
+/** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
+const MANY_HANDLERS = 50;
+
+/** How many warnings are remembered, so that each is given once. */
+const MAX_REMEMBERED = 1000;
+
+/** Looking at a bus with many names may take this share of the time. */
+const TIME_SHARE = 0.02;
+const FEW_NAMES = 100;
+
+export interface Warnings {
+  /** Looks at a bus's subscriptions, if they have changed, and at its links' lists. */
+  survey(bus: Wiring): void;
+  unheard(bus: Wiring, name: string): void;
+  handled(bus: Wiring, name: string): void;
+}
+
+function countOf({ lists }: HandlerTable, name: string): number {
+  const first = lists[name];
+  let count = 0;
+  for (let entry = first; entry; entry = entry.next === first ? undefined : entry.next) count++;
+  return count;
+}
+
+const hasStrayStar = (name: string): boolean =>
+  name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));
+
+export function createWarnings(tell: (bus: Wiring, name: string, message: string) => void): Warnings {
+  const given = new Set<string>();
+  const surveys = new WeakMap<Wiring, { clock: number; nextAt: number; baselines: Map<string, number> }>();
+  const surveyedLinks = new WeakSet<object>();
+
+  function warn(bus: Wiring, name: string, message: string): void {
+    if (given.has(message)) return;
+    if (given.size >= MAX_REMEMBERED) given.clear();
+    given.add(message);
+    tell(bus, name, message);
+  }
+
+  function checkStars(bus: Wiring, name: string, place: string): void {
+    if (name.includes('*') && hasStrayStar(name))
+      warn(bus, name, `"${name}" ${place} is no pattern: a * must be a whole segment, as in "job.*"`);
+  }
+
+  function surveySubscriptions(bus: Wiring, table: HandlerTable): void {
+    const [last, start] = [surveys.get(bus), performance.now()];
+    if (last && (last.clock === table.clock || start < last.nextAt)) return;
+    const [names, baselines] = [Object.keys(table.lists), new Map<string, number>()];
+    for (const name of names) {
+      const count = countOf(table, name);
+      if (!count) continue;
+      checkStars(bus, name, 'in a subscription');
+      const baseline = last ? (last.baselines.get(name) ?? 0) : count;
+      const hasGrown = count >= MANY_HANDLERS && count >= baseline * 2;
+      if (hasGrown)
+        warn(
+          bus,
+          name,
+          `"${name}" has ${count} handlers, and keeps gaining more: does something subscribe and never unsubscribe?`,
+        );
+      baselines.set(name, hasGrown ? count : baseline);
+    }
+    const nextAt = names.length > FEW_NAMES ? start + (performance.now() - start) / TIME_SHARE : 0;
+    surveys.set(bus, { clock: table.clock, nextAt, baselines });
+  }
+
+  return {
+    survey(bus) {
+      surveySubscriptions(bus, bus.state!);
+      for (const member of membersOf(bus)) {
+        if (surveyedLinks.has(member)) continue;
+        surveyedLinks.add(member);
+        for (const list of ['outgoing', 'incoming'] as const) {
+          for (const name of member[list] ?? []) checkStars(member.bus, name, `in the ${list} of "${member.label}"`);
+        }
+      }
+    },
+
+    unheard(bus, name) {
+      const isCommand = [...ancestry(bus)].some(([at, prefix]) => countOf(at.commands!, prefix + name));
+      if (isCommand)
+        warn(bus, name, `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`);
+    },
+
+    handled(bus, name) {
+      const count = countOf(bus.commands!, name);
+      if (count > 1)
+        warn(
+          bus,
+          name,
+          `The command "${name}" has ${count} local handlers, which take turns: was an old one never ended?`,
+        );
+    },
+  };
+}

@@ -1,0 +1,150 @@
+// retain: a value for those who come late. routing/retained.ts takes it across links.
+
+import type { Bus } from '../bus/bus.js';
+import type { PayloadOf } from '../bus/types.js';
+import { wiringOf, type Wiring } from '../bus/wiring.js';
+import { checkHandler, checkName, expected } from '../core/checks.js';
+import { report } from '../core/errors.js';
+import type { EventMap, NameOf } from '../core/event-map.js';
+import { isPattern } from '../core/patterns.js';
+import { onAbort } from '../core/signals.js';
+import type { Slot } from './routing/members.js';
+import { ask, NO_STAMP, slotOf } from './routing/retained.js';
+
+/** Options of `retain`. */
+export interface RetainOptions {
+  /** Ends this holder and its subscribers. The value is dropped once every holder has ended. */
+  signal?: AbortSignal;
+}
+
+/** A retained value. Its functions need no `this`. `Initial` is what else it may be until it is set. */
+export interface Retained<Value, Initial = never> {
+  /** The first argument of the latest event, or the initial value. */
+  get: () => Value | Initial;
+  /** Triggers the event. */
+  set: (value: Value) => void;
+  /** Calls `subscriber` now and at each change, and returns a function that ends it. */
+  subscribe: (subscriber: (value: Value | Initial) => void) => () => void;
+}
+
+/** What all who retain one name on one bus share, also across copies of Busbar. */
+interface Holder extends NonNullable<Slot['holder']> {
+  /** Counts the changes. */
+  version: number;
+  subscribers: Set<() => void>;
+  /** Counts one more in, and returns what counts it out. */
+  join(): () => void;
+}
+
+function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value: unknown): Holder {
+  let members = 0;
+  let isCheckDue = false;
+
+  function notify(): void {
+    const errors: unknown[] = [];
+    for (const subscriber of holder.subscribers) {
+      try {
+        subscriber();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length) report(errors, name);
+  }
+
+  // As a relay it runs inside the event, so what a subscriber triggers leaves after it. It also brings the event to the gate.
+  const stops = [wiring.relay(name, notify)];
+  // The first release's bus has no gate.
+  if (!wiring.line)
+    stops.push(bus.on(name, (...args) => wiring.gate!(name, args, { heard: new Set() }), { priority: Infinity }));
+
+  const holder: Holder = {
+    version: 0,
+    subscribers: new Set(),
+    get: () => value,
+    take(next) {
+      // The same object may have been changed in place.
+      if (next !== value || Object(next) === next) holder.version++;
+      value = next;
+      if (isCheckDue) return;
+      isCheckDue = true;
+      // A handler may stop the event before the relay.
+      queueMicrotask(() => {
+        isCheckDue = false;
+        notify();
+      });
+    },
+    join() {
+      members++;
+      return () => {
+        if (--members) return;
+        for (const stop of stops) stop();
+        slot.holder = undefined;
+        slot.stamp = NO_STAMP;
+      };
+    },
+  };
+  return holder;
+}
+
+/**
+ * Holds the first argument of the latest event of that name, for whoever comes late: here, and across links.
+ *
+ * @example
+ * const cart = retain(bus, 'cart.items', []);
+ * cart.subscribe(render);
+ * cart.set([...cart.get(), 'tea']);
+ */
+export function retain<Events extends EventMap<Events>, Name extends NameOf<Events>>(
+  bus: Bus<Events>,
+  name: Name,
+  initial: NoInfer<PayloadOf<Events, Name>>,
+  options?: RetainOptions,
+): Retained<PayloadOf<Events, Name>>;
+/** As above, for a value that is `null` or `undefined` until it is set. */
+export function retain<
+  Events extends EventMap<Events>,
+  Name extends NameOf<Events>,
+  Initial extends null | undefined = undefined,
+>(bus: Bus<Events>, name: Name, initial?: Initial, options?: RetainOptions): Retained<PayloadOf<Events, Name>, Initial>;
+export function retain(bus: Bus, name: string, initial?: unknown, { signal }: RetainOptions = {}): Retained<unknown> {
+  const wiring = wiringOf(bus);
+  checkName(name);
+  if (isPattern(name)) throw expected('a name to retain, and no pattern', name);
+  const slot = slotOf(wiring, name);
+  if (!slot.holder) {
+    slot.holder = createHolder(bus, wiring, name, slot, initial);
+    slot.stamp = NO_STAMP;
+    // Later, so that whoever retains has subscribed before any transport can answer.
+    queueMicrotask(() => slot.holder && ask(wiring, name, slot.stamp));
+  }
+  const holder = slot.holder as Holder;
+  const leave = holder.join();
+  if (signal?.aborted) leave();
+  else onAbort(signal, leave);
+
+  return {
+    get: holder.get,
+    set: (value) => bus.trigger(name, value),
+    subscribe(subscriber) {
+      checkHandler(subscriber, name);
+      let seen: number | undefined;
+      const update = (): void => {
+        if (seen === holder.version) return;
+        seen = holder.version;
+        subscriber(holder.get());
+      };
+      update();
+      if (signal?.aborted) return () => {};
+      const stop = (): void => {
+        release();
+        holder.subscribers.delete(update);
+      };
+      const release = onAbort(signal, stop);
+      holder.subscribers.add(update);
+      // Its first call may have set the value.
+      update();
+      return stop;
+    },
+  };
+}

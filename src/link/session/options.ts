@@ -1,0 +1,60 @@
+// What every kind of link takes and returns.
+
+import { checkName, expected } from '../../core/checks.js';
+import type { AnyEvents, PatternOf } from '../../core/event-map.js';
+import { isPattern } from '../../core/patterns.js';
+import { add, createRegistry, match } from '../../core/registry.js';
+import type { LinkStatus } from './states.js';
+
+/** Options of every kind of link. With an event map, `satisfies` checks the two lists against it. */
+export interface CommonLinkOptions<Events = AnyEvents> {
+  /** The names and patterns of the events and commands that may leave. Default: none. */
+  outgoing?: readonly PatternOf<Events>[];
+  /** The names and patterns of the events and commands that may come in. Default: none. */
+  incoming?: readonly PatternOf<Events>[];
+  /** Names the link in errors and in the inspector. */
+  label?: string;
+  /** Hears each change of the link's status, and why, if it lost a peer. */
+  onStatus?: (status: LinkStatus, cause?: unknown) => void;
+  /** Receives the errors that have no caller to be thrown to. Default: `console.error`. */
+  onError?: (error: unknown) => void;
+  /** Closes the link when aborted. */
+  signal?: AbortSignal;
+}
+
+/** A link that has been started. */
+export interface Link {
+  /** Resolves when the other side has answered. Rejects with `CLOSED` if the link is closed first. */
+  ready: Promise<void>;
+  /** Rejects the commands in flight and removes every listener and timer. An endpoint stays open unless the link owns it. */
+  close(): void;
+  /** Whether it has a peer now. */
+  readonly status: LinkStatus;
+  /** What errors and the inspector call it. */
+  readonly label: string;
+}
+
+/** Lists what to move instead of copying. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the arguments of whichever event it is
+export type Transfer = (name: string, args: any[]) => readonly unknown[] | undefined;
+
+/** A function that says whether a name matches any of `patterns`. */
+export function createFilter(option: string, patterns: readonly string[]): (name: string) => boolean {
+  if (!Array.isArray(patterns)) throw expected(`${option} to be an array of names and patterns`, patterns);
+  const registry = createRegistry<{ isPattern: boolean }>();
+  for (const pattern of patterns) {
+    checkName(pattern);
+    add(registry, pattern, isPattern, { isPattern: isPattern(pattern) });
+  }
+  return (name) => match(registry, name).length > 0;
+}
+
+export function createReporter(onError: CommonLinkOptions['onError']): (error: unknown) => void {
+  return (error) => {
+    try {
+      (onError ?? console.error)(error);
+    } catch (failure) {
+      console.error(failure);
+    }
+  };
+}

@@ -1,0 +1,65 @@
+// Another window or frame, at exactly one origin.
+
+import { expected } from '../../core/checks.js';
+import { listenTo, type Adapter } from './transport.js';
+
+/** Nothing tells that a window has closed, or that its frame has been removed or moved, so it is looked at this often. */
+const LOOK_MS = 300;
+
+/** Where the origin can be read and is another, as in a frame's first blank page, posting would only log an error. */
+function isElsewhere(target: Window, origin: string): boolean {
+  try {
+    return target.origin !== origin;
+  } catch {
+    return false;
+  }
+}
+
+function isExact(origin: string): boolean {
+  try {
+    return !/\*|^file:/.test(origin) && new URL(origin).origin === origin;
+  } catch {
+    return false;
+  }
+}
+
+export function windowAdapter(target: Window, origin = ''): Adapter {
+  if (!isExact(origin)) {
+    throw expected(
+      'the exact origin of the window, such as "https://example.com" (a sandboxed or file: page has none: link a MessagePort that you post to it)',
+      origin || undefined,
+    );
+  }
+  let hasHeard = false;
+  let look: (() => void) | undefined;
+  return {
+    poll: () => look?.(),
+    post(frame, moved) {
+      if (hasHeard || !isElsewhere(target, origin)) target.postMessage(frame, origin, moved as Transferable[]);
+    },
+    listen(receive, end, unreadable) {
+      look = () => target.closed && end();
+      let wasClosed = false;
+      // Ending only at the second look gives a window's last messages the time to arrive.
+      const timer = setInterval(() => {
+        if (wasClosed) end();
+        wasClosed = target.closed;
+      }, LOOK_MS);
+      const isPeer = (event: MessageEvent): boolean =>
+        // The last words of a page arrive with no source. They count only if they bear its random id.
+        event.origin === origin && (event.source === target || (!event.source && event.data?.[3] === 'bye'));
+      const stop = listenTo<MessageEvent>(window, {
+        messageerror: (event) => isPeer(event) && unreadable(),
+        message(event) {
+          if (!isPeer(event)) return;
+          hasHeard = true;
+          receive(event.data);
+        },
+      });
+      return () => {
+        clearInterval(timer);
+        stop();
+      };
+    },
+  };
+}

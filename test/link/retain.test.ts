@@ -1,0 +1,278 @@
+import fc from 'fast-check';
+import { describe, expect, test, vi } from 'vitest';
+import { Bus, Emitter, lead, retain } from '../../src/index.js';
+import { anotherCopy, heapInUse, throwing, thrownBy } from '../support/helpers.js';
+import { ALL, createNetwork, heardBy } from '../support/network.js';
+import added from './frames-v1-added.json';
+import recorded from './frames-v1.json';
+
+function seenBy({ subscribe }) {
+  const values = [];
+  subscribe((value) => values.push(value));
+  return values;
+}
+
+describe('on one bus', () => {
+  test('it holds the latest first argument, which handlers already see, whatever off() does', () => {
+    const bus = new Bus();
+    const { get, set, subscribe } = retain(bus, 'c.count', 0);
+    const [values, atHandler] = [seenBy({ subscribe }), []];
+    bus.off();
+    bus.on('c.count', () => atHandler.push(get()), { priority: Infinity });
+    set(1);
+    set(1);
+    bus.child('c').trigger('count', 2, 'ignored');
+    expect([values, atHandler, bus.listenerCount('c.count')]).toEqual([[0, 1, 2], [1, 1, 2], 1]);
+  });
+
+  test('holders share it, also from another copy, until the last has gone', async () => {
+    const [bus, other, controllers] = [
+      new Bus(),
+      await anotherCopy('index'),
+      [new AbortController(), new AbortController()],
+    ];
+    const [first, second] = [retain, other.retain].map((hold, index) => hold(bus, 'a', index, controllers[index]));
+    const values = seenBy(first);
+    controllers[0].abort();
+    first.set('set');
+    const whileHeld = retain(bus, 'a', 'new', { signal: AbortSignal.abort() }).get();
+    controllers[1].abort();
+    expect([values, second.get(), whileHeld, retain(bus, 'a', 'new').get()]).toEqual([[0], 'set', 'set', 'new']);
+  });
+
+  test('a subscriber that throws or sets costs no other the latest value', () => {
+    const value = retain(new Bus(), 'a', 0);
+    value.subscribe((now) => now === 1 && throwing('oops')());
+    value.subscribe((now) => now > 5 && value.set(5));
+    const values = seenBy(value);
+    expect(thrownBy(() => value.set(1))).toBe('oops');
+    value.set(9);
+    expect([values, value.get()]).toEqual([[0, 1, 5], 5]);
+  });
+
+  test('subscribers hear of a write whose event was stopped', async () => {
+    const bus = new Bus();
+    const values = seenBy(retain(bus, 'a', 0));
+    bus.on('a', () => bus.stopEvent());
+    bus.trigger('a', 1);
+    await undefined;
+    expect(values).toEqual([0, 1]);
+  });
+
+  test.each([
+    () => retain(new Bus(), ''),
+    () => retain(new Bus(), 'cart.*'),
+    () => retain(new Emitter(), 'a'),
+    () => retain(new Bus(), 'a').subscribe('render'),
+    () => lead('', () => {}),
+    () => lead('poll', 'poll'),
+  ])('bad arguments get a TypeError at the call: %#', (call) => {
+    expect(call).toThrow(TypeError);
+  });
+
+  test('without Web Locks, lead says that they need a secure context', () => {
+    vi.stubGlobal('navigator', {});
+    expect(() => lead('poll', () => {})).toThrow('secure context');
+    vi.unstubAllGlobals();
+  });
+});
+
+describe('across links', () => {
+  test.each(['the link', 'retain'])(
+    'a latecomer gets it as one event, past a hub that hears none, when %s comes first',
+    async (first) => {
+      const [net, a, hub, b] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+      retain(a, 'user', null).set('ada');
+      const heard = [hub, b].map(heardBy);
+      net.connect(hub, b, { outgoing: ['user'] }, { incoming: ['user'] });
+      const steps = [
+        () => net.connect(a, hub, { outgoing: ['user'] }, { incoming: ['user'] }),
+        () => retain(b, 'user', 'nobody'),
+      ];
+      for (const step of first === 'retain' ? steps.reverse() : steps) {
+        step();
+        await net.settle();
+      }
+      expect([retain(b, 'user').get(), heard]).toEqual(['ada', [[], [['user', 'ada']]]]);
+    },
+  );
+
+  test("it comes by a child's link to a holder on the parent", async () => {
+    const [net, page, worker] = [createNetwork(), new Bus(), new Bus()];
+    retain(worker, 'progress', 0).set(7);
+    const progress = retain(page, 'job.progress', 0);
+    net.connect(page.child('job'), worker);
+    await net.settle();
+    expect(progress.get()).toBe(7);
+  });
+
+  test('the later of two writes wins, the other triggers nothing, and a write beats what its writer had seen', async () => {
+    vi.useFakeTimers();
+    const net = createNetwork();
+    const { a, b } = await net.linkedPair();
+    const [atA, atB, heard] = [retain(a, 'x'), retain(b, 'x'), heardBy(b)];
+    atA.set('earlier');
+    vi.advanceTimersByTime(1);
+    atB.set('later');
+    await net.settle();
+    expect([atA.get(), heard]).toEqual(['later', [['x', 'later']]]);
+    vi.setSystemTime(0);
+    atA.set('with a slow clock');
+    await net.settle();
+    expect(atB.get()).toBe('with a slow clock');
+  });
+
+  test('a retained value is copied, whatever transfer says', async () => {
+    const net = createNetwork();
+    const { a, b } = await net.linkedPair({ ...ALL, transfer: (_, [bytes]) => [bytes.buffer] });
+    const values = [a, b].map((bus) => retain(bus, 'bytes'));
+    values[0].set(Uint8Array.of(1));
+    await net.settle();
+    expect(values.map(({ get }) => [...get()])).toEqual([[1], [1]]);
+  });
+
+  test("a value that can't be sent gives an error that names it, and still holds", async () => {
+    const [net, onError] = [createNetwork(), vi.fn()];
+    const { a, b } = await net.linkedPair({ ...ALL, onError });
+    const value = retain(a, 'odd');
+    expect(() => value.set(seenBy)).toThrow('"odd" can\'t be sent');
+    retain(b, 'odd');
+    await net.settle();
+    expect([value.get(), onError.mock.calls[0][0].message]).toEqual([
+      seenBy,
+      expect.stringContaining('"odd" can\'t be sent'),
+    ]);
+  });
+
+  test.each(['a channel', 'a hub that holds nothing'])(
+    'one more tab on %s costs frames in proportion to the tabs',
+    async (kind) => {
+      vi.useFakeTimers();
+      for (const count of [10, 50]) {
+        const [net, hub] = [createNetwork(), new Bus()];
+        const channels = kind === 'a channel' && net.broadcast(count + 1);
+        const join = (index) => {
+          const bus = new Bus();
+          if (channels) net.start(bus, channels[index]);
+          else net.connect(hub, bus);
+          return retain(bus, 'cart', 'empty');
+        };
+        Array.from({ length: count }, (_, index) => join(index))[0].set('full');
+        await net.pass(1000);
+        const [before, late] = [net.sent.length, join(count)];
+        await net.pass(1000);
+        expect(late.get()).toBe('full');
+        expect(net.sent.length - before).toBeLessThan(count * 10);
+      }
+    },
+  );
+
+  test('a million writes leave memory flat', async () => {
+    const buses = [new Bus(), new Bus()];
+    const [net, receivers, heaps] = [createNetwork(), [], []];
+    buses.forEach((bus, side) =>
+      net.start(bus, {
+        post: (frame) => receivers[1 - side]?.(frame),
+        listen: (receive) => ((receivers[side] = receive), () => {}),
+      }),
+    );
+    const [here, there] = buses.map((bus) => retain(bus, 'count', 0));
+    there.subscribe(() => {});
+    for (let count = 1; count <= 1_000_000; count++) {
+      here.set(count);
+      if (count % 100_000 === 0) heaps.push(await heapInUse());
+    }
+    expect(there.get()).toBe(1_000_000);
+    expect(heaps.at(-1) - heaps[0]).toBeLessThan(1_000_000);
+  });
+});
+
+// Every later release must go on reading frames-v1-added.json: add files beside it, and never edit it.
+test('the recorded frames of 0.2.0 are read, and written alike', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  const [[endpoint], cart] = [net.pair(), retain(bus, 'cart.items')];
+  const values = seenBy(cart);
+  net.start(bus, endpoint);
+  endpoint.receive(recorded.offer);
+  const failed = bus.send('price.get').catch((error) => error);
+  for (const kind of ['beat', 'event', 'value', 'want', 'error'])
+    endpoint.receive(added[kind].map((item) => (item === 7001 ? net.sent[0][2] : item)));
+  cart.set(['tea']);
+  expect(values.slice(1, 3)).toEqual([['tea'], ['tea', 'jam']]);
+  expect(await failed).toMatchObject({ status: 502, cause: 'offline', errors: ['first'] });
+  const shapeOf = (frame) => JSON.stringify(frame).replace(/\d+/g, 'n');
+  expect(net.sent.map(shapeOf)).toEqual(expect.arrayContaining([added.event, added.want, added.value].map(shapeOf)));
+});
+
+test('on any graph, connected holders end with the same written value, lists hold, and frames stop', async () => {
+  vi.useFakeTimers();
+  const SIZE = 6;
+  const node = fc.nat(SIZE - 1);
+  const edge = fc.record({
+    members: fc.uniqueArray(node, { minLength: 2, maxLength: 3 }),
+    carries: fc.constantFrom(true, true, true, false),
+  });
+  const act = fc.tuple(fc.constantFrom('hold', 'hold', 'set', 'set', 'drop', 'toggle', 'step', 'wait'), fc.nat(59));
+  const skews = fc.array(fc.integer({ min: -5000, max: 5000 }), { minLength: SIZE, maxLength: SIZE });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(edge, { maxLength: 9 }),
+      fc.array(act, { maxLength: 50, size: 'max' }),
+      skews,
+      fc.infiniteStream(fc.nat(40)),
+      async (edges, acts, skews, choices) => {
+        const [net, buses, holders] = [createNetwork(), Array.from({ length: SIZE }, () => new Bus()), []];
+        const choose = () => choices.next().value;
+        const open = ({ members, carries }) => {
+          const ends = members.length > 2 ? net.broadcast(members.length) : net.pair();
+          // Where it is not carried, one of the two lists says so.
+          const [allowed, other] = [['x'], carries ? ['x'] : ['y']];
+          const lists =
+            members[0] % 2 ? { outgoing: allowed, incoming: other } : { outgoing: other, incoming: allowed };
+          return members.map((member, index) => net.start(buses[member], ends[index], lists));
+        };
+        const links = edges.map(open);
+        const toggle = (index) =>
+          (links[index] = links[index] ? void links[index].forEach(({ close }) => close()) : open(edges[index]));
+        const group = (start, isUp) => {
+          const found = new Set([start]);
+          for (const at of found)
+            edges.forEach(
+              ({ members, carries }, index) =>
+                carries && isUp(index) && members.includes(at) && members.forEach((member) => found.add(member)),
+            );
+          return found;
+        };
+        for (const [serial, [act, index]] of acts.entries()) {
+          const at = index % SIZE;
+          if (act === 'hold' || act === 'set') {
+            const controller = new AbortController();
+            holders[at] ??= { controller, ...retain(buses[at], 'x', null, controller) };
+          }
+          if (act === 'set') {
+            const now = Date.now();
+            vi.setSystemTime(now + skews[at]);
+            holders[at].set({ at, serial });
+            vi.setSystemTime(now);
+          }
+          if (act === 'drop') holders[at] = void holders[at]?.controller.abort();
+          if (act === 'toggle' && edges.length) toggle(index % edges.length);
+          if (act === 'step') for (let step = 0; step < index; step++) await net.step(choose());
+          if (act === 'wait') await net.pass(100, choose);
+        }
+        await net.pass(1000, choose);
+        const frames = net.sent.length;
+        await net.pass(1000, choose);
+        expect(net.sent).toHaveLength(frames);
+        holders.forEach((holder, at) => {
+          if (!holder) return;
+          const value = holder.get();
+          for (const other of group(at, (index) => links[index]))
+            if (holders[other]) expect(holders[other].get()).toEqual(value);
+          if (value) expect([acts[value.serial][0], group(value.at, () => true).has(at)]).toEqual(['set', true]);
+        });
+        for (const each of links) each?.forEach(({ close }) => close());
+      },
+    ),
+  );
+});

@@ -1,0 +1,135 @@
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { Bus, retain } from '../../src/index.js';
+import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { ALL } from '../support/network.js';
+import added from './frames-v1-added.json';
+import recorded from './frames-v1.json';
+
+/** A standard WebSocket, as far as a link can tell. `say` calls the listener directly, so that what it throws shows. */
+function fakeSocket() {
+  const listeners = {};
+  return {
+    readyState: 1,
+    bufferedAmount: 0,
+    sent: [],
+    send(text) {
+      this.sent.push(JSON.parse(text));
+    },
+    close(code, reason) {
+      if (code !== 1000 && code < 3000) throw new DOMException('', 'InvalidAccessError');
+      Object.assign(this, { readyState: 2, code, reason });
+    },
+    addEventListener: (type, listener) => (listeners[type] = listener),
+    removeEventListener: (type) => delete listeners[type],
+    say: (data) => listeners.message?.({ data }),
+  };
+}
+
+test('whatever a client sends, nothing is thrown or let past incoming, and it is served or closed with a reason', () => {
+  const junk = fc.oneof(
+    fc.jsonValue({ maxDepth: 2 }),
+    fc.constantFrom('secret', 'cart.items', '__proto__', '**', 0, -1, 2 ** 53 - 1, [2 ** 53 - 1, 1], [], {
+      message: 'm',
+      errors: [null],
+      cause: 1,
+      fields: 7,
+    }),
+  );
+  const damaged = fc
+    .tuple(fc.constantFrom(...Object.values(recorded), ...Object.values(added)), fc.nat(12), junk, fc.nat(2000))
+    .map(([frame, at, item, cut]) => JSON.stringify(frame.toSpliced(at, 1, item)).slice(0, cut));
+  const fates = new Set();
+  fc.assert(
+    fc.property(
+      fc.array(fc.oneof({ weight: 20, arbitrary: damaged }, fc.string(), fc.uint8Array()), { maxLength: 6 }),
+      (messages) => {
+        const [bus, socket, other, secret, onError] = [new Bus(), fakeSocket(), fakeSocket(), vi.fn(), vi.fn()];
+        const cart = retain(bus, 'cart.items');
+        bus.on('secret', secret);
+        bus.handle('secret', secret);
+        bus.handle('stock.count', (_, { peer }) => new Promise(() => peer !== 'ada' && secret()));
+        bus.handle('cart.ping', () => 'pong');
+        const links = [socket, other].map((each) =>
+          acceptSocket(bus, each, { incoming: ['cart.*', 'stock.*'], outgoing: ['cart.*'], peer: 'ada', onError }),
+        );
+        for (const message of messages) socket.say(message);
+        other.say(JSON.stringify(['busbar', 1, 5, 'event', 'cart.items', ['mine'], [5], 1]));
+        socket.say(JSON.stringify(['busbar', 1, 4001, 'call', 0, 99, 'cart.ping', 0]));
+        expect([secret.mock.calls, cart.get(), {}.polluted]).toEqual([[], 'mine', undefined]);
+        if (socket.code)
+          expect([socket.code, onError.mock.calls]).toMatchObject([4008, [[{ message: socket.reason }]]]);
+        else expect([socket.sent.at(-1)[6], onError.mock.calls]).toEqual(['pong', []]);
+        fates.add(links[0].status === 'closed');
+        for (const { close } of links) close();
+      },
+    ),
+    { numRuns: 1000 },
+  );
+  expect(fates.size).toBe(2);
+});
+
+test('the server writes the recorded heartbeat, the client sends it back, and both drop a connection that is silent for three', async () => {
+  vi.useFakeTimers();
+  const [atServer, atClient] = [fakeSocket(), fakeSocket()];
+  const links = [acceptSocket(new Bus(), atServer), linkSocket(new Bus(), () => atClient)];
+  await vi.advanceTimersByTimeAsync(0);
+  atClient.say(JSON.stringify(atServer.sent[0]));
+  expect(atClient.sent).toEqual([added.beat]);
+  const states = [29_999, 1].map((time) => (vi.advanceTimersByTime(time), [atServer.readyState, atClient.readyState]));
+  links[1].close();
+  expect([states, vi.getTimerCount()]).toEqual([
+    [
+      [1, 1],
+      [2, 2],
+    ],
+    0,
+  ]);
+});
+
+test('one more client costs the others no frame, and the event that all get is written once', async () => {
+  const [bus, toJSON, sockets] = [new Bus(), vi.fn(() => 'value'), Array.from({ length: 100 }, fakeSocket)];
+  retain(bus, 'price').set(1);
+  await undefined;
+  const join = (socket) => {
+    const link = acceptSocket(bus, socket, ALL);
+    for (const frame of [recorded.offer, added.want.with(4, 'price')]) socket.say(JSON.stringify(frame));
+    return link;
+  };
+  const links = sockets.map(join);
+  const counts = () => sockets.map(({ sent }) => sent.length);
+  const before = counts();
+  join(fakeSocket()).close();
+  await undefined;
+  expect(counts()).toEqual(before);
+  bus.trigger('news', { toJSON });
+  expect([toJSON.mock.calls.length, sockets.filter(({ sent }) => sent.at(-1)[5][0] === 'value').length]).toEqual([
+    1, 100,
+  ]);
+  for (const { close } of links) close();
+});
+
+test('a function that throws or rejects is tried again', async () => {
+  vi.useFakeTimers();
+  const [make, onError] = [
+    vi
+      .fn()
+      .mockImplementationOnce(() => JSON.parse('{'))
+      .mockRejectedValueOnce('no token')
+      .mockImplementation(fakeSocket),
+    vi.fn(),
+  ];
+  const { close } = linkSocket(new Bus(), make, { onError });
+  await vi.advanceTimersByTimeAsync(1000);
+  close();
+  expect([make.mock.calls.length, onError.mock.calls.length, make.mock.results[2].value.code]).toEqual([3, 2, 1000]);
+});
+
+test.each([
+  [() => linkSocket(new Bus(), fakeSocket()), 'a URL, or a function that makes a WebSocket'],
+  [() => acceptSocket(new Bus(), {}), 'Expected a WebSocket'],
+  [() => acceptSocket(new Bus(), fakeSocket(), { maxCommands: 0 }), 'maxCommands to be 1 or more'],
+  [() => acceptSocket(new Bus(), fakeSocket(), { heartbeat: Infinity }), 'the heartbeat to be milliseconds'],
+])('bad arguments are refused at the call: %#', (call, message) => {
+  expect(call).toThrow(message);
+});

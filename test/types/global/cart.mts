@@ -1,0 +1,7 @@
+import 'busbar';
+
+declare module 'busbar' {
+  interface GlobalEvents {
+    'cart.add': (sku: string) => void;
+  }
+}
