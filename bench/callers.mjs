@@ -1,6 +1,11 @@
 // Ways to call `double(n)` in a worker. Each has a side that serves and a side that calls, on a MessagePort.
+// Those that have events can also `emit` one.
 
-const double = (value) => value * 2;
+let events = 0;
+const count = () => events++;
+
+/** For -1, it tells how many events have come. */
+const double = (value) => (value < 0 ? events : value * 2);
 
 async function birpcOn(port, functions) {
   const { createBirpc } = await import('birpc');
@@ -13,23 +18,29 @@ async function busOn(port, options) {
   const bus = new Bus();
   link(bus, port, options);
   if (options.incoming) bus.handle('double', double);
+  if (options.incoming) bus.on('tick', count);
   return bus;
 }
 
 export const callers = {
   Busbar: {
-    serve: (port) => busOn(port, { incoming: ['double'] }),
-    connect: (port) => busOn(port, { outgoing: ['double'] }).then((bus) => (value) => bus.send('double', value)),
+    serve: (port) => busOn(port, { incoming: ['double', 'tick'] }),
+    connect: (port) =>
+      busOn(port, { outgoing: ['double', 'tick'] }).then((bus) =>
+        Object.assign((value) => bus.send('double', value), { emit: (value) => bus.trigger('tick', value) }),
+      ),
   },
   // The least that still matches each answer to its promise.
   'raw postMessage': {
-    serve: (port) => (port.onmessage = ({ data }) => port.postMessage({ id: data.id, value: double(data.value) })),
+    serve: (port) =>
+      (port.onmessage = ({ data }) =>
+        data.name === 'tick' ? count(data.value) : port.postMessage({ id: data.id, value: double(data.value) })),
     connect(port) {
       const pending = new Map();
-      let count = 0;
+      let id = 0;
       port.onmessage = ({ data }) => (pending.get(data.id)(data.value), pending.delete(data.id));
-      return (value) =>
-        new Promise((resolve) => (pending.set(++count, resolve), port.postMessage({ id: count, value })));
+      const call = (value) => new Promise((resolve) => (pending.set(++id, resolve), port.postMessage({ id, value })));
+      return Object.assign(call, { emit: (value) => port.postMessage({ name: 'tick', value }) });
     },
   },
   Comlink: {

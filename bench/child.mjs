@@ -2,4 +2,5 @@
 
 const [module, job] = process.argv.slice(2);
 const { measure } = await import(`./${module}.mjs`);
-console.log(JSON.stringify(await measure(JSON.parse(job))));
+// It doesn't wait for whatever the measurement has left open.
+process.stdout.write(JSON.stringify(await measure(JSON.parse(job))), () => process.exit());

@@ -39,7 +39,35 @@ const observableStyle = ({ default: Observable }) => ({
   trigger: (host, topic, value) => host.trigger(topic, [value]),
 });
 
+/** Handlers are on a bus of their own, and `connect` gives the bus to trigger on. */
+const connected = (connect) => ({
+  load: () =>
+    import('busbar').then((library) => ({
+      create() {
+        const bus = new library.Bus();
+        return { bus, ...connect(bus, library) };
+      },
+      on: ({ bus, prefix = '' }, name, handler) => bus.on(prefix + name, handler),
+      trigger: ({ source }, name, value) => source.trigger(name, value),
+    })),
+});
+
+export const CONNECTED = {
+  'a lone bus': connected((bus) => ({ source: bus })),
+  "with a link that doesn't carry the name": connected((bus, { link }) => {
+    link(bus, Object.assign(new EventTarget(), { postMessage() {} }), { outgoing: ['other.*'] });
+    return { source: bus };
+  }),
+  'from a child': connected((bus) => ({ source: bus.child('app'), prefix: 'app.' })),
+  'through a pipe': connected((bus, { Bus }) => {
+    const source = new Bus();
+    source.pipe('**', bus);
+    return { source };
+  }),
+};
+
 export const libraries = {
+  ...CONNECTED,
   Emitter: { patterns: true, load: () => import('busbar').then(({ Emitter }) => busbar(() => new Emitter())) },
   Bus: { patterns: true, load: () => import('busbar').then(({ Bus }) => busbar(() => new Bus())) },
   'Emitter, by off()': {

@@ -5,17 +5,22 @@ import { median } from './statistics.mjs';
 
 const CALLS = 4000;
 
-async function startWorker() {
+async function newWorker() {
   if (!globalThis.process) return new Worker('/round-trip-worker.js', { type: 'module' });
   const { Worker: NodeWorker } = await import('node:worker_threads');
   return new NodeWorker('./bench/round-trip-worker.mjs');
 }
 
+export async function startWorker(library) {
+  const [worker, { port1, port2 }] = [await newWorker(), new MessageChannel()];
+  worker.postMessage({ library, port: port2 }, [port2]);
+  return { port: port1, stop: () => (port1.close(), worker.terminate()) };
+}
+
 /** Microseconds for each call. */
 export async function measure({ library, inFlight }) {
-  const [worker, { port1, port2 }] = [await startWorker(), new MessageChannel()];
-  worker.postMessage({ library, port: port2 }, [port2]);
-  const call = await callers[library].connect(port1);
+  const { port, stop } = await startWorker(library);
+  const call = await callers[library].connect(port);
   const keepCalling = async () => {
     for (let value = 0; value < CALLS / inFlight; value++) {
       if ((await call(value)) !== value * 2) throw new Error(`${library} gave a wrong answer`);
@@ -27,7 +32,6 @@ export async function measure({ library, inFlight }) {
     await Promise.all(Array.from({ length: inFlight }, keepCalling));
     times.push(((performance.now() - start) * 1000) / CALLS);
   }
-  port1.close();
-  await worker.terminate();
+  await stop();
   return median(times.slice(4));
 }

@@ -1,14 +1,18 @@
 // The sections of docs/performance.md. Each measures what it needs and returns its Markdown.
 
 import { readFileSync, writeFileSync } from 'node:fs';
+import ts from 'typescript';
 import { callers } from './callers.mjs';
 import { chart } from './chart.mjs';
-import { FLOOR, libraries, PEERS } from './libraries.mjs';
+import { CONNECTED, FLOOR, libraries, PEERS } from './libraries.mjs';
+import { IDEAL, pools } from './pool.mjs';
 import { openRealm } from './realms.mjs';
 import { scenarios } from './scenarios.mjs';
-import { ourSizes, peerSizes } from './sizes.mjs';
+import { ourSizes, otherSizes } from './sizes.mjs';
+import { servers } from './sockets.mjs';
 import { geometricMean, median } from './statistics.mjs';
 import { figure, ratio, table, whole } from './tables.mjs';
+import { compile, TYPED_LIBRARIES, typedApp } from './typed-app.mjs';
 
 const RUNS = Number(process.env.RUNS ?? 3);
 const BASIC = ['one', 'ten', 'app', 'churn', 'create'];
@@ -20,8 +24,8 @@ async function mapInTurn(items, action) {
   return results;
 }
 
-async function inEachRealm(action) {
-  return mapInTurn(['node', 'chromium', 'firefox'], async (name) => {
+async function inEachRealm(action, names = ['node', 'chromium', 'firefox']) {
+  return mapInTurn(names, async (name) => {
     const realm = await openRealm(name);
     try {
       return await action(realm, name);
@@ -44,6 +48,8 @@ function canRun(library, scenario, realm) {
   return !(nodeOnly && realm !== 'node') && !(hasPatterns && !patterns) && (only?.includes(scenario) ?? true);
 }
 
+const best = (times, scenario) => Math.min(...PEERS.map((peer) => times[scenario][peer] ?? Infinity));
+
 async function peers() {
   const names = ['Emitter', 'Emitter, by off()', 'Bus', ...PEERS, 'tseep with eval', FLOOR];
   const series = await inEachRealm(async (realm, realmName) => {
@@ -56,8 +62,9 @@ async function peers() {
       );
       times[scenario] = Object.fromEntries(able.map((library, index) => [library, measured[index]]));
     }
-    const best = (scenario) => Math.min(...PEERS.map((peer) => times[scenario][peer] ?? Infinity));
-    const ratios = Object.fromEntries(ALL.map((scenario) => [scenario, times[scenario].Emitter / best(scenario)]));
+    const ratios = Object.fromEntries(
+      ALL.map((scenario) => [scenario, times[scenario].Emitter / best(times, scenario)]),
+    );
     return { title: realm.title, times, ratios };
   });
   writeFileSync('docs/performance.svg', chart(series));
@@ -71,12 +78,36 @@ async function peers() {
       [
         ...rows,
         row('**Emitter ÷ fastest peer**', (scenario) => `**${ratio(ratios[scenario])}**`),
+        row(
+          'by off() ÷ fastest peer',
+          (scenario) =>
+            times[scenario]['Emitter, by off()'] && ratio(times[scenario]['Emitter, by off()'] / best(times, scenario)),
+        ),
         row('Emitter ÷ eventemitter2', (scenario) => ratio(times[scenario].Emitter / times[scenario].eventemitter2)),
         row('Bus ÷ Emitter', (scenario) => ratio(times[scenario].Bus / times[scenario].Emitter)),
       ],
     )}`;
   });
   return sections.join('\n\n');
+}
+
+async function connected() {
+  const names = Object.keys(CONNECTED);
+  const series = await inEachRealm(async (realm) => ({
+    title: realm.title,
+    times: await timesOf(
+      names.map((library) => ({ library, scenario: 'app' })),
+      realm,
+    ),
+  }));
+  const cell =
+    (index) =>
+    ({ times }) =>
+      `${figure(times[index])} = **${ratio(times[index] / times[0])}**`;
+  return table(
+    ['ns per trigger, and ÷ a lone bus', ...series.map(({ title }) => title)],
+    names.map((name, index) => [name, ...series.map(cell(index))]),
+  );
 }
 
 async function dropIns() {
@@ -151,10 +182,67 @@ async function links() {
         'round-trips',
       );
       const over = (name) => `**${ratio(times[0] / times[names.indexOf(name)])}**`;
-      return [`${realm.title}, ${inFlight} in flight`, ...times.map(figure), over('raw postMessage'), over('Comlink')];
+      return [
+        `${realm.title}, ${inFlight} in flight`,
+        ...times.map(figure),
+        over('raw postMessage'),
+        over('Comlink'),
+        over('birpc'),
+      ];
     }),
   );
-  return table(['µs per call', ...names, 'Busbar ÷ raw', 'Busbar ÷ Comlink'], rows.flat());
+  return table(['µs per call', ...names, 'Busbar ÷ raw', '÷ Comlink', '÷ birpc'], rows.flat());
+}
+
+async function events() {
+  const rows = await inEachRealm(async (realm) => {
+    const [ours, raw] = await timesOf([{ library: 'Busbar' }, { library: 'raw postMessage' }], realm, 'event-stream');
+    return [realm.title, figure(ours), figure(raw), `**${ratio(ours / raw)}**`];
+  });
+  return table(['µs per event', 'Busbar', 'raw postMessage', 'ratio'], rows);
+}
+
+async function pool() {
+  const names = Object.keys(pools);
+  const times = await timesOf(
+    names.map((library) => ({ library })),
+    undefined,
+    'pool',
+  );
+  return table(
+    ['', 'ms', '÷ an ideal queue'],
+    names.map((name, index) => [name, whole(times[index]), `**${ratio(times[index] / IDEAL)}**`]),
+  );
+}
+
+async function sockets() {
+  const names = Object.keys(servers);
+  const cases = [
+    ['A round trip', 'call', 1],
+    ...[100, 500, 1000].map((clients) => [`One event to ${whole(clients)} clients, for each`, 'broadcast', clients]),
+    ...[100, 1000].map((clients) => [`One more client joins ${whole(clients)}`, 'join', clients]),
+  ];
+  const rows = await mapInTurn(cases, async ([label, task, clients]) => {
+    const times = await timesOf(
+      names.map((library) => ({ library, task, clients })),
+      undefined,
+      'sockets',
+    );
+    return [label, ...times.map(figure), ...times.slice(1).map((time) => `**${ratio(times[0] / time)}**`)];
+  });
+  return table(['µs', ...names, ...names.slice(1).map((name) => `÷ ${name}`)], rows);
+}
+
+async function inspector() {
+  const measure = async (realm) => {
+    const [bare, shown] = await mapInTurn([false, true], (isShown) => realm.run('inspector', { isShown }));
+    const cells = ['frames', 'longest'].map(
+      (key) => `${whole(shown[key])} ÷ ${whole(bare[key])} = **${ratio(shown[key] / bare[key])}**`,
+    );
+    return [realm.title, ...cells, figure(shown.each)];
+  };
+  const rows = await inEachRealm(measure, ['chromium', 'firefox']);
+  return table(['With the panel ÷ without', 'Frames a second', 'Longest frame, ms', 'µs per event, with it'], rows);
 }
 
 async function memory() {
@@ -169,11 +257,39 @@ async function memory() {
 
 function size() {
   const { sizeBudgets } = JSON.parse(readFileSync('package.json', 'utf8'));
-  const rows = Object.entries({ ...ourSizes, ...peerSizes });
+  const rows = Object.entries({ ...ourSizes, ...otherSizes });
   return table(
     ['', 'Bytes', 'Budget'],
     rows.map(([name, measure]) => [name, whole(measure()), sizeBudgets[name] && whole(sizeBudgets[name])]),
   );
 }
 
-export const sections = { peers, dropIns, growth, awkwardUse, links, memory, size };
+function types() {
+  const count = (options) => {
+    const { errors, instantiations } = compile(ts, typedApp(options));
+    if (errors.length) throw new Error(`${options.library}: ${errors[0]}`);
+    return whole(instantiations);
+  };
+  const rows = [500, 2000, 4000].map((names) => [
+    `${whole(names)} names`,
+    count({ names, patterns: 20 }),
+    ...TYPED_LIBRARIES.map((library) => count({ library, names })),
+  ]);
+  return table([`Instantiations, TypeScript ${ts.version}`, 'Busbar, 20 calls by pattern', ...TYPED_LIBRARIES], rows);
+}
+
+export const sections = {
+  types,
+  peers,
+  connected,
+  dropIns,
+  growth,
+  awkwardUse,
+  links,
+  events,
+  pool,
+  sockets,
+  inspector,
+  memory,
+  size,
+};

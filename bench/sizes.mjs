@@ -24,6 +24,10 @@ export const ourSizes = {
   Bus: () => sizeOf(names('Bus')),
   bridge: () => sizeOf(names('bridge')),
   'link, beyond Bus': () => sizeOf(names('Bus, link')) - sizeOf(names('Bus')),
+  'retain, beyond link': () => sizeOf(names('Bus, link, retain')) - sizeOf(names('Bus, link')),
+  lead: () => sizeOf(names('lead')),
+  'linkSocket, beyond link': () =>
+    sizeOf(names('Bus, link') + names('linkSocket', 'busbar/socket')) - sizeOf(names('Bus, link')),
   ...Object.fromEntries(
     ['calamity', 'eve', 'mbus', 'observable', 'ventage'].map((name) => [
       `busbar/${name}`,
@@ -32,12 +36,18 @@ export const ourSizes = {
   ),
 };
 
-export const peerSizes = {
+/** What has no budget. */
+export const otherSizes = {
+  'Bus with linkSocket, whole': () => sizeOf(names('Bus') + names('linkSocket', 'busbar/socket')),
+  'showInspector, beyond Bus': () =>
+    sizeOf(names('Bus') + names('showInspector', 'busbar/inspect')) - sizeOf(names('Bus')),
   nanoevents: () => sizeOf(names('createNanoEvents', 'nanoevents')),
   mitt: () => sizeOf(names('default', 'mitt')),
   eventemitter3: () => sizeOf(names('EventEmitter', 'eventemitter3')),
   tseep: () => sizeOf(names('EventEmitter', 'tseep/lib/ee-safe.js')),
   postal: () => sizeOf(names('getChannel', 'postal')),
   eve: () => sizeOf(names('default', 'eve')),
+  comlink: () => sizeOf(names('expose, wrap', 'comlink')),
+  'socket.io-client': () => sizeOf(names('io', 'socket.io-client')),
   eventemitter2: () => sizeOf(names('default', 'eventemitter2')),
 };

@@ -1,0 +1,64 @@
+// A typed application of any size, and what it costs the compiler.
+
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+
+const VERBS = ['add', 'remove', 'change', 'load', 'save'];
+const times = (length, create) => Array.from({ length }, (_, index) => create(index));
+const nameOf = (index) => `area${Math.floor(index / 100)}.item${Math.floor(index / 5) % 20}.${VERBS[index % 5]}`;
+
+const PATTERNS = [
+  ([area]) => `${area}.**`,
+  ([area, item]) => `${area}.${item}.*`,
+  ([, item, verb]) => `*.${item}.${verb}`,
+  ([area, , verb]) => `${area}.*.${verb}`,
+  ([, , verb]) => `**.${verb}`,
+];
+
+const DIALECTS = {
+  Busbar: {
+    start: "import { Bus } from 'busbar';\nconst bus = new Bus<Events>();",
+    member: (type) => `(payload: ${type}) => void`,
+  },
+  mitt: { start: "import mitt from 'mitt';\nconst bus = mitt<Events>();", member: (type) => type },
+  Emittery: { start: "import Emittery from 'emittery';\nconst bus = new Emittery<Events>();", member: (type) => type },
+};
+
+export const TYPED_LIBRARIES = Object.keys(DIALECTS);
+
+/** Each event has a payload of its own. Half the calls subscribe, `patterns` of them by pattern, and half trigger. */
+export function typedApp({ library = 'Busbar', names = 2000, calls = 200, patterns = 0 } = {}) {
+  const { start, member } = DIALECTS[library];
+  const used = times(calls / 2, (call) => Math.floor((call * names * 2) / calls + (call % 5)) % names);
+  const subscription = (index, call) =>
+    call < patterns
+      ? `bus.on('${PATTERNS[call % PATTERNS.length](nameOf(call * 21).split('.'))}', (name, payload) => void (sum += payload.id));`
+      : `bus.on('${nameOf(index)}', (payload) => void (sum += payload.field${index}));`;
+  return [
+    'type Events = {',
+    ...times(names, (index) => `  '${nameOf(index)}': ${member(`{ id: number; field${index}: number }`)};`),
+    '};',
+    start,
+    'let sum = 0;',
+    ...used.map(subscription),
+    ...used.map((index) => `bus.emit('${nameOf(index)}', { id: 0, field${index}: 1 });`),
+    'console.log(`${sum} delivered`);',
+  ].join('\n');
+}
+
+/** Checks `source` as a file of this checkout, where `busbar` is the built package. */
+export function compile(ts, source) {
+  const folder = resolve(`test-results/typed-${process.pid}`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(`${folder}/app.ts`, source);
+  const { options } = ts.convertCompilerOptionsFromJson(
+    { strict: true, skipLibCheck: true, target: 'ES2022', module: 'ESNext', moduleResolution: 'Bundler', types: [] },
+    folder,
+  );
+  const program = ts.createProgram([`${folder}/app.ts`], options);
+  const errors = ts
+    .getPreEmitDiagnostics(program)
+    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'));
+  rmSync(folder, { recursive: true });
+  return { errors, instantiations: program.getInstantiationCount() };
+}
