@@ -34,6 +34,7 @@ export async function serve(files, { port = 0, headers = () => ({}) } = {}) {
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
+    server,
     origin: `http://127.0.0.1:${server.address().port}`,
     close: () => server.close().closeAllConnections(),
   };

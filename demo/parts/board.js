@@ -16,7 +16,10 @@
 
   const cards = () => [...document.querySelectorAll('.task')];
 
-  bus.on('board.changed', (tasks) => {
+  const [all, wanted] = [Busbar.retain(bus, 'board.tasks', []), Busbar.retain(bus, 'board.find', '')];
+
+  function draw() {
+    const tasks = all.get().filter(({ title }) => title.toLowerCase().includes(wanted.get().toLowerCase()));
     const focused = document.activeElement.closest('.task');
     const place = cards().indexOf(focused);
     for (const [index, list] of columns.entries())
@@ -25,7 +28,9 @@
     // The keyboard stays with the task, or with what takes its place.
     const same = cards().find((card) => card.dataset.id === focused.dataset.id);
     (same ?? cards()[place] ?? cards().at(-1) ?? form.elements.title).focus();
-  });
+  }
 
+  all.subscribe(draw);
+  wanted.subscribe(draw);
   bus.on('task.add', () => form.reset());
 }

@@ -17,23 +17,21 @@
     },
     'click [data-remove]': { name: 'task.remove', data: (event, button) => ({ id: idOf(button) }) },
     'keydown .task': {
-      name: (event) =>
-        event.key === 'Delete' ? 'task.remove' : event.key in STEPS && !event.altKey ? 'task.move' : undefined,
+      key: ['Delete', ...Object.keys(STEPS)],
+      name: (event) => (event.key === 'Delete' ? 'task.remove' : 'task.move'),
       preventDefault: true,
       data: (event, task) => ({ id: idOf(task), step: STEPS[event.key] }),
     },
+    'input #find': { name: 'board.find', debounce: 250, data: (event, input) => input.value },
 
     'click #openButton': 'view.open',
+    'click #examples[open]': { name: 'examples.close', outside: true },
 
     'click #job-start': 'job.start',
     'click #job-cancel': 'job.cancel',
-    keydown: { name: 'job.cancel', when: (event) => event.key === 'Escape' },
-
-    'input #trace-filter': { name: 'trace.filter', data: (event, input) => input.value },
-    'click #trace-pause': 'trace.pause',
-    'click #trace-clear': 'trace.clear',
+    'click #job-crash': { name: 'worker.crash', data: () => 'on purpose' },
+    keydown: { name: 'job.cancel', key: 'Escape' },
   });
 
-  // For a single element, f is shorter: it triggers with 10,000 and then the click.
-  document.querySelector('#trace-burst').onclick = bus.f('trace.burst', 10_000);
+  bus.on('examples.close', ({ element }) => (element.open = false));
 }

@@ -1,12 +1,18 @@
 // Sends a slow command. worker.js handles it, with progress and cancelling across the link.
 {
   const bus = Busbar.globalBus();
-  Busbar.link(bus, new Worker('parts/worker.js'), { outgoing: ['primes.count'] });
-
   const LIMIT = 20_000_000;
   const [start, cancel, bar, status] = ['start', 'cancel', 'progress', 'status'].map((id) =>
     document.querySelector(`#job-${id}`),
   );
+
+  // Given a function, the link owns the worker, and makes another when one dies.
+  Busbar.link(bus, () => new Worker('parts/worker.js'), {
+    outgoing: ['primes.count', 'worker.crash'],
+    label: 'worker',
+    onError: () => (status.textContent = 'The worker died, and a new one has taken its place.'),
+  });
+  bus.on('worker.crash', () => (status.textContent = 'The worker has thrown. Waiting for it to answer…'));
 
   function show(text, isRunning) {
     // A disabled button can't keep the keyboard's focus.

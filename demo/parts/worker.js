@@ -2,7 +2,14 @@
 importScripts('../../dist/busbar.min.js');
 
 const bus = Busbar.globalBus();
-Busbar.link(bus, self, { incoming: ['primes.count'] });
+Busbar.link(bus, self, { incoming: ['primes.count', 'worker.crash'] });
+
+bus.on('worker.crash', (why) =>
+  setTimeout(() => {
+    self.close();
+    throw new Error(`Crashed ${why}`);
+  }),
+);
 
 function isPrime(number) {
   if (number % 2 === 0) return number === 2;

@@ -237,3 +237,107 @@ test('a bad selector throws and attaches nothing; stop() and the signal detach',
   await tab.click('button');
   await tab.logged(['kept b']);
 });
+
+test('a button counts as it was when the click began, whatever its own handler does', async ({ bridged }) => {
+  const tab = await bridged(
+    `<button id="guarded" onclick="this.disabled = true">x</button>
+     <fieldset><button id="grouped" onclick="this.parentNode.disabled = true">x</button></fieldset>`,
+    { 'click button': 'hit' },
+  );
+  await tab.run(() => void Busbar.bridge(root.firstChild, bus, { click: 'own' }));
+  for (const selector of ['#guarded', '#guarded', '#grouped']) await tab.click(selector);
+  await tab.logged(['own guarded', 'hit guarded', 'hit grouped']);
+});
+
+test('with window as root, mouseenter and its kin are delegated', async ({ bridged }) => {
+  const tab = await bridged('<div id="card" class="card"><p>1</p></div>');
+  const types = ['pointerenter', 'mouseenter', 'pointerleave', 'mouseleave'];
+  await tab.run(
+    (types) => void Busbar.bridge(window, bus, Object.fromEntries(types.map((type) => [`${type} .card`, type]))),
+    types,
+  );
+  for (const selector of ['p', '#away']) await tab.hover(selector);
+  await tab.logged(types.map((type) => `${type} card`));
+});
+
+test(':scope is the root, also for an element that its own handler removes, and for a window', async ({ bridged }) => {
+  const tab = await bridged('<div id="outer" onclick="this.remove()"><div id="inner">x</div></div>', {
+    'click :scope > div': 'child',
+  });
+  await tab.run(() => void Busbar.bridge(window, bus, { 'click :scope > body > div': 'top' }));
+  await tab.click('#inner');
+  await tab.logged(['child outer', 'top root']);
+});
+
+test('key tells real keys and modifiers apart, and debounce waits for the last', async ({ bridged }) => {
+  const tab = await bridged('<input id="i">');
+  await tab.run(() => {
+    Busbar.bridge(root, bus, {
+      'keydown input': { name: 'submit', key: ['Mod+Enter', 'Escape'] },
+      'input input': { name: 'search', debounce: 1500, data: (event, input) => input.value },
+    });
+  });
+  await tab.click('input');
+  for (const key of ['Enter', 'Shift+Escape', 'ControlOrMeta+Enter']) await tab.press(key);
+  await tab.type('tea');
+  await tab.logged(['submit i', ['search', 'tea']]);
+});
+
+test('outside fires beyond the match or the root, not while nothing matches, and not for a removed target', async ({
+  bridged,
+}) => {
+  const tab = await bridged('<div id="menu"><button onclick="this.remove()">x</button></div><p>text</p>', {
+    'click #menu': { name: 'menu', outside: true },
+    'click #absent': { name: 'absent', outside: true },
+    click: { name: 'root', outside: true },
+  });
+  await tab.run(() => void (document.querySelector('#away').onclick = (event) => event.stopPropagation()));
+  for (const selector of ['button', 'p', '#away']) await tab.click(selector);
+  await tab.logged(['menu menu', 'menu menu', 'root root']);
+});
+
+for (const mode of ['open', 'closed']) {
+  test(`outside is not fooled by a shadow tree that is ${mode}`, async ({ bridged }) => {
+    const tab = await bridged('<div id="host"></div>');
+    const [inside, beside] = await tab.run((mode) => {
+      const shadow = root.firstChild.attachShadow({ mode });
+      shadow.innerHTML = '<p id="menu">menu</p><p>beside</p>';
+      Busbar.bridge(shadow.firstChild, bus, {
+        click: { name: 'left', outside: true, data: (event) => event.composedPath()[0].textContent },
+      });
+      return [...shadow.children]
+        .map((child) => child.getBoundingClientRect())
+        .map(({ x, y }) => ({ x: Math.round(x + 5), y: Math.round(y + 5) }));
+    }, mode);
+    for (const point of [inside, beside]) await tab.mouse([point, 'down', 'up']);
+    await tab.click('#away');
+    await tab.logged([
+      ['left', 'beside'],
+      ['left', 'away'],
+    ]);
+  });
+}
+
+test('a bridge that is made during a click does not take that click as outside', async ({ bridged }) => {
+  const tab = await bridged('<button>open</button><p id="menu">menu</p>');
+  await tab.run(() => {
+    const open = () => Busbar.bridge(root.lastChild, bus, { click: { name: 'close', outside: true } });
+    root.firstChild.addEventListener('click', open, { once: true });
+  });
+  for (const selector of ['button', '#away']) await tab.click(selector);
+  await tab.logged(['close menu']);
+});
+
+test('a label clicks twice, and change and submit stay inside a shadow tree', async ({ bridged }) => {
+  const tab = await bridged('<label id="l"><b>tick</b><input type="checkbox"></label><div id="host"></div>', {
+    'click label': 'click',
+    'change input': 'change',
+    'submit form': 'submit',
+  });
+  await tab.run(() => {
+    root.lastChild.attachShadow({ mode: 'open' }).innerHTML =
+      '<form onsubmit="log.push(this.localName); return false"><input type="checkbox"><button>go</button></form>';
+  });
+  for (const selector of ['b', '#host >> input', '#host >> button']) await tab.click(selector);
+  await tab.logged(['click l', 'click l', 'change root', 'form']);
+});

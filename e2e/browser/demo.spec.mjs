@@ -1,6 +1,9 @@
 import { expect, test as base } from '../support/fixtures.mjs';
 
-const test = base.extend({ tab: async ({ open, demo }, use) => use(await open(demo)) });
+// The server comes first, so that it outlasts the tabs.
+const test = base.extend({ tab: async ({ demo, open }, use) => use(await open(demo)) });
+
+test.use({ expectedErrors: /Crashed on purpose|WebSocket|ws:\/\// });
 
 const board = () =>
   [...document.querySelectorAll('[data-column]')].map((list) =>
@@ -8,8 +11,8 @@ const board = () =>
   );
 const text = (selector) => document.querySelector(selector).textContent;
 const traced = () =>
-  [...document.querySelectorAll('#trace li')].map(
-    (row) => `${row.children[1].textContent} ${row.children[2].textContent}`,
+  [...document.querySelector('busbar-inspector').shadowRoot.querySelectorAll('summary')].map(
+    (row) => `${row.children[2].textContent} ${row.children[3].textContent}`,
   );
 const focused = () => document.activeElement.id || document.activeElement.querySelector('span')?.textContent;
 
@@ -49,7 +52,7 @@ test('a task that is added shows as text, and moves and goes by mouse and by key
   await tab.press('Delete');
   await tab.expect(focused).toBe('Run npm start');
   await tab.click('[data-column="1"] [data-remove]');
-  await tab.expect(board).toEqual([['Open a second tab', 'Filter the trace by task.*'], [], ['Run npm start']]);
+  await tab.expect(board).toEqual([['Open a second tab', 'Filter the inspector by task.*'], [], ['Run npm start']]);
 });
 
 test('the worker reports progress, can be cancelled, and gives its result', async ({ tab }) => {
@@ -70,45 +73,46 @@ test('a second tab catches up, and then both stay in step', async ({ tab, open, 
   await addTask(tab, 'one');
   await tab.click('[data-column="2"] [data-remove]');
   const second = await open(demo);
-  const toDo = ['Open a second tab', 'Filter the trace by task.*', 'one'];
+  const toDo = ['Open a second tab', 'Filter the inspector by task.*', 'one'];
   await second.expect(board).toEqual([toDo, ['Move this task on'], []]);
   await addTask(second, 'two');
   await tab.expect(board).toEqual([[...toDo, 'two'], ['Move this task on'], []]);
 });
 
-test('the trace copes with 10,000 circular values, and filters, pauses and clears', async ({ tab }) => {
-  await tab.click('#trace-burst');
-  await tab.expect(text, '#trace-count').toBe('10,000 events; the newest 100 are shown');
-  const rows = await tab.run(traced);
-  expect([rows.length, rows[0]]).toEqual([100, 'burst.tick {serial: 10000, self: (circular)}']);
-  expect(await tab.run(text, '#trace time')).toMatch(/^\d\d:\d\d:\d\d\.\d{3}$/);
-
-  await tab.click('#trace-filter');
-  await tab.type('task.*');
-  await addTask(tab, 'a');
-  await tab.expect(traced).toEqual(['task.add "a"']);
-  await tab.click('#trace-pause');
-  await addTask(tab, 'b');
-  await tab.expect(text, '#trace-count').toBe('Paused at 1 event');
-  await tab.click('#trace-pause');
-  await tab.expect(traced).toEqual(['task.add "b"', 'task.add "a"']);
-  await tab.click('#trace-clear');
-  await tab.expect(text, '#trace-count').toBe('0 events');
+test('one tab leads, and another takes over when it leaves', async ({ tab, open, demo }) => {
+  await tab.expect(text, '#role').toBe('This tab leads');
+  const second = await open(demo);
+  expect(await second.run(text, '#role')).toBe('Following another tab');
+  await tab.goto('/empty.html');
+  await second.expect(text, '#role').toBe('This tab leads');
 });
 
-test('the trace shows a value that throws when it is read, and an endless one', async ({ tab }) => {
-  await tab.run(() => {
-    const { proxy, revoke } = Proxy.revocable({}, {});
-    revoke();
-    Busbar.globalBus().trigger(
-      'odd',
-      proxy,
-      { [Symbol.iterator]: () => ({ next: () => ({ value: 1n }) }) },
-      Symbol('s'),
-      Object.create(null),
-    );
-  });
-  await tab.expect(traced).toContain('odd (unreadable), [1, 1, 1, 1, …], Symbol(s), {}');
+test('a page that shares only the server stays in step', async ({ tab, open, demo }) => {
+  await addTask(tab, 'one');
+  // Another origin has other channels and locks, as another browser has.
+  const other = await open(demo.replace('127.0.0.1', 'localhost'));
+  await other.expect(() => document.querySelectorAll('.task').length).toBe(5);
+  await other.click('[data-column="2"] [data-remove]');
+  await tab
+    .expect(board)
+    .toEqual([['Open a second tab', 'Filter the inspector by task.*', 'one'], ['Move this task on'], []]);
+});
+
+test('a worker that crashes is replaced', async ({ tab }) => {
+  await tab.click('#job-crash');
+  await tab.expect(text, '#job-status').toBe('The worker died, and a new one has taken its place.');
+  await tab.click('#job-start');
+  await tab.expect(() => document.querySelector('progress').value).toBeGreaterThan(0);
+});
+
+test('finding narrows the board, and a click outside closes the menu', async ({ tab }) => {
+  const isOpen = () => document.querySelector('#examples').open;
+  await tab.click('#examples summary');
+  await tab.expect(isOpen).toBe(true);
+  await tab.click('#find');
+  await tab.expect(isOpen).toBe(false);
+  await tab.type('npm');
+  await tab.expect(board).toEqual([[], [], ['Run npm start']]);
 });
 
 test('nothing is wider than a phone', async ({ open, demo }) => {

@@ -1,5 +1,9 @@
 /* global eve, mbus, Ventage -- set by the scripts that the pages load */
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'vite';
 import { test } from '../support/fixtures.mjs';
+import { sampleFile } from '../support/samples.mjs';
 
 /** For each drop-in: in the page, subscribes `hear` to "go" and sets the `target` for the bridge. */
 const targets = {
@@ -88,3 +92,28 @@ for (const [way, load] of Object.entries(raphaelLoaders)) {
     await tab.expect(state).toEqual(['function', 'animated', 'dropped', '160', '50']);
   });
 }
+
+test("Snap.svg animates on our eve under Vite, by the migration page's set-up", async ({ open, host }, {
+  outputDir: root,
+}) => {
+  const use = `
+    import ours from 'eve';
+    const shape = Snap(200, 200).rect(0, 0, 50, 50);
+    shape.click(() => shape.animate({ x: 100 }, 50, mina.linear, () => (document.title = typeof ours.version)));
+    ours.on('snap.util.attr.x', () => (window.isOurs = true));`;
+  mkdirSync(join(root, 'node_modules'), { recursive: true });
+  symlinkSync(process.cwd(), join(root, 'node_modules/busbar'));
+  writeFileSync(join(root, 'package.json'), '{}');
+  for (const file of ['vite.config.mjs', 'eve-global.js']) writeFileSync(join(root, file), sampleFile(file));
+  writeFileSync(join(root, 'main.js'), sampleFile('main.js') + use);
+  writeFileSync(
+    join(root, 'index.html'),
+    '<!doctype html><link rel="icon" href="data:,"><script type="module" src="./main.js"></script>',
+  );
+  await build({ root, logLevel: 'error' });
+  const tab = await open(await host(join(root, 'dist')));
+  await tab.click('rect');
+  await tab
+    .expect(() => [document.title, window.isOurs, document.querySelector('rect').getAttribute('x')])
+    .toEqual(['function', true, '100']);
+});

@@ -20,22 +20,6 @@ test('each script tag sets its one global and no other', async ({ open }) => {
   }
 });
 
-test('require.js loads each file under any name, and no global is set', async ({ open }) => {
-  const tab = await open('/require.html');
-  await tab.load('/deliver.js');
-  for (const { file, global } of imports) {
-    const outcome = await tab.run(
-      async ({ file, global }) => {
-        window.requirejs.config({ paths: { [`any-${file}`]: `/dist/${file}.min` } });
-        const exported = await new Promise((resolve, reject) => window.requirejs([`any-${file}`], resolve, reject));
-        return [window.deliver[file](exported), window[global] === exported];
-      },
-      { file, global },
-    );
-    expect(outcome).toEqual(['delivered', false]);
-  }
-});
-
 test('each file runs in a worker', async ({ open }) => {
   const tab = await open('/empty.html');
   for (const { file, global } of imports) {

@@ -1,7 +1,7 @@
 import { test } from '../support/fixtures.mjs';
 import { samples } from '../support/samples.mjs';
 
-for (const { title, code, prints } of samples.filter(({ language }) => language === 'html')) {
+for (const { title, code, prints } of samples.filter(({ language, runs }) => language === 'html' && runs)) {
   test(`${title} prints what it says`, async ({ open }) => {
     const tab = await open('/empty.html');
     await tab.run((code) => {

@@ -1,4 +1,4 @@
-import { Bus, link } from 'busbar';
+import { Bus, link, retain } from 'busbar';
 import { linkNats } from 'busbar/nats';
 import { expect, test as base } from 'playwright/test';
 import { natsFixture } from '../support/nats.mjs';
@@ -9,8 +9,8 @@ const test = base.extend({
   nats: natsFixture,
   /** Links a new bus over a connection of its own, with `handlers` serving its commands. */
   join: ({ nats }, use) =>
-    use(async (options = ALL, handlers = {}) => {
-      const [bus, connection, heard, errors] = [new Bus(), await nats.connect(), [], []];
+    use(async (options = ALL, handlers = {}, user = undefined) => {
+      const [bus, connection, heard, errors] = [new Bus(), await nats.connect(user), [], []];
       const { ready, close } = linkNats(bus, connection, { onError: (error) => errors.push(error), ...options });
       bus.on('**', (...event) => heard.push(event));
       for (const [name, handler] of Object.entries(handlers)) bus.handle(name, handler);
@@ -157,4 +157,91 @@ test("commands and events pass between NATS and a process's worker", async ({ jo
   expect(await worker.send('load')).toBe('server');
   expect([await server.bus.send('draw'), server.heard]).toEqual(['worker', [['started']]]);
   for (const { close } of links) close();
+});
+
+test('a value that JSON would lose is an error that names the event and its kind, and what has toJSON goes', async ({
+  join,
+}) => {
+  const [a, b] = [await join(), await join()];
+  const lost = {
+    Map: new Map([[1, 2]]),
+    Set: new Set(),
+    Blob: new Blob([]),
+    ArrayBuffer: new ArrayBuffer(1),
+    Error: Object.assign(new TypeError(), { code: 1 }),
+    Uint8Array: Uint8Array.of(1),
+  };
+  for (const [kind, value] of Object.entries(lost)) {
+    expect(() => a.bus.trigger('odd', { deep: [value] })).toThrow(
+      `"odd" can't be sent over the link: JSON can't carry a value of the kind ${kind}`,
+    );
+  }
+  a.bus.trigger('fine', new Date(0), Object.assign(new Map(), { toJSON: () => 'map' }), new (class Empty {})());
+  await settle(a, b);
+  expect(b.heard).toEqual([['fine', '1970-01-01T00:00:00.000Z', 'map', {}]]);
+});
+
+test('a denied publish goes to onError and rejects its send', async ({ join }) => {
+  await join(ALL, { 'denied.Work': () => 'done', work: () => 'done' });
+  const a = await join(ALL, {}, 'limited');
+  a.bus.trigger('denied.event');
+  await expect(a.bus.send('denied.Work', 0, { timeout: 8000 })).rejects.toThrow(
+    /^"denied.Work" can't be sent.*Permissions Violation/,
+  );
+  expect([await a.bus.send('work'), a.errors.map(({ subject }) => subject)]).toEqual([
+    'done',
+    ['busbar.event.denied.event', 'busbar.call.denied.Work'],
+  ]);
+});
+
+test("the docs' permissions let a service report progress and answer", async ({ join }) => {
+  const [a, steps] = [await join(), []];
+  const service = await join(
+    { incoming: ['order.*'], outgoing: ['stock.*'] },
+    { 'order.place': (_, { progress }) => (progress(1), progress(2), 'placed') },
+    'service',
+  );
+  expect([
+    await a.bus.send('order.place', 0, { onProgress: (step) => steps.push(step) }),
+    steps,
+    service.errors,
+  ]).toEqual(['placed', [1, 2], []]);
+});
+
+test('draining a connection gives CLOSED to those whom it is serving', async ({ join }) => {
+  const [a, b] = [await join(), await join(ALL, { stall: (_, { progress }) => new Promise(() => progress()) })];
+  expect(
+    await errorOf(a.bus.send('stall', 0, { timeout: 8000, onProgress: () => b.connection.drain() })),
+  ).toMatchObject({ code: 'CLOSED' });
+  expect(b.errors).toEqual([]);
+});
+
+test('the status tells when the server is away, and a cause leaves before its effect', async ({ join, nats }) => {
+  const statuses = [];
+  const [a, b] = [await join({ ...ALL, onStatus: (status) => statuses.push(status) }), await join()];
+  a.bus.on('created', a.bus.f('paid'));
+  a.bus.trigger('created');
+  await settle(a, b);
+  await nats.restart();
+  await expect.poll(() => statuses).toEqual(['open', 'waiting', 'open']);
+  expect(b.heard).toEqual([['created'], ['paid']]);
+});
+
+test('a retained value reaches a joiner from any holder, and comes from a joiner that has a later one', async ({
+  join,
+  nats,
+}) => {
+  const [a, b] = [await join(), await join()];
+  const values = [a, b].map(({ bus }) => retain(bus, 'price', 0));
+  values[0].set(1);
+  await settle(a, b);
+  const late = await join({ incoming: ['price'] });
+  values.push(retain(late.bus, 'price', 0));
+  await expect.poll(() => late.heard).toEqual([['price', 1]]);
+  const source = new Bus();
+  await new Promise((resolve) => setTimeout(resolve, 2));
+  retain(source, 'price').set(2);
+  linkNats(source, await nats.connect(), { outgoing: ['price'] });
+  await expect.poll(() => values.map(({ get }) => get())).toEqual([2, 2, 2]);
+  expect(late.heard).toHaveLength(2);
 });

@@ -1,6 +1,11 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { Worker } from 'node:worker_threads';
 import { Bus, link } from 'busbar';
 import { expect, test } from 'playwright/test';
+import { sampleFile } from '../support/samples.mjs';
 
 test('a worker thread talks with its process, which exits by itself once the links are closed', () => {
   // A command's timer that was left behind would outlast this limit.
@@ -19,4 +24,51 @@ test("Node's BroadcastChannel is one, and stays open after its link closes", asy
   buses[2].handle('work', () => 'done');
   expect(await buses[0].send('work')).toBe('done');
   for (const closable of [...links, ...channels]) closable.close();
+});
+
+const workerOf = (code) =>
+  new Worker(
+    `const { Bus, link } = require(${JSON.stringify(resolve('dist/cjs/busbar.js'))});
+    const bus = new Bus();
+    link(bus, require('node:worker_threads').parentPort, { incoming: ['**'] });
+    ${code}`,
+    { eval: true },
+  );
+
+for (const [ending, why] of [
+  ['process.exit(1)', 'The worker exited with code 1'],
+  ["new Promise(() => setTimeout(() => { throw new Error('oops'); }))", 'oops'],
+]) {
+  test(`a worker that ends during a command gives CLOSED because "${why}", and an owned one is replaced`, async () => {
+    const [bus, errors] = [new Bus(), []];
+    const make = () => workerOf(`bus.handle('work', (ends) => (ends ? ${ending} : 'done'));`);
+    const { close } = link(bus, make, { outgoing: ['work'], onError: (error) => errors.push(error.message) });
+    await expect(bus.send('work', true, { timeout: 8000 })).rejects.toMatchObject({
+      code: 'CLOSED',
+      cause: { message: why },
+    });
+    expect([await bus.send('work'), errors]).toEqual(['done', [why]]);
+    close();
+  });
+}
+
+test('a port that closes, and a worker that has exited already, close their links', async () => {
+  const [bus, { port1, port2 }, worker] = [new Bus(), new MessageChannel(), workerOf('process.exit()')];
+  await once(worker, 'exit');
+  const links = [port1, worker].map((endpoint) => link(bus, endpoint, { outgoing: ['work'] }));
+  const sent = bus.send('work', 0, { timeout: 8000 });
+  port2.close();
+  await expect(sent).rejects.toMatchObject({ code: 'CLOSED', cause: expect.any(Error) });
+  expect(links.map(({ status }) => status)).toEqual(['closed', 'closed']);
+});
+
+test("the docs' Transport links a forked process, and tells of its end", ({}, { outputDir }) => {
+  mkdirSync(outputDir, { recursive: true });
+  writeFileSync(join(outputDir, 'fork.mjs'), sampleFile('fork.mjs'));
+  const output = execFileSync(process.execPath, [join(outputDir, 'fork.mjs')], {
+    encoding: 'utf8',
+    timeout: 20_000,
+    env: { FORCE_COLOR: '0' },
+  });
+  expect(output).toBe('42\nCLOSED\n');
 });

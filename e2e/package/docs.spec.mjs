@@ -14,7 +14,7 @@ const OPTIONS = {
   target: ts.ScriptTarget.ES2022,
   types: [],
 };
-const typed = samples.filter(({ language }) => language === 'ts');
+const typed = samples.filter(({ language, file }) => language === 'ts' && !file);
 
 /** Inside the checkout, where `busbar` resolves to the built package. */
 function write(name, code) {
@@ -25,12 +25,19 @@ function write(name, code) {
 }
 
 test('every sample is of a kind that is checked, and those in TypeScript compile', () => {
-  expect(new Set(samples.map(({ language }) => language))).toEqual(new Set(['ts', 'html', 'sh']));
-  const program = ts.createProgram(
-    typed.map(({ title, code }) => write(`${title.replace(/\W/g, '-')}.mts`, code)),
-    OPTIONS,
+  expect(new Set(samples.filter(({ file }) => !file).map(({ language }) => language))).toEqual(
+    new Set(['ts', 'html', 'sh', 'text']),
   );
-  expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost(OPTIONS))).toBe('');
+  // A sample that fills GlobalEvents would type the others' global bus too.
+  const isAlone = ({ code }) => code.includes('declare module');
+  for (const group of [
+    typed.filter((sample) => !isAlone(sample)),
+    ...typed.filter(isAlone).map((sample) => [sample]),
+  ]) {
+    const files = group.map(({ title, code }) => write(`${title.replace(/\W/g, '-')}.mts`, code));
+    const diagnostics = ts.getPreEmitDiagnostics(ts.createProgram(files, OPTIONS));
+    expect(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(OPTIONS))).toBe('');
+  }
 });
 
 for (const { title, code, prints } of typed.filter(({ runs }) => runs)) {

@@ -1,14 +1,16 @@
 // Installs the package outside the checkout, in each way that it is offered, and delivers an event.
 
-import { execFileSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'playwright/test';
 import { publint } from 'publint';
 import webpack from 'webpack';
+import { typedApp } from '../../bench/typed-app.mjs';
 import { imports } from '../support/imports.mjs';
+import { sampleFile, samples } from '../support/samples.mjs';
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
 const tool = (name) => resolve('node_modules/.bin', name);
@@ -29,15 +31,24 @@ function project(name) {
     join(folder, 'require.js'),
     program(({ specifier }) => `require('${specifier}')`),
   );
-  const imported = ({ specifier, file }) =>
-    `(await import('${specifier}'))${['busbar', 'nats'].includes(file) ? '' : '.default'}`;
+  const imported = ({ specifier, original }) => `(await import('${specifier}'))${original ? '.default' : ''}`;
   writeFileSync(join(folder, 'import.mjs'), program(imported));
   return folder;
 }
 
-function npmInstall(name, source) {
+/** Runs the README's install command that holds `words`, as it is written, in a new project. */
+function install(name, words, clone = repository, prepare = () => {}) {
+  const commands = samples.flatMap(({ language, code }) => (language === 'sh' ? code.split('\n') : []));
+  const [command] = commands.filter((line) => line.includes(' install ') && line.includes(words));
   const folder = project(name);
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  prepare(folder);
+  const env = {
+    ...process.env,
+    PATH: `${resolve('node_modules/.bin')}${delimiter}${process.env.PATH}`,
+    npm_config_prefer_offline: 'true',
+    npm_config_audit: 'false',
+  };
+  execSync(command.replace('/path/to/busbar', clone), { cwd: folder, env, stdio: 'pipe' });
   return folder;
 }
 
@@ -55,7 +66,7 @@ test.beforeAll(() => {
   repository = join(scratch, 'busbar');
   const files = run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
   for (const file of files.filter(existsSync)) cpSync(file, join(repository, file));
-  run(repository, 'git', 'init');
+  run(repository, 'git', 'init', '--initial-branch=main');
   run(repository, 'git', 'add', '.');
   run(
     repository,
@@ -75,7 +86,7 @@ test.beforeAll(() => {
   run(scratch, 'git', 'clone', repository, packing);
   symlinkSync(resolve('node_modules'), join(packing, 'node_modules'));
   tarball = join(packing, run(packing, 'npm', 'pack', '--silent').trim().split('\n').at(-1));
-  installed = npmInstall('from-tarball', tarball);
+  installed = install('from-tarball', '.tgz', packing);
 });
 
 test.afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -91,23 +102,28 @@ test('ESM and CommonJS export the same few names, agree on the version, and shar
     const [esm, cjs] = [await import('busbar'), (await import('node:module')).createRequire(import.meta.url)('busbar')];
     console.log(JSON.stringify([Object.keys(esm), Object.keys(cjs).sort(), esm.version, esm.globalBus() === cjs.globalBus()]));`;
   writeFileSync(join(installed, 'both.mjs'), script);
-  const names = ['Bus', 'BusError', 'Emitter', 'bridge', 'globalBus', 'link', 'mixin', 'version'];
+  const names = ['Bus', 'BusError', 'Emitter', 'bridge', 'globalBus', 'lead', 'link', 'mixin', 'retain', 'version'];
   const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
   expect(JSON.parse(run(installed, 'node', 'both.mjs'))).toEqual([names, names, version, true]);
 });
 
+test('an application with 2,000 typed names compiles against the tarball, and delivers its events', () => {
+  writeFileSync(join(installed, 'app.mts'), typedApp({ patterns: 20 }));
+  run(installed, 'node', resolve('node_modules/typescript/bin/tsc'), '--strict', '--module', 'node16', 'app.mts');
+  expect(run(installed, 'node', 'app.mjs').trim()).toBe('80 delivered');
+});
+
 test('a git URL installs and builds', () => {
-  const folder = npmInstall('from-git', `git+file://${repository}`);
+  const folder = install('from-git', 'git+file');
   for (const script of ['import.mjs', 'require.js']) expect(run(folder, 'node', script).trim()).toBe(DELIVERED);
 });
 
 test('Bower installs the browser files', () => {
-  const folder = project('from-bower');
   const storage = Object.fromEntries(
     ['packages', 'registry', 'links'].map((name) => [name, join(scratch, 'bower', name)]),
   );
-  writeFileSync(join(folder, '.bowerrc'), JSON.stringify({ storage, interactive: false }));
-  run(folder, tool('bower'), 'install', '--allow-root', `busbar=file://${repository}/.git`);
+  const settings = JSON.stringify({ storage, interactive: false, allow_root: true });
+  const folder = install('from-bower', 'bower', repository, (at) => writeFileSync(join(at, '.bowerrc'), settings));
   const component = join(folder, 'bower_components/busbar');
   const scripts = imports.map(({ file }) => readFileSync(join(component, `dist/${file}.min.js`), 'utf8'));
   expect(
@@ -117,6 +133,22 @@ test('Bower installs the browser files', () => {
     ),
   ).toBe(DELIVERED);
   expect(['dist/busbar.js', 'src'].map((path) => existsSync(join(component, path)))).toEqual([true, false]);
+});
+
+test("the migration page's override swaps the mbus of a dependency", () => {
+  const [folder, client] = [project('override'), join(scratch, 'client')];
+  mkdirSync(client);
+  writeFileSync(
+    join(client, 'package.json'),
+    '{ "name": "client", "version": "1.0.0", "dependencies": { "mbus": "^2.0.0" } }',
+  );
+  writeFileSync(join(client, 'index.js'), "module.exports = require('mbus');");
+  run(client, 'npm', 'pack');
+  mkdirSync(join(folder, 'mbus'));
+  for (const path of ['package.json', 'mbus/package.json', 'mbus/index.js'])
+    writeFileSync(join(folder, path), sampleFile(path));
+  run(folder, 'npm', 'install', '--no-audit', '--prefer-offline', tarball, join(client, 'client-1.0.0.tgz'));
+  expect(run(folder, 'node', '-p', "String(require('client') === require('busbar/mbus'))").trim()).toBe('true');
 });
 
 test('Browserify bundles every import', () => {

@@ -9,10 +9,13 @@ globalThis.deliver = {
     bus.child('cart').trigger('add', 'delivered');
     return got;
   },
-  // This one needs a server, and has its own tests. Here it only has to load, and to refuse what is no bus.
-  nats({ linkNats }) {
+  // These need a server or a bus, and have their own tests. Here each only has to load, and to refuse what is no bus.
+  nats: ({ linkNats }) => globalThis.deliver.refusal(linkNats),
+  socket: ({ linkSocket }) => globalThis.deliver.refusal(linkSocket),
+  inspect: ({ inspect }) => globalThis.deliver.refusal(inspect),
+  refusal(start) {
     try {
-      linkNats('delivered');
+      start('delivered');
     } catch (error) {
       return error.message.match(/^Expected a Bus, got "(.*)"$/)[1];
     }

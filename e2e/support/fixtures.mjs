@@ -6,6 +6,7 @@ import { browserFiles, filesIn, serve } from '../../demo/static-server.mjs';
 import { bundleNatsClient, natsFixture } from './nats.mjs';
 import { startPlaywright } from './playwright-driver.mjs';
 import { start } from './processes.mjs';
+import { serverFixture } from './socket-server.mjs';
 import { createTab } from './tab.mjs';
 import { startWebDriver } from './webdriver.mjs';
 
@@ -14,10 +15,16 @@ const VENDOR = {
   // Where the README's samples expect to find them.
   '/require.js': 'node_modules/requirejs/require.js',
   '/busbar.min.js': 'dist/busbar.min.js',
+  '/vendor/curl.js': 'node_modules/curl-amd/dist/curl/curl.js',
+  '/vendor/almond.js': 'node_modules/almond/almond.js',
   '/vendor/raphael.js': 'node_modules/raphael/raphael.no-deps.js',
 };
 
-const headers = (path) => (path === '/csp.html' ? { 'content-security-policy': "script-src 'self'" } : {});
+const POLICIES = {
+  '/csp.html': "script-src 'self'",
+  '/strict.html': "default-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'",
+};
+const headers = (path) => (path in POLICIES ? { 'content-security-policy': POLICIES[path] } : {});
 
 const perWorker = (fixture) => [fixture, { scope: 'worker' }];
 
@@ -43,14 +50,26 @@ export const test = base.extend({
     for (const server of servers) server.close();
   }),
 
-  demo: perWorker(async ({}, use) => {
+  /** Its server holds the tasks, so each test has its own. */
+  demo: async ({}, use) => {
     const server = start(process.execPath, ['demo/server.mjs'], { env: { ...process.env, PORT: '0' } });
     await expect.poll(server.output).toMatch(/http:\/\/127\.0\.0\.1:\d+\//);
     await use(server.output().match(/http\S+/)[0]);
     await server.stop();
-  }),
+  },
 
   nats: natsFixture,
+  serve: serverFixture,
+
+  /** Serves a folder that a test has built, beside the test pages, and gives its origin. */
+  host: async ({}, use) => {
+    const servers = [];
+    await use(async (folder) => {
+      servers.push(await serve({ ...filesIn('e2e/pages', '/'), ...VENDOR, ...filesIn(folder, '/') }));
+      return servers.at(-1).origin;
+    });
+    for (const server of servers) server.close();
+  },
 
   /** Matches the console errors that a scenario brings about on purpose. */
   expectedErrors: [undefined, { option: true }],

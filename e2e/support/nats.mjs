@@ -7,8 +7,16 @@ import { buildSync } from 'esbuild';
 import { expect } from 'playwright/test';
 import { locate } from '../../.ci/programs.mjs';
 import { freePort, start } from './processes.mjs';
+import { sampleFile } from './samples.mjs';
 
 export const RECONNECT = { maxReconnectAttempts: -1, reconnectTimeWait: 100 };
+
+const USERS = `no_auth_user: anyone
+authorization { users: [
+  { user: anyone, password: test }
+  { user: limited, password: test, permissions: { publish: { deny: ["busbar.*.denied.>"] } } }
+  { user: service, password: test, ${sampleFile('permissions.conf')} }
+] }`;
 
 export function bundleNatsClient(folder, label) {
   const outfile = join(folder, `nats-client-${label}.js`);
@@ -24,7 +32,7 @@ export async function natsFixture({}, use, { outputDir }) {
   mkdirSync(outputDir, { recursive: true });
   writeFileSync(
     config,
-    `listen: "${address}"\nmax_payload: 65536\nwebsocket { listen: "${wsAddress}", no_tls: true }\n`,
+    `listen: "${address}"\nmax_payload: 65536\nwebsocket { listen: "${wsAddress}", no_tls: true }\n${USERS}`,
   );
   let server;
   const boot = async () => {
@@ -37,8 +45,8 @@ export async function natsFixture({}, use, { outputDir }) {
     address,
     wsUrl: `ws://${wsAddress}`,
     restart: () => server.stop().then(boot),
-    async connect() {
-      connections.push(await connect({ servers: address, ...RECONNECT }));
+    async connect(user) {
+      connections.push(await connect({ servers: address, ...(user && { user, pass: 'test' }), ...RECONNECT }));
       return connections.at(-1);
     },
   });

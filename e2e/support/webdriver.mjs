@@ -3,7 +3,16 @@
 import { expect } from 'playwright/test';
 import { freePort, start } from './processes.mjs';
 
-const KEYS = { Enter: '\uE007', Escape: '\uE00C', Tab: '\uE004', ArrowRight: '\uE014', Delete: '\uE017' };
+const KEYS = {
+  Enter: '\uE007',
+  Escape: '\uE00C',
+  Tab: '\uE004',
+  ArrowRight: '\uE014',
+  ArrowDown: '\uE015',
+  Delete: '\uE017',
+  Shift: '\uE008',
+  ControlOrMeta: '\uE009',
+};
 
 const scriptFor = (script) => `
   const [argument, done] = arguments;
@@ -37,11 +46,11 @@ function drive(session, handle) {
       if (wheel) await act('wheel', [{ type: 'scroll', ...steps.at(-2), deltaX: 0, deltaY: wheel }]);
       else await act('pointer', steps.map(pointerAction));
     },
-    press: (key) =>
-      act(
-        'key',
-        ['keyDown', 'keyUp'].map((type) => ({ type, value: KEYS[key] ?? key })),
-      ),
+    press(chord) {
+      const values = chord.split(/\+(?!$)/).map((key) => KEYS[key] ?? key);
+      const each = (type, list) => list.map((value) => ({ type, value }));
+      return act('key', [...each('keyDown', values), ...each('keyUp', values.toReversed())]);
+    },
     close: () => inTab('DELETE', '/window'),
   };
 }

@@ -1,0 +1,51 @@
+// The real back/forward cache, which automation turns off unless it is told otherwise. The pages leave and return by
+// themselves and write down what they saw, as a driver loses track of a page that is restored.
+
+import { chromium, firefox } from 'playwright';
+import { locate } from '../../.ci/programs.mjs';
+import { expect, test as base } from '../support/fixtures.mjs';
+
+const CACHING = {
+  chromium: () =>
+    chromium.launch({ executablePath: locate('chromium'), ignoreDefaultArgs: ['--disable-back-forward-cache'] }),
+  firefox: () =>
+    firefox.launch({
+      executablePath: locate('firefox'),
+      channel: locate('firefox') && 'moz-firefox',
+      firefoxUserPrefs: { 'fission.bfcacheInParent': true, 'browser.sessionhistory.max_total_viewers': 8 },
+    }),
+};
+
+const KEEPS_A_LEADER = { chromium: true, firefox: false, webkit: true };
+
+const test = base.extend({
+  /** Starts a tab on cache.html with `uses`, beside another that stays, and gives what the first reports once it is back. */
+  async journey({ open, origins }, use, { project }) {
+    const browser = await CACHING[project.name]?.();
+    const context = await browser?.newContext();
+    const visit = async (path) => {
+      if (!context) return open(path);
+      const page = await context.newPage();
+      await page.goto(origins[0] + path);
+      return { run: (script) => page.evaluate(script) };
+    };
+    await use(async (uses) => {
+      const witness = await visit(`/cache.html?witness&uses=${uses}`);
+      await visit(`/cache.html?uses=${uses}`);
+      await expect.poll(() => witness.run(() => localStorage.report), { timeout: 30_000 }).toBeTruthy();
+      return JSON.parse(await witness.run(() => localStorage.report));
+    });
+    await browser?.close();
+  },
+});
+
+test('a page with a worker and an owned channel comes back from the cache, past another such page, and is linked again', async ({
+  journey,
+}) => {
+  expect(await journey('worker,channel')).toMatchObject({ persisted: true, worker: 'w', channel: 'pong' });
+});
+
+test('a leader that leaves lets another lead, and asks again when it is back', async ({ journey }, { project }) => {
+  // docs/state.md says which engines keep such a page in the cache.
+  expect(await journey('lead')).toEqual({ persisted: KEEPS_A_LEADER[project.name], lead: [true, true] });
+});
