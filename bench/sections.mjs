@@ -220,6 +220,7 @@ async function sockets() {
   const cases = [
     ['A round trip', 'call', 1],
     ...[100, 500, 1000].map((clients) => [`One event to ${whole(clients)} clients, for each`, 'broadcast', clients]),
+    ...[100, 500, 1000].map((clients) => [`The server's part of that, with ${whole(clients)}`, 'serve', clients]),
     ...[100, 1000].map((clients) => [`One more client joins ${whole(clients)}`, 'join', clients]),
   ];
   const rows = await mapInTurn(cases, async ([label, task, clients]) => {

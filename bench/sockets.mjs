@@ -1,7 +1,9 @@
-// Times a server of each kind, in Node on 127.0.0.1. Server and clients share a process, so both sides' work counts.
+// Times a server of each kind, in Node on 127.0.0.1. Server and clients share a thread, so both sides' work counts,
+// except in `serve`.
 
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { Bus } from 'busbar';
 import { acceptSocket, linkSocket } from 'busbar/socket';
 import { Server } from 'socket.io';
@@ -64,33 +66,51 @@ export const servers = {
 };
 
 /** Microseconds for each of `count` actions in turn. */
-async function timeOf(count, action) {
+async function timeOf(count, action, now = () => performance.now()) {
   const times = [];
   for (let batch = 0; batch < 9; batch++) {
-    const start = performance.now();
+    const start = now();
     for (let index = 0; index < count; index++) await action(index);
-    times.push(((performance.now() - start) * 1000) / count);
+    times.push(((now() - start) * 1000) / count);
   }
   return median(times.slice(4));
 }
 
-/** Microseconds for a `call`, for one more to `join`, or for each client of a `broadcast`, with `clients` connected. */
+/** Connects `count` clients. `allHear(action)` resolves once each has heard an event. */
+async function connect(join, url, count) {
+  let [unheard, done, call] = [];
+  const hear = () => --unheard || done();
+  for (let joined = 0; joined < count; joined++) call = await join(url, hear);
+  const allHear = (action) => new Promise((resolve) => (([unheard, done] = [count, resolve]), action()));
+  return { call, allHear, joinOne: () => join(url, hear) };
+}
+
+/** The clients are in a worker, and only the time in which the server's thread is busy counts. */
+async function serverTime(broadcast, job) {
+  const worker = new Worker(new URL(import.meta.url), { workerData: job });
+  await once(worker, 'message');
+  const busy = () => performance.eventLoopUtilization().active;
+  return timeOf(10_000 / job.clients, () => (broadcast(), once(worker, 'message')), busy);
+}
+
+/** Microseconds for a `call`, for one more to `join`, or for each client of a `broadcast` or to `serve` one. */
 export async function measure({ library, task, clients }) {
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const [url, { join, broadcast }] = [`ws://127.0.0.1:${server.address().port}`, servers[library](server)];
-  let [unheard, done, call] = [];
-  const hear = () => --unheard || done();
-  for (let joined = 0; joined < clients; joined++) call = await join(url, hear);
+  if (task === 'serve') return (await serverTime(broadcast, { library, url, clients })) / clients;
+  const { call, allHear, joinOne } = await connect(join, url, clients);
   const tasks = {
     call: () =>
       timeOf(3000, async (value) => (await call(value)) === value * 2 || Promise.reject(new Error('A wrong answer'))),
-    join: () => timeOf(5, () => join(url, hear)),
-    broadcast: async () =>
-      (await timeOf(
-        10_000 / clients,
-        () => new Promise((resolve) => (([unheard, done] = [clients, resolve]), broadcast())),
-      )) / clients,
+    join: () => timeOf(5, joinOne),
+    broadcast: async () => (await timeOf(10_000 / clients, () => allHear(broadcast))) / clients,
   };
   return tasks[task]();
+}
+
+if (!isMainThread) {
+  const { library, url, clients } = workerData;
+  const { allHear } = await connect(servers[library](createServer()).join, url, clients);
+  for (;;) await allHear(() => parentPort.postMessage('listening'));
 }

@@ -304,6 +304,43 @@ var exported = (function (exports) {
     // The order in which events and commands set out, which links keep: a cause leaves before its effect.
     const sharedLine = () => shared('line', () => ({ current: undefined, places: 0, release: undefined }));
 
+    // The start of an event's trail.
+    /** Most events reach two buses or links at most, and those avoid the cost of a Set. */
+    class SmallSet {
+        constructor(first) {
+            this.first = first;
+            this.second = undefined;
+            this.rest = undefined;
+        }
+        has(item) {
+            var _a;
+            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
+        }
+        /** The caller has asked `has` first. */
+        add(item) {
+            var _a;
+            if (!this.first)
+                this.first = item;
+            else if (!this.second)
+                this.second = item;
+            else
+                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = new Set())).add(item);
+            return this;
+        }
+        [Symbol.iterator]() {
+            var _a;
+            return (this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first]).values();
+        }
+    }
+    const startTrail = (origin, name) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+    });
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional is missing in the first release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -958,42 +995,6 @@ var exported = (function (exports) {
     /** The subscriptions that `name` reaches on a bus and its ancestors. */
     const subscriptionsFor = (router, name) => router ? [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)] : [];
 
-    // The start of an event's trail.
-    /** Most events reach two buses at most, and those avoid the cost of a Set. */
-    class FewBuses {
-        constructor() {
-            this.first = undefined;
-            this.second = undefined;
-            this.rest = undefined;
-        }
-        has(bus) {
-            var _a;
-            return bus === this.first || bus === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.includes(bus));
-        }
-        add(bus) {
-            var _a;
-            if (!this.first)
-                this.first = bus;
-            else if (!this.second)
-                this.second = bus;
-            else
-                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = [])).push(bus);
-            return this;
-        }
-        [Symbol.iterator]() {
-            var _a, _b;
-            return [this.first].concat((_a = this.second) !== null && _a !== void 0 ? _a : [], (_b = this.rest) !== null && _b !== void 0 ? _b : [])[Symbol.iterator]();
-        }
-    }
-    const startTrail = (origin, name) => ({
-        heard: new FewBuses(),
-        origin,
-        name,
-        outer: undefined,
-        place: 0,
-        ran: 0,
-    });
-
     // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
     /** The trail with which the bus is to hear an event: the one that it came with, or a new one. Nothing, if it isn't to. */
     function admit(router, name, args, given) {
@@ -1604,6 +1605,23 @@ var exported = (function (exports) {
         return hub;
     }
 
+    // The trail of what has come by a link.
+    /** Without `via` it is no event of the peer's, but a retained value that brings a holder up to date. */
+    const trailFrom = (from, origin, name, stamp, via, serial) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+        passed: new SmallSet(from),
+        from,
+        via,
+        serial,
+        stamp,
+        isCatchUp: !via,
+    });
+
     // How retained values cross links. A write is an event with a stamp. Whoever comes late asks, a holder answers,
     // and a bus that holds nothing passes both on, and remembers the question for the links that come later.
     /** That of a value which was never set. */
@@ -1694,10 +1712,8 @@ var exported = (function (exports) {
         var _a, _b;
         for (const [bus, prefix] of ancestry(from.bus)) {
             const [nameHere, slot] = [prefix + name, (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)];
-            if (slot === null || slot === void 0 ? void 0 : slot.holder) {
-                const trail = { heard: new Set(), passed: new Set([from]), from, stamp, isCatchUp: true, ran: 0 };
-                return bus.deliver(nameHere, args, trail);
-            }
+            if (slot === null || slot === void 0 ? void 0 : slot.holder)
+                return bus.deliver(nameHere, args, trailFrom(from, bus, nameHere, stamp));
             // Of the many holders that may answer, only the first with this stamp is passed on.
             if (!slot || !isLater(stamp, slot.stamp))
                 continue;
@@ -1959,19 +1975,20 @@ var exported = (function (exports) {
     // Events on one link: out of the bus into frames, and back.
     /** A relay that passes each event to `send` once. */
     const relayTo = (session, send) => (name, args, trail) => {
-        var _a, _b, _c, _d;
-        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new Set()));
+        var _a, _b;
+        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet()));
         if (passed.has(session))
             return;
         passed.add(session);
         const { stamp } = trail;
         if (trail.isCatchUp)
             return send([TAG, VERSION, session.id, 'value', name, args, stamp], trail);
-        const via = (_c = (_b = trail.via) === null || _b === void 0 ? void 0 : _b.slice()) !== null && _c !== void 0 ? _c : [];
+        // Earlier frames hold the list, so it is replaced and not added to. The links of one bus share it.
+        let { via = [] } = trail;
         for (const bus of trail.heard) {
-            (_d = trail.serial) !== null && _d !== void 0 ? _d : (trail.serial = nextSerial(bus));
+            (_b = trail.serial) !== null && _b !== void 0 ? _b : (trail.serial = nextSerial(bus));
             if (!via.includes(idOf(bus)))
-                via.push(idOf(bus));
+                via = [...via, idOf(bus)];
         }
         trail.via = via;
         const frame = [TAG, VERSION, session.id, 'event', name, args, via, trail.serial];
@@ -1984,20 +2001,7 @@ var exported = (function (exports) {
         const { bus } = from;
         if (!from.takes(name))
             return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, from.label, 'event', args);
-        const trail = {
-            heard: new Set(),
-            passed: new Set([from]),
-            from,
-            via,
-            serial,
-            stamp,
-            origin: bus,
-            name,
-            outer: undefined,
-            place: 0,
-            ran: 0,
-        };
-        bus.deliver(name, args, trail);
+        bus.deliver(name, args, trailFrom(from, bus, name, stamp, via, serial));
     }
 
     // The states of a link. The session owns its link's state, and `enter` there is the one way to change it.

@@ -300,6 +300,43 @@ var exported = (function (exports) {
     // The order in which events and commands set out, which links keep: a cause leaves before its effect.
     const sharedLine = () => shared('line', () => ({ current: undefined, places: 0, release: undefined }));
 
+    // The start of an event's trail.
+    /** Most events reach two buses or links at most, and those avoid the cost of a Set. */
+    class SmallSet {
+        constructor(first) {
+            this.first = first;
+            this.second = undefined;
+            this.rest = undefined;
+        }
+        has(item) {
+            var _a;
+            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
+        }
+        /** The caller has asked `has` first. */
+        add(item) {
+            var _a;
+            if (!this.first)
+                this.first = item;
+            else if (!this.second)
+                this.second = item;
+            else
+                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = new Set())).add(item);
+            return this;
+        }
+        [Symbol.iterator]() {
+            var _a;
+            return (this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first]).values();
+        }
+    }
+    const startTrail = (origin, name) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+    });
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional is missing in the first release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -843,42 +880,6 @@ var exported = (function (exports) {
     }
     /** The subscriptions that `name` reaches on a bus and its ancestors. */
     const subscriptionsFor = (router, name) => router ? [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)] : [];
-
-    // The start of an event's trail.
-    /** Most events reach two buses at most, and those avoid the cost of a Set. */
-    class FewBuses {
-        constructor() {
-            this.first = undefined;
-            this.second = undefined;
-            this.rest = undefined;
-        }
-        has(bus) {
-            var _a;
-            return bus === this.first || bus === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.includes(bus));
-        }
-        add(bus) {
-            var _a;
-            if (!this.first)
-                this.first = bus;
-            else if (!this.second)
-                this.second = bus;
-            else
-                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = [])).push(bus);
-            return this;
-        }
-        [Symbol.iterator]() {
-            var _a, _b;
-            return [this.first].concat((_a = this.second) !== null && _a !== void 0 ? _a : [], (_b = this.rest) !== null && _b !== void 0 ? _b : [])[Symbol.iterator]();
-        }
-    }
-    const startTrail = (origin, name) => ({
-        heard: new FewBuses(),
-        origin,
-        name,
-        outer: undefined,
-        place: 0,
-        ran: 0,
-    });
 
     // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
     /** The trail with which the bus is to hear an event: the one that it came with, or a new one. Nothing, if it isn't to. */

@@ -255,6 +255,35 @@ var exported = (function (exports) {
     // The order in which events and commands set out, which links keep: a cause leaves before its effect.
     const sharedLine = () => shared('line', () => ({ current: undefined, places: 0, release: undefined }));
 
+    // The start of an event's trail.
+    /** Most events reach two buses or links at most, and those avoid the cost of a Set. */
+    class SmallSet {
+        constructor(first) {
+            this.first = first;
+            this.second = undefined;
+            this.rest = undefined;
+        }
+        has(item) {
+            var _a;
+            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
+        }
+        /** The caller has asked `has` first. */
+        add(item) {
+            var _a;
+            if (!this.first)
+                this.first = item;
+            else if (!this.second)
+                this.second = item;
+            else
+                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = new Set())).add(item);
+            return this;
+        }
+        [Symbol.iterator]() {
+            var _a;
+            return (this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first]).values();
+        }
+    }
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional is missing in the first release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -661,6 +690,23 @@ var exported = (function (exports) {
         return hub;
     }
 
+    // The trail of what has come by a link.
+    /** Without `via` it is no event of the peer's, but a retained value that brings a holder up to date. */
+    const trailFrom = (from, origin, name, stamp, via, serial) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+        passed: new SmallSet(from),
+        from,
+        via,
+        serial,
+        stamp,
+        isCatchUp: !via,
+    });
+
     // How retained values cross links. A write is an event with a stamp. Whoever comes late asks, a holder answers,
     // and a bus that holds nothing passes both on, and remembers the question for the links that come later.
     /** That of a value which was never set. */
@@ -751,10 +797,8 @@ var exported = (function (exports) {
         var _a, _b;
         for (const [bus, prefix] of ancestry(from.bus)) {
             const [nameHere, slot] = [prefix + name, (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)];
-            if (slot === null || slot === void 0 ? void 0 : slot.holder) {
-                const trail = { heard: new Set(), passed: new Set([from]), from, stamp, isCatchUp: true, ran: 0 };
-                return bus.deliver(nameHere, args, trail);
-            }
+            if (slot === null || slot === void 0 ? void 0 : slot.holder)
+                return bus.deliver(nameHere, args, trailFrom(from, bus, nameHere, stamp));
             // Of the many holders that may answer, only the first with this stamp is passed on.
             if (!slot || !isLater(stamp, slot.stamp))
                 continue;
@@ -1016,19 +1060,20 @@ var exported = (function (exports) {
     // Events on one link: out of the bus into frames, and back.
     /** A relay that passes each event to `send` once. */
     const relayTo = (session, send) => (name, args, trail) => {
-        var _a, _b, _c, _d;
-        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new Set()));
+        var _a, _b;
+        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet()));
         if (passed.has(session))
             return;
         passed.add(session);
         const { stamp } = trail;
         if (trail.isCatchUp)
             return send([TAG, VERSION, session.id, 'value', name, args, stamp], trail);
-        const via = (_c = (_b = trail.via) === null || _b === void 0 ? void 0 : _b.slice()) !== null && _c !== void 0 ? _c : [];
+        // Earlier frames hold the list, so it is replaced and not added to. The links of one bus share it.
+        let { via = [] } = trail;
         for (const bus of trail.heard) {
-            (_d = trail.serial) !== null && _d !== void 0 ? _d : (trail.serial = nextSerial(bus));
+            (_b = trail.serial) !== null && _b !== void 0 ? _b : (trail.serial = nextSerial(bus));
             if (!via.includes(idOf(bus)))
-                via.push(idOf(bus));
+                via = [...via, idOf(bus)];
         }
         trail.via = via;
         const frame = [TAG, VERSION, session.id, 'event', name, args, via, trail.serial];
@@ -1041,20 +1086,7 @@ var exported = (function (exports) {
         const { bus } = from;
         if (!from.takes(name))
             return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, from.label, 'event', args);
-        const trail = {
-            heard: new Set(),
-            passed: new Set([from]),
-            from,
-            via,
-            serial,
-            stamp,
-            origin: bus,
-            name,
-            outer: undefined,
-            place: 0,
-            ran: 0,
-        };
-        bus.deliver(name, args, trail);
+        bus.deliver(name, args, trailFrom(from, bus, name, stamp, via, serial));
     }
 
     // The states of a link. The session owns its link's state, and `enter` there is the one way to change it.
@@ -1225,8 +1257,8 @@ var exported = (function (exports) {
             return undefined;
         }
     }
-    /** The value as it would arrive. */
-    const copyAsJson = (value) => parse(toJson(value));
+    /** The value as it would arrive, and the nothing that JSON can move. */
+    const copyAsJson = (value) => [parse(toJson(value)), []];
 
     // What linkNats uses of the official client. It is described here so that nothing has to import it.
     /** Returns a function that ends it. */
@@ -1346,7 +1378,7 @@ var exported = (function (exports) {
                 const reply = frame[3] === 'call' ? `${prefix}.reply.${frame[2]}.${frame[5]}` : undefined;
                 connection.publish(subjectFor(prefix, frame), stringify(frame), { reply });
             },
-            copy: (value) => [copyAsJson(value), []],
+            copy: copyAsJson,
             offer: (offers) => serve(offers),
             stop() {
                 if (!connection.isClosed())

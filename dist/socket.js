@@ -255,6 +255,35 @@ var exported = (function (exports) {
     // The order in which events and commands set out, which links keep: a cause leaves before its effect.
     const sharedLine = () => shared('line', () => ({ current: undefined, places: 0, release: undefined }));
 
+    // The start of an event's trail.
+    /** Most events reach two buses or links at most, and those avoid the cost of a Set. */
+    class SmallSet {
+        constructor(first) {
+            this.first = first;
+            this.second = undefined;
+            this.rest = undefined;
+        }
+        has(item) {
+            var _a;
+            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
+        }
+        /** The caller has asked `has` first. */
+        add(item) {
+            var _a;
+            if (!this.first)
+                this.first = item;
+            else if (!this.second)
+                this.second = item;
+            else
+                ((_a = this.rest) !== null && _a !== void 0 ? _a : (this.rest = new Set())).add(item);
+            return this;
+        }
+        [Symbol.iterator]() {
+            var _a;
+            return (this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first]).values();
+        }
+    }
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional is missing in the first release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -661,6 +690,23 @@ var exported = (function (exports) {
         return hub;
     }
 
+    // The trail of what has come by a link.
+    /** Without `via` it is no event of the peer's, but a retained value that brings a holder up to date. */
+    const trailFrom = (from, origin, name, stamp, via, serial) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+        passed: new SmallSet(from),
+        from,
+        via,
+        serial,
+        stamp,
+        isCatchUp: !via,
+    });
+
     // How retained values cross links. A write is an event with a stamp. Whoever comes late asks, a holder answers,
     // and a bus that holds nothing passes both on, and remembers the question for the links that come later.
     /** That of a value which was never set. */
@@ -751,10 +797,8 @@ var exported = (function (exports) {
         var _a, _b;
         for (const [bus, prefix] of ancestry(from.bus)) {
             const [nameHere, slot] = [prefix + name, (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)];
-            if (slot === null || slot === void 0 ? void 0 : slot.holder) {
-                const trail = { heard: new Set(), passed: new Set([from]), from, stamp, isCatchUp: true, ran: 0 };
-                return bus.deliver(nameHere, args, trail);
-            }
+            if (slot === null || slot === void 0 ? void 0 : slot.holder)
+                return bus.deliver(nameHere, args, trailFrom(from, bus, nameHere, stamp));
             // Of the many holders that may answer, only the first with this stamp is passed on.
             if (!slot || !isLater(stamp, slot.stamp))
                 continue;
@@ -1016,19 +1060,20 @@ var exported = (function (exports) {
     // Events on one link: out of the bus into frames, and back.
     /** A relay that passes each event to `send` once. */
     const relayTo = (session, send) => (name, args, trail) => {
-        var _a, _b, _c, _d;
-        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new Set()));
+        var _a, _b;
+        const passed = ((_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet()));
         if (passed.has(session))
             return;
         passed.add(session);
         const { stamp } = trail;
         if (trail.isCatchUp)
             return send([TAG, VERSION, session.id, 'value', name, args, stamp], trail);
-        const via = (_c = (_b = trail.via) === null || _b === void 0 ? void 0 : _b.slice()) !== null && _c !== void 0 ? _c : [];
+        // Earlier frames hold the list, so it is replaced and not added to. The links of one bus share it.
+        let { via = [] } = trail;
         for (const bus of trail.heard) {
-            (_d = trail.serial) !== null && _d !== void 0 ? _d : (trail.serial = nextSerial(bus));
+            (_b = trail.serial) !== null && _b !== void 0 ? _b : (trail.serial = nextSerial(bus));
             if (!via.includes(idOf(bus)))
-                via.push(idOf(bus));
+                via = [...via, idOf(bus)];
         }
         trail.via = via;
         const frame = [TAG, VERSION, session.id, 'event', name, args, via, trail.serial];
@@ -1041,20 +1086,7 @@ var exported = (function (exports) {
         const { bus } = from;
         if (!from.takes(name))
             return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, from.label, 'event', args);
-        const trail = {
-            heard: new Set(),
-            passed: new Set([from]),
-            from,
-            via,
-            serial,
-            stamp,
-            origin: bus,
-            name,
-            outer: undefined,
-            place: 0,
-            ran: 0,
-        };
-        bus.deliver(name, args, trail);
+        bus.deliver(name, args, trailFrom(from, bus, name, stamp, via, serial));
     }
 
     // The states of a link. The session owns its link's state, and `enter` there is the one way to change it.
@@ -1550,8 +1582,8 @@ var exported = (function (exports) {
             return undefined;
         }
     }
-    /** The value as it would arrive. */
-    const copyAsJson = (value) => parse(toJson(value));
+    /** The value as it would arrive, and the nothing that JSON can move. */
+    const copyAsJson = (value) => [parse(toJson(value)), []];
 
     // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
     const OPEN = 1;
@@ -1560,9 +1592,11 @@ var exported = (function (exports) {
     const HEARTBEAT_MS = 10000;
     const beatOf = (milliseconds) => JSON.stringify([TAG, VERSION, 0, 'beat', milliseconds]);
     const isBeat = (data) => Array.isArray(data) && data[3] === 'beat';
-    function watch(socket, { message, end, tick }) {
+    function checkSocket(socket) {
         if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
-            throw new TypeError('Expected a WebSocket');
+            throw expected('a WebSocket', socket);
+    }
+    function watch(socket, { message, end, tick }) {
         const early = [];
         let timer;
         // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.
@@ -1623,6 +1657,7 @@ var exported = (function (exports) {
             },
             listen(receive, end) {
                 function start(socket) {
+                    checkSocket(socket);
                     watched = watch(socket, {
                         message(text) {
                             const data = parse(text);
@@ -1667,7 +1702,7 @@ var exported = (function (exports) {
             isOwned: true,
             isPersistent: true,
             open: () => adapterOf$1(make()),
-            copy: (value) => [copyAsJson(value), []],
+            copy: copyAsJson,
         }).link;
     }
 
@@ -1736,6 +1771,8 @@ var exported = (function (exports) {
     }
 
     // Rewrites the frames to and from a client, so that nothing it claims counts against anyone else, and it learns little.
+    /** What every client knows the server's link as, so that an event is one text for all of them. */
+    const SERVER = 1;
     /** The origin and the serials of all the events that come from clients. */
     let origin;
     let serials = 0;
@@ -1798,6 +1835,7 @@ var exported = (function (exports) {
                 }
             },
             outward(frame) {
+                frame[2] = SERVER;
                 if (frame[3] === 'error')
                     return [...frame.slice(0, 7), bare(frame[7])];
                 const at = frame[3] === 'want' ? 5 : frame[3] === 'value' ? 6 : frame[3] === 'event' ? 8 : undefined;
@@ -1811,19 +1849,18 @@ var exported = (function (exports) {
     // acceptSocket: a server's link to one client, which it treats as a stranger.
     /** Unlike a policy violation, it lets the client come back. */
     const TRY_AGAIN_LATER = 1013;
-    /** An event's text after its sender's id, by its arguments, which avoids writing it anew for each client. */
-    const tails = /* @__PURE__ */ new WeakMap();
+    /** The latest text of each event, by the list that its frames share, which avoids writing it anew for each client. */
+    const texts = /* @__PURE__ */ new WeakMap();
     function textOf(frame) {
         if (frame[3] !== 'event')
             return stringify(frame);
-        const head = `["${TAG}",${VERSION},${frame[2]}`;
-        let known = tails.get(frame[5]);
-        // The same arguments go on to a parent, under another name and past more buses.
-        if (!known || known.frame[6].length !== frame[6].length || known.frame[8] !== frame[8]) {
-            known = { frame, tail: stringify(frame).slice(head.length) };
-            tails.set(frame[5], known);
-        }
-        return head + known.tail;
+        const known = texts.get(frame[6]);
+        // It may have another name on another bus, and another stamp for a client whose clock is ahead.
+        if ((known === null || known === void 0 ? void 0 : known.frame[4]) === frame[4] && known.frame[8] === frame[8])
+            return known.text;
+        const text = stringify(frame);
+        texts.set(frame[6], { frame, text });
+        return text;
     }
     function adapterOf(bus, socket, limits, heartbeat) {
         const [guard, stranger] = [createGuard(limits), createStranger(bus)];
@@ -1835,7 +1872,7 @@ var exported = (function (exports) {
                 socket.close(code, reason);
             }
             catch (_a) {
-                // A standard WebSocket takes only codes from 3000 on. These two are final, and not, as the others are.
+                // A standard WebSocket takes only codes from 3000 on. To a client 4008 is final too, and 3013 is not.
                 socket.close(code === POLICY_VIOLATION ? 4008 : 3013, reason);
             }
             fail(Object.assign(new Error(reason), { code }));
@@ -1899,8 +1936,7 @@ var exported = (function (exports) {
     function acceptSocket(bus, socket, options = {}) {
         const { peer, heartbeat = HEARTBEAT_MS, signal } = options;
         const [wiring, limits] = [wiringOf(bus), readLimits(options)];
-        if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
-            throw expected('a WebSocket', socket);
+        checkSocket(socket);
         if (!(heartbeat > 0 && heartbeat < 2 ** 31))
             throw expected('the heartbeat to be milliseconds', heartbeat);
         if (signal === null || signal === void 0 ? void 0 : signal.aborted)
@@ -1909,7 +1945,7 @@ var exported = (function (exports) {
             label: 'client',
             guest: { peer },
             open: () => adapterOf(wiring, socket, limits, heartbeat),
-            copy: (value) => [copyAsJson(value), []],
+            copy: copyAsJson,
         }).link;
     }
 

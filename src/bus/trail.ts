@@ -1,31 +1,33 @@
 // The start of an event's trail.
 
-import type { Heard, Trail, Wiring } from './wiring.js';
+import type { Few, Trail, Wiring } from './wiring.js';
 
-/** Most events reach two buses at most, and those avoid the cost of a Set. */
-class FewBuses implements Heard {
-  private first: Wiring | undefined = undefined;
-  private second: Wiring | undefined = undefined;
-  private rest: Wiring[] | undefined = undefined;
+/** Most events reach two buses or links at most, and those avoid the cost of a Set. */
+export class SmallSet<Item extends object> implements Few<Item> {
+  private second: Item | undefined = undefined;
+  private rest: Set<Item> | undefined = undefined;
 
-  has(bus: Wiring): boolean {
-    return bus === this.first || bus === this.second || !!this.rest?.includes(bus);
+  constructor(private first?: Item) {}
+
+  has(item: Item): boolean {
+    return item === this.first || item === this.second || !!this.rest?.has(item);
   }
 
-  add(bus: Wiring): this {
-    if (!this.first) this.first = bus;
-    else if (!this.second) this.second = bus;
-    else (this.rest ??= []).push(bus);
+  /** The caller has asked `has` first. */
+  add(item: Item): this {
+    if (!this.first) this.first = item;
+    else if (!this.second) this.second = item;
+    else (this.rest ??= new Set()).add(item);
     return this;
   }
 
-  [Symbol.iterator](): Iterator<Wiring> {
-    return ([this.first].concat(this.second ?? [], this.rest ?? []) as Wiring[])[Symbol.iterator]();
+  [Symbol.iterator](): Iterator<Item> {
+    return (this.second ? [this.first!, this.second, ...(this.rest ?? [])] : [this.first!]).values();
   }
 }
 
 export const startTrail = (origin: Wiring, name: string): Trail => ({
-  heard: new FewBuses(),
+  heard: new SmallSet(),
   origin,
   name,
   outer: undefined,

@@ -6,15 +6,15 @@ import { expected } from '../core/checks.js';
 export const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
 
 /** As much of a Set as anyone uses. */
-export interface Heard extends Iterable<Wiring> {
-  has(bus: Wiring): boolean;
-  add(bus: Wiring): Heard;
+export interface Few<Item> extends Iterable<Item> {
+  has(item: Item): boolean;
+  add(item: Item): Few<Item>;
 }
 
 /** Goes along with one event from bus to bus. Links add to it. */
 export interface Trail {
   /** The buses of this realm that have heard it. */
-  heard: Heard;
+  heard: Few<Wiring>;
   /** Once it has crossed a link, the buses of every realm that have. */
   via?: number[];
   /** Where it began in this realm, and its name there. */

@@ -133,3 +133,16 @@ test.each([
 ])('bad arguments are refused at the call: %#', (call, message) => {
   expect(call).toThrow(message);
 });
+
+test('an event that has two names on a server reaches each client under that of its own bus', () => {
+  const [top, atTop, atChild] = [new Bus(), fakeSocket(), fakeSocket()];
+  const [source, sibling] = [top.child(), top.child('shop')];
+  source.pipe('**', sibling);
+  const links = [acceptSocket(top, atTop, ALL), acceptSocket(source, atChild, ALL)];
+  source.trigger('news', 1);
+  for (const { close } of links) close();
+  expect([atTop, atChild].map(({ sent }) => sent.at(-1).slice(3, 6))).toEqual([
+    ['event', 'shop.news', [1]],
+    ['event', 'news', [1]],
+  ]);
+});

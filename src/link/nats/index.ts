@@ -52,7 +52,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
       const reply = frame[3] === 'call' ? `${prefix}.reply.${frame[2]}.${frame[5]}` : undefined;
       connection.publish(subjectFor(prefix, frame), stringify(frame), { reply });
     },
-    copy: (value) => [copyAsJson(value), []],
+    copy: copyAsJson,
     offer: (offers) => serve(offers),
     stop() {
       if (!connection.isClosed()) session.drop(undefined, undefined, true);

@@ -1,7 +1,7 @@
 // What the links of a bus and their hub know of each other. They may come from different copies and releases of
 // Busbar, so these shapes can gain members but never change one. What is optional may be missing in the first release.
 
-import type { Cancel, Links, Reply, Trail, Wiring } from '../../bus/wiring.js';
+import type { Cancel, Few, Links, Reply, Trail, Wiring } from '../../bus/wiring.js';
 import type { Id, Offer, Stamp } from '../wire/protocol.js';
 
 /** How far along a link is, as far as routing cares. */
@@ -83,7 +83,7 @@ export interface Hub extends Links {
 export interface LinkTrail extends Trail {
   serial?: number;
   /** The links of this realm that it has come or left by. */
-  passed?: Set<Member>;
+  passed?: Few<Member>;
   /** The one that it came by. */
   from?: Member;
   /** On a write of a retained value. */

@@ -3,6 +3,7 @@
 
 import { LONGEST_CACHED } from '../../core/cache.js';
 import { ANYONE, newId, type Id, type Stamp } from '../wire/protocol.js';
+import { trailFrom } from './arrival.js';
 import { idOf } from './heard.js';
 import { membersOf, type LinkedBus, type LinkTrail, type Member, type Slot } from './members.js';
 import { ancestry, takenAs } from './offers.js';
@@ -85,10 +86,7 @@ export function receiveWant(member: Member, name: string, stamp: Stamp, question
 export function receiveValue(from: Member, name: string, args: unknown[], stamp: Stamp): void {
   for (const [bus, prefix] of ancestry(from.bus)) {
     const [nameHere, slot] = [prefix + name, bus.slots?.get(prefix + name)];
-    if (slot?.holder) {
-      const trail: LinkTrail = { heard: new Set(), passed: new Set([from]), from, stamp, isCatchUp: true, ran: 0 };
-      return bus.deliver(nameHere, args, trail);
-    }
+    if (slot?.holder) return bus.deliver(nameHere, args, trailFrom(from, bus, nameHere, stamp));
     // Of the many holders that may answer, only the first with this stamp is passed on.
     if (!slot || !isLater(stamp, slot.stamp)) continue;
     slot.stamp = stamp;

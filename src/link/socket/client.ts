@@ -8,7 +8,7 @@ import type { CommonLinkOptions, Link } from '../session/options.js';
 import type { Adapter } from '../transports/transport.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
 import type { Frame } from '../wire/protocol.js';
-import { HEARTBEAT_MS, isBeat, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
+import { checkSocket, HEARTBEAT_MS, isBeat, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
 
 const isFinal = (code = 0): boolean => code === POLICY_VIOLATION || code >= 4000;
 
@@ -22,6 +22,7 @@ function adapterOf(coming: Socket | Promise<Socket>): Adapter {
     },
     listen(receive, end) {
       function start(socket: Socket): void {
+        checkSocket(socket);
         watched = watch(socket, {
           message(text) {
             const data = parse(text as string);
@@ -69,6 +70,6 @@ export function linkSocket(
     isOwned: true,
     isPersistent: true,
     open: () => adapterOf(make()),
-    copy: (value) => [copyAsJson(value), []],
+    copy: copyAsJson,
   }).link;
 }

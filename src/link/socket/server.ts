@@ -8,9 +8,9 @@ import { connect } from '../session/connection.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import type { Adapter } from '../transports/transport.js';
 import { copyAsJson, stringify } from '../wire/json.js';
-import { ANYONE, TAG, VERSION, type Frame } from '../wire/protocol.js';
+import { ANYONE, TAG, VERSION, type Frame, type Id } from '../wire/protocol.js';
 import { createGuard, readLimits, type SocketLimits } from './guard.js';
-import { beatOf, HEARTBEAT_MS, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
+import { beatOf, checkSocket, HEARTBEAT_MS, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
 import { createStranger } from './stranger.js';
 
 /** Options of `acceptSocket`. */
@@ -24,19 +24,17 @@ export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Eve
 /** Unlike a policy violation, it lets the client come back. */
 const TRY_AGAIN_LATER = 1013;
 
-/** An event's text after its sender's id, by its arguments, which avoids writing it anew for each client. */
-const tails = /* @__PURE__ */ new WeakMap<unknown[], { frame: Frame<'event'>; tail: string }>();
+/** The latest text of each event, by the list that its frames share, which avoids writing it anew for each client. */
+const texts = /* @__PURE__ */ new WeakMap<Id[], { frame: Frame<'event'>; text: string }>();
 
 function textOf(frame: Frame): string {
   if (frame[3] !== 'event') return stringify(frame);
-  const head = `["${TAG}",${VERSION},${frame[2]}`;
-  let known = tails.get(frame[5]);
-  // The same arguments go on to a parent, under another name and past more buses.
-  if (!known || known.frame[6].length !== frame[6].length || known.frame[8] !== frame[8]) {
-    known = { frame, tail: stringify(frame).slice(head.length) };
-    tails.set(frame[5], known);
-  }
-  return head + known.tail;
+  const known = texts.get(frame[6]);
+  // It may have another name on another bus, and another stamp for a client whose clock is ahead.
+  if (known?.frame[4] === frame[4] && known.frame[8] === frame[8]) return known.text;
+  const text = stringify(frame);
+  texts.set(frame[6], { frame, text });
+  return text;
 }
 
 function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, heartbeat: number): Adapter {
@@ -49,7 +47,7 @@ function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, 
     try {
       socket.close(code, reason);
     } catch {
-      // A standard WebSocket takes only codes from 3000 on. These two are final, and not, as the others are.
+      // A standard WebSocket takes only codes from 3000 on. To a client 4008 is final too, and 3013 is not.
       socket.close(code === POLICY_VIOLATION ? 4008 : 3013, reason);
     }
     fail(Object.assign(new Error(reason), { code }));
@@ -111,13 +109,13 @@ function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, 
 export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions = {}): Link {
   const { peer, heartbeat = HEARTBEAT_MS, signal } = options;
   const [wiring, limits] = [wiringOf(bus), readLimits(options)];
-  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
+  checkSocket(socket);
   if (!(heartbeat > 0 && heartbeat < 2 ** 31)) throw expected('the heartbeat to be milliseconds', heartbeat);
   if (signal?.aborted) socket.close();
   return connect(bus, options, {
     label: 'client',
     guest: { peer },
     open: () => adapterOf(wiring, socket, limits, heartbeat),
-    copy: (value) => [copyAsJson(value), []],
+    copy: copyAsJson,
   }).link;
 }

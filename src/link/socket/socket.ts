@@ -1,5 +1,6 @@
 // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
 
+import { expected } from '../../core/checks.js';
 import type { AnyFunction } from '../../core/event-map.js';
 import { listenTo } from '../transports/transport.js';
 import { TAG, VERSION } from '../wire/protocol.js';
@@ -47,8 +48,11 @@ export interface Watched {
   stop(): void;
 }
 
+export function checkSocket(socket: Socket): void {
+  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
+}
+
 export function watch(socket: Socket, { message, end, tick }: SocketEvents): Watched {
-  if (typeof socket?.send !== 'function') throw new TypeError('Expected a WebSocket');
   const early: string[] = [];
   let timer: ReturnType<typeof setInterval> | undefined;
   // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.

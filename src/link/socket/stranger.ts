@@ -13,6 +13,9 @@ import {
   type Stamp,
 } from '../wire/protocol.js';
 
+/** What every client knows the server's link as, so that an event is one text for all of them. */
+const SERVER: Id = 1;
+
 /** The origin and the serials of all the events that come from clients. */
 let origin: Id | undefined;
 let serials = 0;
@@ -85,6 +88,7 @@ export function createStranger(bus: LinkedBus): Stranger {
     },
 
     outward(frame) {
+      frame[2] = SERVER;
       if (frame[3] === 'error') return [...frame.slice(0, 7), bare(frame[7])] as Frame;
       const at = frame[3] === 'want' ? 5 : frame[3] === 'value' ? 6 : frame[3] === 'event' ? 8 : undefined;
       return ahead && at && frame[at]

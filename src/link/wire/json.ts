@@ -33,5 +33,5 @@ export function parse(text: string): unknown {
   }
 }
 
-/** The value as it would arrive. */
-export const copyAsJson = <Value>(value: Value): Value => parse(toJson(value)) as Value;
+/** The value as it would arrive, and the nothing that JSON can move. */
+export const copyAsJson = <Value>(value: Value): [Value, object[]] => [parse(toJson(value)) as Value, []];
