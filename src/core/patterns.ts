@@ -3,9 +3,6 @@
 /** One segment of a pattern; the path from the root spells the pattern so far. */
 export interface PatternNode {
   next: Map<string, PatternNode>;
-  /** What `next` has for `*` and for `**`, which avoids two lookups at every step. */
-  one: PatternNode | undefined;
-  many: PatternNode | undefined;
   /** Set where a pattern ends. */
   pattern: string | undefined;
   /** True for `**`, which may take another segment and stay where it is. */
@@ -19,15 +16,13 @@ let step = 0;
 export const isPattern = (name: string): boolean => /(^|\.)\*\*?(\.|$)/.test(name);
 
 export function createNode(loops?: boolean): PatternNode {
-  return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
+  return { next: new Map(), pattern: undefined, loops, step: -1 };
 }
 
 /** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
 export function insert(node: PatternNode, pattern: string): boolean {
   for (const segment of pattern.split('.')) {
     const next = node.next.get(segment) ?? createNode(segment === '**');
-    if (segment === '*') node.one = next;
-    if (next.loops) node.many = next;
     node.next.set(segment, next);
     node = next;
   }
@@ -39,7 +34,7 @@ export function insert(node: PatternNode, pattern: string): boolean {
 
 /** A `**` may match nothing, so it is reached together with the node before it. */
 function reach(reached: PatternNode[], node: PatternNode | undefined): void {
-  for (; node !== undefined && node.step !== step; node = node.many) {
+  for (; node !== undefined && node.step !== step; node = node.next.get('**')) {
     node.step = step;
     reached.push(node);
   }
@@ -63,7 +58,7 @@ export function search(root: PatternNode, name: string): PatternNode[] {
     for (const last = reached.length; first < last; first++) {
       const node = reached[first];
       reach(reached, node.next.get(segment));
-      reach(reached, node.one);
+      reach(reached, node.next.get('*'));
       if (node.loops) reach(reached, node);
     }
   }

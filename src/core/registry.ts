@@ -141,7 +141,9 @@ function resolve<Details>(registry: Registry<Details>, name: string): Entry<Deta
   for (const { pattern } of patterns ? search(patterns, name) : []) {
     if (pattern && pattern !== name) listFrom(lists[pattern], entries);
   }
-  entries.sort(inRunningOrder);
+  // Looking first avoids the set-up of a sort, a large part of what a new name costs.
+  if (entries.some((entry, index) => inRunningOrder(entry, entries[index + 1] ?? entry) > 0))
+    entries.sort(inRunningOrder);
   registry.matches ??= new Map();
   return remember(registry.matches, name, entries, registry.room);
 }
