@@ -13,14 +13,14 @@ import type {
   NameOrPattern,
   ResultOf,
 } from '../core/event-map.js';
-import { add, match, remove } from '../core/registry.js';
+import { add, remove } from '../core/registry.js';
 import { onAbort } from '../core/signals.js';
 import { stateOf, type EmitterOptions } from '../core/state.js';
 import { subscribe, subscribeAll } from '../core/subscriptions.js';
 import { awaitReply, type SendOptions, type WaitOptions } from './deadline.js';
 import { deliver, deliverAsync } from './delivery.js';
 import { noHandler } from './error.js';
-import { Router, subscriptionsFor } from './router.js';
+import { hasRelay, Router, subscriptionsFor } from './router.js';
 import { createStream, type StreamOptions } from './stream.js';
 import type { CommandHandler, HandleOptions, SendArgs, Within } from './types.js';
 import { WIRING, wiringOf, type Cancel, type Reply } from './wiring.js';
@@ -81,9 +81,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   override trigger(...event: Parameters<typeof dispatch>): void {
     const router = this[WIRING];
     // An event that leads nowhere avoids its trail.
-    const staysHere =
-      router.parent === undefined && (router.relays === undefined || match(router.relays, event[0]).length === 0);
-    if (staysHere) dispatch.apply(this, event);
+    if (router.parent === undefined && !hasRelay(router, event[0])) dispatch.apply(this, event);
     else triggerOnward.apply(this, event);
   }
 

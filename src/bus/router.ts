@@ -65,6 +65,12 @@ export class Router implements Wiring {
   }
 }
 
+export const hasRelay = ({ relays }: Router, name: string): boolean => {
+  if (relays === undefined) return false;
+  checkName(name);
+  return match(relays, name).length > 0;
+};
+
 /** Keeping plans avoids three lookups for each event, and joining and hashing the parent's name. */
 export function planFor(router: Router, name: string): Plan {
   const { state, relays, parent, prefix } = router;

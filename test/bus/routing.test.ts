@@ -99,6 +99,12 @@ describe('pipe', () => {
     expect(() => new Bus().pipe('a', new Emitter())).toThrow('Expected a Bus, got object');
     expect(() => new Bus().pipe('', new Bus())).toThrow('non-empty string');
   });
+
+  test.each([undefined, null, '', 7])('leaves a trigger of %j its clear error', (name) => {
+    const bus = new Bus();
+    bus.pipe('a.*', new Bus());
+    expect(() => bus.trigger(name)).toThrow('Expected the name to be a non-empty string');
+  });
 });
 
 describe('collect', () => {
