@@ -15,8 +15,9 @@ export function readChord(chord: string): (event: KeyboardEvent) => boolean {
   const mod = /Mac|iP/.test(navigator.platform) ? 'meta+' : 'ctrl+';
   // A plus with nothing before it is the key.
   const held = spell(chord).replace('mod+', mod).split(/\b\+/);
-  const key = held.pop();
-  if (!key || held.some((part) => !MODIFIERS.includes(part as never))) {
+  const key = held.pop()!;
+  // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
+  if (/^$| |.[+-]/.test(key) || held.some((part) => !MODIFIERS.includes(part as never))) {
     throw expected('a key, after Mod, Control, Alt, Shift or Meta', chord);
   }
   // A symbol has no case, and whether it takes Shift depends on the keyboard.

@@ -155,7 +155,7 @@ describe('key', () => {
     ]);
   });
 
-  test.each(['Hyper+a', 'Mod+', '', 'a+b'])('"%s" is refused at the call', (key) => {
+  test.each(['Hyper+a', 'Mod+', '', 'a+b', 'Ctrl + K', 'Ctrl-K', 'Mod K'])('"%s" is refused at the call', (key) => {
     expect(() => bridge(root, target, { keydown: { name: 'go', key } })).toThrow(`Shift or Meta, got "${key}"`);
   });
 });
