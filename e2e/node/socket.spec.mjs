@@ -122,7 +122,7 @@ test("a client can't serve or answer another's command, set peer, or get a name 
   stranger.post('result', 0, 1, 'forged');
   stranger.post('abort', 0, 1, 'stall', { value: 'forged' });
   stranger.post('event', 'note', ['forged'], [1], 1);
-  stranger.post('value', 'price', [0], [Date.now() + 1, 1]);
+  stranger.post('value', 'price', [0], [(Date.now() + 1) * 1000, 1]);
   stranger.post('want', 'price', [0, 0], 1);
   stranger.post('call', 0, 1, 'fail', 0);
   stranger.post('call', 0, 2, 'who', 0, { peer: 'root' }, { peer: 'root' });

@@ -9,6 +9,7 @@ import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
 import type { Slot } from './routing/members.js';
+import { ancestry } from './routing/offers.js';
 import { ask, NO_STAMP, slotOf } from './routing/retained.js';
 
 /** Options of `retain`. */
@@ -52,6 +53,10 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
     if (errors.length) report(errors, name);
   }
 
+  function tellAncestors(): void {
+    for (const [above, prefix] of ancestry(wiring)) if (above !== wiring) slotOf(above, prefix + name).below = slot;
+  }
+
   // As a relay it runs inside the event, so what a subscriber triggers leaves after it. It also brings the event to the gate.
   const stops = [wiring.relay(name, notify)];
   // The first release's bus has no gate.
@@ -66,6 +71,7 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
       // The same object may have been changed in place.
       if (next !== value || Object(next) === next) holder.version++;
       value = next;
+      if (wiring.parent) tellAncestors();
       if (isCheckDue) return;
       isCheckDue = true;
       // A handler may stop the event before the relay.

@@ -106,6 +106,59 @@ describe('across links', () => {
     expect(progress.get()).toBe(7);
   });
 
+  test("a latecomer gets a child's value by the parent's link, unless the parent has a later one", async () => {
+    const [net, page] = [createNetwork(), new Bus()];
+    const [controller, cart] = [new AbortController(), page.child('shop').child('cart')];
+    async function atLatecomer() {
+      const tab = new Bus();
+      const heard = heardBy(tab);
+      retain(tab, 'shop.cart.items');
+      const { links } = net.connect(page, tab, { outgoing: ['shop.**'] });
+      await net.settle();
+      for (const { close } of links) close();
+      return heard.map(([, value]) => value);
+    }
+    retain(cart, 'items', 'initial', controller).set('tea');
+    expect(await atLatecomer()).toEqual(['tea']);
+    const atParent = retain(page, 'shop.cart.items', 'initial', controller);
+    expect(await atLatecomer()).toEqual(['tea']);
+    atParent.set('jam');
+    expect(await atLatecomer()).toEqual(['jam']);
+    controller.abort();
+    expect(await atLatecomer()).toEqual([]);
+  });
+
+  test('a hub remembers the last 1,000 questions, of names up to 256 characters, for a holder that links later', async () => {
+    async function reached(names) {
+      const [net, holder, hub, asker] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+      for (const name of names) retain(holder, name).set(true);
+      const values = names.map((name) => retain(asker, name, false));
+      for (const ends of [
+        [hub, asker],
+        [holder, hub],
+      ]) {
+        net.connect(...ends, { outgoing: ['**'] }, { incoming: ['**'] });
+        await net.settle();
+      }
+      return values.map(({ get }) => get());
+    }
+    expect(await reached(['x'.repeat(256), 'x'.repeat(257)])).toEqual([true, false]);
+    const many = await reached(Array.from({ length: 1001 }, (_, index) => `name${index}`));
+    expect(many).toEqual([false, ...Array(1000).fill(true)]);
+  });
+
+  test('a burst of writes does not outrank a write that is made a second later, by one who has seen none', async () => {
+    vi.useFakeTimers();
+    const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
+    const [atA, atB] = [retain(a, 'x'), retain(b, 'x')];
+    for (let count = 0; count < 100_000; count++) atA.set(count);
+    vi.advanceTimersByTime(1000);
+    atB.set('later');
+    net.connect(a, b);
+    await net.settle();
+    expect([atA.get(), atB.get()]).toEqual(['later', 'later']);
+  });
+
   test('the later of two writes wins, the other triggers nothing, and a write beats what its writer had seen', async () => {
     vi.useFakeTimers();
     const net = createNetwork();

@@ -100,6 +100,8 @@ export interface Slot {
   clock: number;
   /** The link that asked, or `ANYONE` after several. */
   wantedBy?: Id;
+  /** That of the child which last wrote the value, as a question doesn't go down. */
+  below?: Slot;
   holder?: { get(): unknown; take(value: unknown): void };
 }
 

@@ -2,7 +2,7 @@
 // and a bus that holds nothing passes both on, and remembers the question for the links that come later.
 
 import { LONGEST_CACHED } from '../../core/cache.js';
-import { ANYONE, newId, type Id, type Stamp } from '../wire/protocol.js';
+import { ANYONE, newId, timeNow, type Id, type Stamp } from '../wire/protocol.js';
 import { trailFrom } from './arrival.js';
 import { idOf } from './heard.js';
 import { membersOf, type LinkedBus, type LinkTrail, type Member, type Slot } from './members.js';
@@ -36,7 +36,7 @@ function judge(bus: LinkedBus, name: string, args: unknown[], trail: LinkTrail):
   const { from, stamp: given } = trail;
   // For a peer that stamps nothing, counting on gives holders that agreed before the same stamp.
   let stamp = given ?? (from ? [slot.clock + 1, trail.via![0]] : NO_STAMP);
-  if (!from && stamp[0] <= slot.clock) stamp = [Math.max(Date.now(), slot.clock + 1), idOf(bus)];
+  if (!from && stamp[0] <= slot.clock) stamp = [Math.max(timeNow(), slot.clock + 1), idOf(bus)];
   trail.stamp = stamp;
   slot.clock = Math.max(slot.clock, stamp[0]);
   if (!slot.holder) return true;
@@ -75,9 +75,10 @@ export function receiveWant(member: Member, name: string, stamp: Stamp, question
   if (!member.sends(name) || (name.length > LONGEST_CACHED && !bus.slots?.has(name))) return;
   const slot = slotOf(bus, name);
   slot.wantedBy = (slot.wantedBy ?? id) === id ? id : ANYONE;
-  if (slot.holder) {
-    if (isLater(slot.stamp, stamp)) member.answer!(name, [slot.holder.get()], slot.stamp);
-  } else if (!bus.questions?.has(question)) {
+  const { below } = slot;
+  const latest = below?.holder && (!slot.holder || isLater(below.stamp, slot.stamp)) ? below : slot;
+  if (latest.holder && isLater(latest.stamp, stamp)) member.answer!(name, [latest.holder.get()], latest.stamp);
+  if (!slot.holder && !bus.questions?.has(question)) {
     if (isLater(slot.stamp, stamp)) slot.stamp = stamp;
     ask(bus, name, stamp, member, question);
   }

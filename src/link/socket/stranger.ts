@@ -6,6 +6,7 @@ import {
   MAX_HOPS,
   newId,
   TAG,
+  timeNow,
   VERSION,
   type Failure,
   type Frame,
@@ -38,7 +39,7 @@ export function createStranger(bus: LinkedBus): Stranger {
   /** How far its clock has been seen ahead of the server's. Stamps are shifted by that both ways, which keeps their order. */
   let ahead = 0;
 
-  const latestFor = (name: string): number => Math.max(Date.now(), (bus.slots?.get(name)?.clock ?? 0) + 1);
+  const latestFor = (name: string): number => Math.max(timeNow(), (bus.slots?.get(name)?.clock ?? 0) + 1);
 
   function ourStamp(name: string, [time, writer]: Stamp): Stamp {
     ahead = Math.max(ahead, time - latestFor(name));

@@ -25,6 +25,9 @@ export type Offer = [name: string, distance: number];
 /** Orders the writes of a retained value: by time, and then by writer. */
 export type Stamp = [time: number, writer: Id];
 
+/** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
+export const timeNow = (): number => Date.now() * 1000;
+
 /** An `Error`, or any other thrown value. */
 export type Failure =
   | {
