@@ -186,6 +186,14 @@ describe('an error that crosses', () => {
     expect([error instanceof TypeError, error.code, error.status]).toEqual([true, 'E_FAR', 1]);
   });
 
+  test('brings 100 errors in all, and the rest stay behind', async () => {
+    const chain = Array.from({ length: 150 }).reduce((cause) => new Error('wrapped', { cause }), undefined);
+    const lengthOf = (error) => (error ? 1 + lengthOf(error.cause) : 0);
+    expect(lengthOf(await crossed(chain))).toBe(100);
+    const many = new AggregateError(Array.from({ length: 150 }, () => new Error('one')));
+    expect((await crossed(many)).errors).toHaveLength(99);
+  });
+
   test("is not lost to a cause that is itself, or that can't be sent", async () => {
     const looped = new Error('looped');
     looped.cause = looped;
@@ -336,4 +344,44 @@ test.each([
   ['a concurrency of 0', { post() {}, listen() {} }, { concurrency: 0 }, 'concurrency to be 1 or more, got 0'],
 ])('%s is refused at the call', (_, endpoint, options, message) => {
   expect(() => link(new Bus(), endpoint, options)).toThrow(message);
+});
+
+test('a link that is closed by the abort of a replaced peer stays closed, and takes no more events', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  const [endpoint] = net.pair();
+  const started = net.start(bus, endpoint);
+  bus.handle('stall', (_, { signal }) => new Promise(() => (signal.onabort = started.close)));
+  endpoint.receive(['busbar', 1, 1, 'offer', 1, []]);
+  endpoint.receive(['busbar', 1, 1, 'call', 0, 1, 'stall', 0]);
+  endpoint.receive(['busbar', 1, 2, 'offer', 2, [['far', 0]]]);
+  const failed = bus.send('far', 0, { timeout: 50 });
+  await expect(failed).rejects.toMatchObject({ code: 'NO_HANDLER' });
+  expect(started.status).toBe('closed');
+});
+
+test.each(['returns', 'throws'])(
+  'a function that closes its link, and then %s, is not called again',
+  async (ending) => {
+    vi.useFakeTimers();
+    const [net, transports] = [createNetwork(), []];
+    const [endpoint] = net.pair();
+    const make = vi.fn(() => {
+      if (transports.length) started.close();
+      if (transports.length && ending === 'throws') throw new Error('Given up');
+      return (transports[transports.length] = net.transportOn(endpoint));
+    });
+    const started = net.start(new Bus(), make, { ...ALL, onError() {} });
+    endpoint.receive(recorded.offer);
+    transports[0].end();
+    await net.pass(2000);
+    expect([make.mock.calls.length, vi.getTimerCount()]).toEqual([2, 0]);
+    for (const { close } of transports) expect(close).toHaveBeenCalledOnce();
+  },
+);
+
+test("a signal that the link's function aborts closes it", () => {
+  const [net, controller] = [createNetwork(), new AbortController()];
+  const transport = net.transportOn(net.pair()[0]);
+  const started = net.start(new Bus(), () => (controller.abort(), transport), { signal: controller.signal });
+  expect([started.status, transport.close.mock.calls.length]).toEqual(['closed', 1]);
 });

@@ -7,11 +7,7 @@ import { unanswered } from '../wire/errors.js';
 import { fromFailure, toFailure } from '../wire/failures.js';
 import { ANYONE, MAX_HOPS, TAG, VERSION, type Frame, type Id } from '../wire/protocol.js';
 import { post } from './outbox.js';
-import type { Session } from './types.js';
-
-export interface Commands extends Pick<Session, 'call' | 'drop' | 'refuse'> {
-  receive(frame: Frame<'call' | 'abort' | 'progress' | 'result' | 'error'>): void;
-}
+import type { Commands, Session } from './types.js';
 
 /** A command in flight, in either direction. */
 interface Request {
@@ -123,7 +119,7 @@ export function createCommands(session: Session): Commands {
       };
     },
 
-    receive(frame) {
+    receiveCommand(frame) {
       const [, , from, kind, to, call, value] = frame;
       if (to !== id && to !== ANYONE) return;
       if (kind === 'call') return serve(frame);

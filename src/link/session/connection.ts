@@ -88,6 +88,9 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     );
     if (transport !== current) return stop?.();
     stopListening = stop;
+    // The user's function may have ended the link while it made this endpoint.
+    if (options.signal?.aborted) session.close();
+    if (session.phase === State.Closed) return leave(true);
     session.tell('hello');
     if (!supply.guest) session.hub.review();
   }
@@ -123,7 +126,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
   function end(given: unknown, ending?: Ending): void {
     const cause = given ?? new Error(`The other side of "${session.label}" has gone`);
     leave(true);
-    if (supply.isOwned && hasHadPeer && ending !== 'final') {
+    if (supply.isOwned && hasHadPeer && ending !== 'final' && session.phase !== State.Closed) {
       pause = Date.now() - heardAt > SOUND_MS ? FIRST_PAUSE_MS : pause;
       retry = setTimeout(beginAgain, (pause * (1 + Math.random())) / 2);
       pause = Math.min(pause * 2, LONGEST_PAUSE_MS);

@@ -14,7 +14,7 @@ import { receiveEvent, relayTo } from './events.js';
 import { createFilter, createReporter, type CommonLinkOptions } from './options.js';
 import { createOutbox, snapshot } from './outbox.js';
 import { State, STATES } from './states.js';
-import type { Carrier, Session } from './types.js';
+import type { Carrier, Commands, Session } from './types.js';
 
 /** Checks the options. The session does nothing until it is attached. */
 export function createSession(given: unknown, options: CommonLinkOptions, carrier: Carrier): Session {
@@ -32,7 +32,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   // Nobody has to await it.
   ready.catch(() => {});
 
-  const session: Session = {
+  const begun: Omit<Session, keyof Commands> = {
     id,
     bus,
     hub,
@@ -43,20 +43,22 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     concurrency: carrier.concurrency,
     peers: new Map(),
     phase: State.Waiting,
-    status: 'waiting',
     isAttached: false,
     link: {
       ready,
       label,
       close: () => session.close(),
       get status() {
-        return STATES[session.phase][1];
+        return session.status;
       },
     },
     report: createReporter(options.onError),
     takes,
     offer: carrier.offer,
 
+    get status() {
+      return STATES[session.phase][1];
+    },
     get state() {
       return STATES[session.phase][0];
     },
@@ -68,7 +70,6 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
       const [before, [, status]] = [session.status, STATES[state]];
       if (before === 'closed') return;
       session.phase = state;
-      session.status = status;
       if (status === before) return;
       if (status === 'open') markReady();
       bus.family.inspector?.notice(bus, 'status', label, status, cause);
@@ -77,7 +78,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
 
     // Nothing of the bus's refers to a detached link, so a port that nobody uses can be collected.
     attach(isAttached) {
-      if (isAttached === session.isAttached) return;
+      if (isAttached === session.isAttached || session.phase === State.Closed) return;
       session.isAttached = isAttached;
       members[isAttached ? 'add' : 'delete'](session);
       for (const stop of stopRelays) stop();
@@ -95,7 +96,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
       session.enter(State.Closed, cause);
       carrier.stop();
       session.peers.clear();
-      commands.drop(undefined, cause);
+      session.drop(undefined, cause);
       if (!carrier.guest) hub.review(true, cause);
     },
 
@@ -108,7 +109,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     receive(frame) {
       if (frame[3] === 'event') receiveEvent(session, frame);
       else if (frame[3] === 'want') receiveWant(session, frame[4], frame[5], frame[6]);
-      else if (frame[3] !== 'value') commands.receive(frame as Frame<'call'>);
+      else if (frame[3] !== 'value') session.receiveCommand(frame as Frame<'call'>);
       else if (takes(frame[4])) receiveValue(session, frame[4], frame[5], frame[6]);
     },
 
@@ -124,11 +125,8 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     ask: (...question) => session.tell('want', ...question),
     answer: (...value) => session.attempt(() => send([TAG, VERSION, id, 'value', ...value])),
     snapshot: (name, payload) => snapshot(session, name, payload, [payload]),
-    call: (...request) => commands.call(...request),
-    drop: (...which) => commands.drop(...which),
-    refuse: (errorFor) => commands.refuse(errorFor),
   };
-  const commands = createCommands(session);
+  const session: Session = Object.assign(begun, createCommands(begun as Session));
   const send = createOutbox(session);
   const relay = relayTo(session, send);
   return session;

@@ -3,7 +3,7 @@
 import type { Hub, Member, Snapshot } from '../routing/members.js';
 import type { Body, Frame, Id } from '../wire/protocol.js';
 import type { Link } from './options.js';
-import type { State } from './states.js';
+import type { LinkStatus, State } from './states.js';
 
 /** What differs among the kinds of link. */
 export interface Carrier {
@@ -24,7 +24,16 @@ export interface Carrier {
   guest?: { peer: unknown };
 }
 
-export interface Session extends Member {
+/** The part of a session that deals with commands. */
+export interface Commands extends Pick<Member, 'call'> {
+  receiveCommand(frame: Frame<'call' | 'abort' | 'progress' | 'result' | 'error'>): void;
+  /** Ends the commands in flight with one peer, or with every peer. With `tell`, they are told of each. */
+  drop(peer?: Id, cause?: unknown, tell?: boolean): void;
+  /** Rejects those of our commands that `errorFor` gives an error for. */
+  refuse(errorFor: (call: number, name: string) => unknown): void;
+}
+
+export interface Session extends Member, Commands {
   id: Id;
   label: string;
   link: Link;
@@ -32,6 +41,7 @@ export interface Session extends Member {
   carrier: Carrier;
   /** Which of the states it is in; `state` is the coarser view that routing takes. */
   phase: State;
+  readonly status: LinkStatus;
   isAttached: boolean;
   enter(state: State, cause?: unknown): void;
   /** Joins the hub and takes the bus's events, or stops doing so. */
@@ -40,10 +50,6 @@ export interface Session extends Member {
   receive(frame: Frame): void;
   /** Sends a frame about the link itself. */
   tell(...body: Body): void;
-  /** Ends the commands in flight with one peer, or with every peer. With `tell`, they are told of each. */
-  drop(peer?: Id, cause?: unknown, tell?: boolean): void;
-  /** Rejects those of our commands that `errorFor` gives an error for. */
-  refuse(errorFor: (call: number, name: string) => unknown): void;
   close(cause?: unknown): void;
   /** Runs `action`, and gives what it throws to `onError`. */
   attempt(action: () => void): void;
