@@ -73,17 +73,13 @@ var exported = (function (exports) {
     let step = 0;
     const isPattern = (name) => /(^|\.)\*\*?(\.|$)/.test(name);
     function createNode(loops) {
-        return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
+        return { next: new Map(), pattern: undefined, loops, step: -1 };
     }
     /** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
     function insert(node, pattern) {
         var _a;
         for (const segment of pattern.split('.')) {
             const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
-            if (segment === '*')
-                node.one = next;
-            if (next.loops)
-                node.many = next;
             node.next.set(segment, next);
             node = next;
         }
@@ -94,7 +90,7 @@ var exported = (function (exports) {
     }
     /** A `**` may match nothing, so it is reached together with the node before it. */
     function reach(reached, node) {
-        for (; node !== undefined && node.step !== step; node = node.many) {
+        for (; node !== undefined && node.step !== step; node = node.next.get('**')) {
             node.step = step;
             reached.push(node);
         }
@@ -118,7 +114,7 @@ var exported = (function (exports) {
             for (const last = reached.length; first < last; first++) {
                 const node = reached[first];
                 reach(reached, node.next.get(segment));
-                reach(reached, node.one);
+                reach(reached, node.next.get('*'));
                 if (node.loops)
                     reach(reached, node);
             }
@@ -230,7 +226,9 @@ var exported = (function (exports) {
             if (pattern && pattern !== name)
                 listFrom(lists[pattern], entries);
         }
-        entries.sort(inRunningOrder);
+        // Looking first avoids the set-up of a sort, a large part of what a new name costs.
+        if (entries.some((entry, index) => { var _a; return inRunningOrder(entry, (_a = entries[index + 1]) !== null && _a !== void 0 ? _a : entry) > 0; }))
+            entries.sort(inRunningOrder);
         (_a = registry.matches) !== null && _a !== void 0 ? _a : (registry.matches = new Map());
         return remember(registry.matches, name, entries, registry.room);
     }
@@ -363,6 +361,8 @@ var exported = (function (exports) {
     const ANY_COMMAND = '';
     /** How many links a command may cross. */
     const MAX_HOPS = 16;
+    /** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
+    const timeNow = () => Date.now() * 1000;
 
     // Which commands can be reached through a link, and which peer gets one.
     /** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
@@ -982,6 +982,12 @@ var exported = (function (exports) {
             return firstEntries(this.commands).map((entry) => entry.name);
         }
     }
+    const hasRelay = ({ relays }, name) => {
+        if (relays === undefined)
+            return false;
+        checkName(name);
+        return match(relays, name).length > 0;
+    };
     /** Keeping plans avoids three lookups for each event, and joining and hashing the parent's name. */
     function planFor(router, name) {
         var _a, _b;
@@ -1185,8 +1191,7 @@ var exported = (function (exports) {
         trigger(...event) {
             const router = this[WIRING];
             // An event that leads nowhere avoids its trail.
-            const staysHere = router.parent === undefined && (router.relays === undefined || match(router.relays, event[0]).length === 0);
-            if (staysHere)
+            if (router.parent === undefined && !hasRelay(router, event[0]))
                 dispatch.apply(this, event);
             else
                 triggerOnward.apply(this, event);
@@ -1652,7 +1657,7 @@ var exported = (function (exports) {
         // For a peer that stamps nothing, counting on gives holders that agreed before the same stamp.
         let stamp = given !== null && given !== void 0 ? given : (from ? [slot.clock + 1, trail.via[0]] : NO_STAMP);
         if (!from && stamp[0] <= slot.clock)
-            stamp = [Math.max(Date.now(), slot.clock + 1), idOf(bus)];
+            stamp = [Math.max(timeNow(), slot.clock + 1), idOf(bus)];
         trail.stamp = stamp;
         slot.clock = Math.max(slot.clock, stamp[0]);
         if (!slot.holder)
@@ -1698,11 +1703,11 @@ var exported = (function (exports) {
             return;
         const slot = slotOf(bus, name);
         slot.wantedBy = ((_b = slot.wantedBy) !== null && _b !== void 0 ? _b : id) === id ? id : ANYONE;
-        if (slot.holder) {
-            if (isLater(slot.stamp, stamp))
-                member.answer(name, [slot.holder.get()], slot.stamp);
-        }
-        else if (!((_c = bus.questions) === null || _c === void 0 ? void 0 : _c.has(question))) {
+        const { below } = slot;
+        const latest = (below === null || below === void 0 ? void 0 : below.holder) && (!slot.holder || isLater(below.stamp, slot.stamp)) ? below : slot;
+        if (latest.holder && isLater(latest.stamp, stamp))
+            member.answer(name, [latest.holder.get()], latest.stamp);
+        if (!slot.holder && !((_c = bus.questions) === null || _c === void 0 ? void 0 : _c.has(question))) {
             if (isLater(slot.stamp, stamp))
                 slot.stamp = stamp;
             ask(bus, name, stamp, member, question);
@@ -1927,7 +1932,7 @@ var exported = (function (exports) {
                     postFailure('abort', sent, reason);
                 };
             },
-            receive(frame) {
+            receiveCommand(frame) {
                 var _a, _b, _c;
                 const [, , from, kind, to, call, value] = frame;
                 if (to !== id && to !== ANYONE)
@@ -2033,7 +2038,7 @@ var exported = (function (exports) {
         const ready = new Promise((resolve, reject) => ([markReady, failReady] = [resolve, reject]));
         // Nobody has to await it.
         ready.catch(() => { });
-        const session = {
+        const begun = {
             id,
             bus,
             hub,
@@ -2044,19 +2049,21 @@ var exported = (function (exports) {
             concurrency: carrier.concurrency,
             peers: new Map(),
             phase: 0 /* State.Waiting */,
-            status: 'waiting',
             isAttached: false,
             link: {
                 ready,
                 label,
                 close: () => session.close(),
                 get status() {
-                    return STATES[session.phase][1];
+                    return session.status;
                 },
             },
             report: createReporter(options.onError),
             takes,
             offer: carrier.offer,
+            get status() {
+                return STATES[session.phase][1];
+            },
             get state() {
                 return STATES[session.phase][0];
             },
@@ -2069,7 +2076,6 @@ var exported = (function (exports) {
                 if (before === 'closed')
                     return;
                 session.phase = state;
-                session.status = status;
                 if (status === before)
                     return;
                 if (status === 'open')
@@ -2079,7 +2085,7 @@ var exported = (function (exports) {
             },
             // Nothing of the bus's refers to a detached link, so a port that nobody uses can be collected.
             attach(isAttached) {
-                if (isAttached === session.isAttached)
+                if (isAttached === session.isAttached || session.phase === 6 /* State.Closed */)
                     return;
                 session.isAttached = isAttached;
                 members[isAttached ? 'add' : 'delete'](session);
@@ -2099,7 +2105,7 @@ var exported = (function (exports) {
                 session.enter(6 /* State.Closed */, cause);
                 carrier.stop();
                 session.peers.clear();
-                commands.drop(undefined, cause);
+                session.drop(undefined, cause);
                 if (!carrier.guest)
                     hub.review(true, cause);
             },
@@ -2116,7 +2122,7 @@ var exported = (function (exports) {
                 else if (frame[3] === 'want')
                     receiveWant(session, frame[4], frame[5], frame[6]);
                 else if (frame[3] !== 'value')
-                    commands.receive(frame);
+                    session.receiveCommand(frame);
                 else if (takes(frame[4]))
                     receiveValue(session, frame[4], frame[5], frame[6]);
             },
@@ -2132,11 +2138,8 @@ var exported = (function (exports) {
             ask: (...question) => session.tell('want', ...question),
             answer: (...value) => session.attempt(() => send([TAG, VERSION, id, 'value', ...value])),
             snapshot: (name, payload) => snapshot(session, name, payload, [payload]),
-            call: (...request) => commands.call(...request),
-            drop: (...which) => commands.drop(...which),
-            refuse: (errorFor) => commands.refuse(errorFor),
         };
-        const commands = createCommands(session);
+        const session = Object.assign(begun, createCommands(begun));
         const send = createOutbox(session);
         const relay = relayTo(session, send);
         return session;
@@ -2379,6 +2382,7 @@ var exported = (function (exports) {
         }
         const read = createReader(accept, session.report);
         function begin() {
+            var _a;
             const current = (transport !== null && transport !== void 0 ? transport : (transport = supply.open()));
             const { isBroadcast, needsLocks } = current;
             clearTimeout(retry);
@@ -2393,6 +2397,11 @@ var exported = (function (exports) {
             if (transport !== current)
                 return stop === null || stop === void 0 ? void 0 : stop();
             stopListening = stop;
+            // The user's function may have ended the link while it made this endpoint.
+            if ((_a = options.signal) === null || _a === void 0 ? void 0 : _a.aborted)
+                session.close();
+            if (session.phase === 6 /* State.Closed */)
+                return leave(true);
             session.tell('hello');
             if (!supply.guest)
                 session.hub.review();
@@ -2429,7 +2438,7 @@ var exported = (function (exports) {
         function end(given, ending) {
             const cause = given !== null && given !== void 0 ? given : new Error(`The other side of "${session.label}" has gone`);
             leave(true);
-            if (supply.isOwned && hasHadPeer && ending !== 'final') {
+            if (supply.isOwned && hasHadPeer && ending !== 'final' && session.phase !== 6 /* State.Closed */) {
                 pause = Date.now() - heardAt > SOUND_MS ? FIRST_PAUSE_MS : pause;
                 retry = setTimeout(beginAgain, (pause * (1 + Math.random())) / 2);
                 pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
@@ -2503,7 +2512,8 @@ var exported = (function (exports) {
         // A plus with nothing before it is the key.
         const held = spell(chord).replace('mod+', mod).split(/\b\+/);
         const key = held.pop();
-        if (!key || held.some((part) => !MODIFIERS.includes(part))) {
+        // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
+        if (/^$| |.[+-]/.test(key) || held.some((part) => !MODIFIERS.includes(part))) {
             throw expected('a key, after Mod, Control, Alt, Shift or Meta', chord);
         }
         // A symbol has no case, and whether it takes Shift depends on the keyboard.
@@ -2928,6 +2938,11 @@ var exported = (function (exports) {
             if (errors.length)
                 report(errors, name);
         }
+        function tellAncestors() {
+            for (const [above, prefix] of ancestry(wiring))
+                if (above !== wiring)
+                    slotOf(above, prefix + name).below = slot;
+        }
         // As a relay it runs inside the event, so what a subscriber triggers leaves after it. It also brings the event to the gate.
         const stops = [wiring.relay(name, notify)];
         // The first release's bus has no gate.
@@ -2942,6 +2957,8 @@ var exported = (function (exports) {
                 if (next !== value || Object(next) === next)
                     holder.version++;
                 value = next;
+                if (wiring.parent)
+                    tellAncestors();
                 if (isCheckDue)
                     return;
                 isCheckDue = true;

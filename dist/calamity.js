@@ -68,17 +68,13 @@ var exported = (function (exports) {
     // Name patterns, and a tree that finds those matching a name.
     let step = 0;
     function createNode(loops) {
-        return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
+        return { next: new Map(), pattern: undefined, loops, step: -1 };
     }
     /** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
     function insert(node, pattern) {
         var _a;
         for (const segment of pattern.split('.')) {
             const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
-            if (segment === '*')
-                node.one = next;
-            if (next.loops)
-                node.many = next;
             node.next.set(segment, next);
             node = next;
         }
@@ -89,7 +85,7 @@ var exported = (function (exports) {
     }
     /** A `**` may match nothing, so it is reached together with the node before it. */
     function reach(reached, node) {
-        for (; node !== undefined && node.step !== step; node = node.many) {
+        for (; node !== undefined && node.step !== step; node = node.next.get('**')) {
             node.step = step;
             reached.push(node);
         }
@@ -113,7 +109,7 @@ var exported = (function (exports) {
             for (const last = reached.length; first < last; first++) {
                 const node = reached[first];
                 reach(reached, node.next.get(segment));
-                reach(reached, node.one);
+                reach(reached, node.next.get('*'));
                 if (node.loops)
                     reach(reached, node);
             }
@@ -225,7 +221,9 @@ var exported = (function (exports) {
             if (pattern && pattern !== name)
                 listFrom(lists[pattern], entries);
         }
-        entries.sort(inRunningOrder);
+        // Looking first avoids the set-up of a sort, a large part of what a new name costs.
+        if (entries.some((entry, index) => { var _a; return inRunningOrder(entry, (_a = entries[index + 1]) !== null && _a !== void 0 ? _a : entry) > 0; }))
+            entries.sort(inRunningOrder);
         (_a = registry.matches) !== null && _a !== void 0 ? _a : (registry.matches = new Map());
         return remember(registry.matches, name, entries, registry.room);
     }

@@ -89,17 +89,13 @@ var exported = (function (exports) {
     let step = 0;
     const isPattern = (name) => /(^|\.)\*\*?(\.|$)/.test(name);
     function createNode(loops) {
-        return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
+        return { next: new Map(), pattern: undefined, loops, step: -1 };
     }
     /** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
     function insert(node, pattern) {
         var _a;
         for (const segment of pattern.split('.')) {
             const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
-            if (segment === '*')
-                node.one = next;
-            if (next.loops)
-                node.many = next;
             node.next.set(segment, next);
             node = next;
         }
@@ -110,7 +106,7 @@ var exported = (function (exports) {
     }
     /** A `**` may match nothing, so it is reached together with the node before it. */
     function reach(reached, node) {
-        for (; node !== undefined && node.step !== step; node = node.many) {
+        for (; node !== undefined && node.step !== step; node = node.next.get('**')) {
             node.step = step;
             reached.push(node);
         }
@@ -134,7 +130,7 @@ var exported = (function (exports) {
             for (const last = reached.length; first < last; first++) {
                 const node = reached[first];
                 reach(reached, node.next.get(segment));
-                reach(reached, node.one);
+                reach(reached, node.next.get('*'));
                 if (node.loops)
                     reach(reached, node);
             }
@@ -246,7 +242,9 @@ var exported = (function (exports) {
             if (pattern && pattern !== name)
                 listFrom(lists[pattern], entries);
         }
-        entries.sort(inRunningOrder);
+        // Looking first avoids the set-up of a sort, a large part of what a new name costs.
+        if (entries.some((entry, index) => { var _a; return inRunningOrder(entry, (_a = entries[index + 1]) !== null && _a !== void 0 ? _a : entry) > 0; }))
+            entries.sort(inRunningOrder);
         (_a = registry.matches) !== null && _a !== void 0 ? _a : (registry.matches = new Map());
         return remember(registry.matches, name, entries, registry.room);
     }
@@ -868,6 +866,12 @@ var exported = (function (exports) {
             return firstEntries(this.commands).map((entry) => entry.name);
         }
     }
+    const hasRelay = ({ relays }, name) => {
+        if (relays === undefined)
+            return false;
+        checkName(name);
+        return match(relays, name).length > 0;
+    };
     /** Keeping plans avoids three lookups for each event, and joining and hashing the parent's name. */
     function planFor(router, name) {
         var _a, _b;
@@ -1071,8 +1075,7 @@ var exported = (function (exports) {
         trigger(...event) {
             const router = this[WIRING];
             // An event that leads nowhere avoids its trail.
-            const staysHere = router.parent === undefined && (router.relays === undefined || match(router.relays, event[0]).length === 0);
-            if (staysHere)
+            if (router.parent === undefined && !hasRelay(router, event[0]))
                 dispatch.apply(this, event);
             else
                 triggerOnward.apply(this, event);

@@ -81,17 +81,13 @@ var exported = (function (exports) {
     let step = 0;
     const isPattern = (name) => /(^|\.)\*\*?(\.|$)/.test(name);
     function createNode(loops) {
-        return { next: new Map(), one: undefined, many: undefined, pattern: undefined, loops, step: -1 };
+        return { next: new Map(), pattern: undefined, loops, step: -1 };
     }
     /** Notes that a pattern has changed, and says whether a name that was searched for may match it. */
     function insert(node, pattern) {
         var _a;
         for (const segment of pattern.split('.')) {
             const next = (_a = node.next.get(segment)) !== null && _a !== void 0 ? _a : createNode(segment === '**');
-            if (segment === '*')
-                node.one = next;
-            if (next.loops)
-                node.many = next;
             node.next.set(segment, next);
             node = next;
         }
@@ -102,7 +98,7 @@ var exported = (function (exports) {
     }
     /** A `**` may match nothing, so it is reached together with the node before it. */
     function reach(reached, node) {
-        for (; node !== undefined && node.step !== step; node = node.many) {
+        for (; node !== undefined && node.step !== step; node = node.next.get('**')) {
             node.step = step;
             reached.push(node);
         }
@@ -126,7 +122,7 @@ var exported = (function (exports) {
             for (const last = reached.length; first < last; first++) {
                 const node = reached[first];
                 reach(reached, node.next.get(segment));
-                reach(reached, node.one);
+                reach(reached, node.next.get('*'));
                 if (node.loops)
                     reach(reached, node);
             }
@@ -201,7 +197,9 @@ var exported = (function (exports) {
             if (pattern && pattern !== name)
                 listFrom(lists[pattern], entries);
         }
-        entries.sort(inRunningOrder);
+        // Looking first avoids the set-up of a sort, a large part of what a new name costs.
+        if (entries.some((entry, index) => { var _a; return inRunningOrder(entry, (_a = entries[index + 1]) !== null && _a !== void 0 ? _a : entry) > 0; }))
+            entries.sort(inRunningOrder);
         (_a = registry.matches) !== null && _a !== void 0 ? _a : (registry.matches = new Map());
         return remember(registry.matches, name, entries, registry.room);
     }
@@ -306,6 +304,8 @@ var exported = (function (exports) {
     const ANY_COMMAND = '';
     /** How many links a command may cross. */
     const MAX_HOPS = 16;
+    /** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
+    const timeNow = () => Date.now() * 1000;
 
     // Which commands can be reached through a link, and which peer gets one.
     /** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
@@ -737,7 +737,7 @@ var exported = (function (exports) {
         // For a peer that stamps nothing, counting on gives holders that agreed before the same stamp.
         let stamp = given !== null && given !== void 0 ? given : (from ? [slot.clock + 1, trail.via[0]] : NO_STAMP);
         if (!from && stamp[0] <= slot.clock)
-            stamp = [Math.max(Date.now(), slot.clock + 1), idOf(bus)];
+            stamp = [Math.max(timeNow(), slot.clock + 1), idOf(bus)];
         trail.stamp = stamp;
         slot.clock = Math.max(slot.clock, stamp[0]);
         if (!slot.holder)
@@ -783,11 +783,11 @@ var exported = (function (exports) {
             return;
         const slot = slotOf(bus, name);
         slot.wantedBy = ((_b = slot.wantedBy) !== null && _b !== void 0 ? _b : id) === id ? id : ANYONE;
-        if (slot.holder) {
-            if (isLater(slot.stamp, stamp))
-                member.answer(name, [slot.holder.get()], slot.stamp);
-        }
-        else if (!((_c = bus.questions) === null || _c === void 0 ? void 0 : _c.has(question))) {
+        const { below } = slot;
+        const latest = (below === null || below === void 0 ? void 0 : below.holder) && (!slot.holder || isLater(below.stamp, slot.stamp)) ? below : slot;
+        if (latest.holder && isLater(latest.stamp, stamp))
+            member.answer(name, [latest.holder.get()], latest.stamp);
+        if (!slot.holder && !((_c = bus.questions) === null || _c === void 0 ? void 0 : _c.has(question))) {
             if (isLater(slot.stamp, stamp))
                 slot.stamp = stamp;
             ask(bus, name, stamp, member, question);
@@ -1012,7 +1012,7 @@ var exported = (function (exports) {
                     postFailure('abort', sent, reason);
                 };
             },
-            receive(frame) {
+            receiveCommand(frame) {
                 var _a, _b, _c;
                 const [, , from, kind, to, call, value] = frame;
                 if (to !== id && to !== ANYONE)
@@ -1118,7 +1118,7 @@ var exported = (function (exports) {
         const ready = new Promise((resolve, reject) => ([markReady, failReady] = [resolve, reject]));
         // Nobody has to await it.
         ready.catch(() => { });
-        const session = {
+        const begun = {
             id,
             bus,
             hub,
@@ -1129,19 +1129,21 @@ var exported = (function (exports) {
             concurrency: carrier.concurrency,
             peers: new Map(),
             phase: 0 /* State.Waiting */,
-            status: 'waiting',
             isAttached: false,
             link: {
                 ready,
                 label,
                 close: () => session.close(),
                 get status() {
-                    return STATES[session.phase][1];
+                    return session.status;
                 },
             },
             report: createReporter(options.onError),
             takes,
             offer: carrier.offer,
+            get status() {
+                return STATES[session.phase][1];
+            },
             get state() {
                 return STATES[session.phase][0];
             },
@@ -1154,7 +1156,6 @@ var exported = (function (exports) {
                 if (before === 'closed')
                     return;
                 session.phase = state;
-                session.status = status;
                 if (status === before)
                     return;
                 if (status === 'open')
@@ -1164,7 +1165,7 @@ var exported = (function (exports) {
             },
             // Nothing of the bus's refers to a detached link, so a port that nobody uses can be collected.
             attach(isAttached) {
-                if (isAttached === session.isAttached)
+                if (isAttached === session.isAttached || session.phase === 6 /* State.Closed */)
                     return;
                 session.isAttached = isAttached;
                 members[isAttached ? 'add' : 'delete'](session);
@@ -1184,7 +1185,7 @@ var exported = (function (exports) {
                 session.enter(6 /* State.Closed */, cause);
                 carrier.stop();
                 session.peers.clear();
-                commands.drop(undefined, cause);
+                session.drop(undefined, cause);
                 if (!carrier.guest)
                     hub.review(true, cause);
             },
@@ -1201,7 +1202,7 @@ var exported = (function (exports) {
                 else if (frame[3] === 'want')
                     receiveWant(session, frame[4], frame[5], frame[6]);
                 else if (frame[3] !== 'value')
-                    commands.receive(frame);
+                    session.receiveCommand(frame);
                 else if (takes(frame[4]))
                     receiveValue(session, frame[4], frame[5], frame[6]);
             },
@@ -1217,11 +1218,8 @@ var exported = (function (exports) {
             ask: (...question) => session.tell('want', ...question),
             answer: (...value) => session.attempt(() => send([TAG, VERSION, id, 'value', ...value])),
             snapshot: (name, payload) => snapshot(session, name, payload, [payload]),
-            call: (...request) => commands.call(...request),
-            drop: (...which) => commands.drop(...which),
-            refuse: (errorFor) => commands.refuse(errorFor),
         };
-        const commands = createCommands(session);
+        const session = Object.assign(begun, createCommands(begun));
         const send = createOutbox(session);
         const relay = relayTo(session, send);
         return session;
@@ -1235,7 +1233,10 @@ var exported = (function (exports) {
         if (Array.isArray(value))
             return value.forEach(check);
         const [kind, keys] = [kindOf(value), Object.keys(value)];
-        const isLost = kind === 'Error' || ArrayBuffer.isView(value) || (!keys.length && !/^(Object|String|Number|Boolean)$/.test(kind));
+        // A field that someone has added, as a file picker adds `path`, doesn't bring the content along.
+        const isLost = /^(Error|Map|Set|Blob|File|ArrayBuffer)$/.test(kind) ||
+            ArrayBuffer.isView(value) ||
+            (!keys.length && !/^(Object|String|Number|Boolean)$/.test(kind));
         if (isLost)
             throw new TypeError(`JSON can't carry a value of the kind ${kind}`);
         for (const key of keys)

@@ -137,3 +137,37 @@ test('it takes no style from the page and gives none, fills a narrow parent, and
   });
   expect(seen).toEqual([[['fixed'], ['14px', 'normal'], false], ['block'], 1, 1, 0]);
 });
+
+test('its text has a contrast of 4.5 in light and in dark, and Hide folds it to its header', async ({ tab }) => {
+  await tab.run(() => (bus.trigger('unheard', 1), bus.send('absent').catch(() => {})));
+  await tab.expect(counted).toBe('2 records');
+  const [light, dark] = await tab.run(() => {
+    const linear = (part) => (part / 255 <= 0.04045 ? part / 255 / 12.92 : ((part / 255 + 0.055) / 1.055) ** 2.4);
+    function luminance(colour) {
+      const [red, green, blue] = colour.match(/[\d.]+/g).map(linear);
+      return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+    }
+    function backOf(element) {
+      const { backgroundColor } = getComputedStyle(element);
+      return backgroundColor.startsWith('rgba') ? backOf(element.parentElement) : luminance(backgroundColor);
+    }
+    function contrastOf(element) {
+      const pair = [luminance(getComputedStyle(element).color), backOf(element)];
+      return (Math.max(...pair) + 0.05) / (Math.min(...pair) + 0.05);
+    }
+    // No driver of all three can set the system's theme, so the rule's condition is set instead.
+    const [rule] = [...panel.adoptedStyleSheets[0].cssRules].filter(({ media }) => /dark/.test(media?.mediaText));
+    return ['not all', 'all'].map((condition) => {
+      rule.media.mediaText = condition;
+      const least = Math.min(...[...panel.querySelectorAll('section *')].map(contrastOf));
+      return { isDark: backOf(panel.querySelector('section')) < 0.5, least };
+    });
+  });
+  expect([light.isDark, dark.isDark]).toEqual([false, true]);
+  expect(Math.min(light.least, dark.least)).toBeGreaterThanOrEqual(4.5);
+  const shown = () => [...panel.querySelector('section').children].filter((part) => part.offsetHeight).length;
+  await tab.click(inPanel('header button'));
+  await tab.expect(shown).toBe(1);
+  await tab.click(inPanel('header button'));
+  await tab.expect(shown).toBe(3);
+});

@@ -26,6 +26,13 @@ describe.each([true, false])('cause before effect (ready: %s)', (isReady) => {
     expect(await heard()).toEqual(['created', 'paid 1', 'thanked 1', 'work 1', 'shipped']);
   });
 
+  test('an event of triggerAsync leaves once its handlers have finished, so they may await a command', async () => {
+    const { net, a, heard } = await linked();
+    a.on('cause', () => a.send('work'));
+    await net.outcome(a.triggerAsync('cause'));
+    expect(await heard()).toEqual(['work', 'cause']);
+  });
+
   test('a stopped event stays, and its effects leave', async () => {
     const { a, heard } = await linked();
     a.on('cause', () => (a.trigger('effect'), a.stopEvent()));

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
+import { inspect } from '../../src/inspect/index.js';
 import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
 import { ALL } from '../support/network.js';
 import added from './frames-v1-added.json';
@@ -144,5 +145,47 @@ test('an event that has two names on a server reaches each client under that of 
   expect([atTop, atChild].map(({ sent }) => sent.at(-1).slice(3, 6))).toEqual([
     ['event', 'shop.news', [1]],
     ['event', 'news', [1]],
+  ]);
+});
+
+test("a client that writes as fast as it may can't push a value's stamp past the server's clock", () => {
+  vi.useFakeTimers();
+  const [bus, flooder, honest] = [new Bus(), fakeSocket(), fakeSocket()];
+  const price = retain(bus, 'price');
+  const links = [flooder, honest].map((socket) => acceptSocket(bus, socket, { incoming: ['price'] }));
+  const write = (socket, value, time) =>
+    socket.say(JSON.stringify(['busbar', 1, 5, 'event', 'price', [value], [5], 1, [time, 5]]));
+  for (let count = 0; count < 25_000; count++) write(flooder, 'pinned', 2 ** 52 + count);
+  vi.advanceTimersByTime(100);
+  write(honest, 'free', Date.now() * 1000);
+  for (const { close } of links) close();
+  expect(price.get()).toBe('free');
+});
+
+test('what JSON would lose is refused also when it has a field of its own', () => {
+  const bus = new Bus();
+  const { close } = acceptSocket(bus, fakeSocket(), ALL);
+  for (const value of [new File([], 'a'), new Blob([]), new Map(), new Set(), new ArrayBuffer(1)]) {
+    const kind = value.constructor.name;
+    expect(() => bus.trigger('odd', Object.assign(value, { path: 'a' }))).toThrow(`a value of the kind ${kind}`);
+  }
+  close();
+});
+
+test("inspect tells of a server's link as of any other", () => {
+  const [bus, socket, records] = [new Bus(), fakeSocket(), []];
+  const stop = inspect(bus, (record) => records.push(record));
+  const { close } = acceptSocket(bus, socket, { label: 'ada', incoming: ['note'], outgoing: ['news'] });
+  for (const frame of [recorded.offer, recorded.event.with(4, 'note'), recorded.event.with(4, 'secret')])
+    socket.say(JSON.stringify(frame));
+  bus.trigger('news');
+  close();
+  stop();
+  expect(records).toMatchObject([
+    { kind: 'status', name: 'ada', status: 'open' },
+    { kind: 'event', name: 'note', from: 'ada' },
+    { kind: 'blocked', name: 'secret', from: 'ada' },
+    { kind: 'event', name: 'news', sentTo: ['ada'] },
+    { kind: 'status', name: 'ada', status: 'closed' },
   ]);
 });

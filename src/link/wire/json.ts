@@ -8,8 +8,11 @@ function check(value: unknown): void {
   if (typeof value !== 'object' || !value || typeof (value as Date).toJSON === 'function') return;
   if (Array.isArray(value)) return value.forEach(check);
   const [kind, keys] = [kindOf(value), Object.keys(value)];
+  // A field that someone has added, as a file picker adds `path`, doesn't bring the content along.
   const isLost =
-    kind === 'Error' || ArrayBuffer.isView(value) || (!keys.length && !/^(Object|String|Number|Boolean)$/.test(kind));
+    /^(Error|Map|Set|Blob|File|ArrayBuffer)$/.test(kind) ||
+    ArrayBuffer.isView(value) ||
+    (!keys.length && !/^(Object|String|Number|Boolean)$/.test(kind));
   if (isLost) throw new TypeError(`JSON can't carry a value of the kind ${kind}`);
   for (const key of keys) check(value[key as never]);
 }
