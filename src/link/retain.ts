@@ -87,6 +87,8 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
         for (const stop of stops) stop();
         slot.holder = undefined;
         slot.stamp = NO_STAMP;
+        // This puts it in line to be forgotten.
+        slotOf(wiring, name);
       };
     },
   };

@@ -385,3 +385,65 @@ test("a signal that the link's function aborts closes it", () => {
   const started = net.start(new Bus(), () => (controller.abort(), transport), { signal: controller.signal });
   expect([started.status, transport.close.mock.calls.length]).toEqual(['closed', 1]);
 });
+
+describe('a command that onStatus sends as the link opens', () => {
+  test('leaves after all that has waited', async () => {
+    const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
+    const heard = heardBy(b);
+    b.handle('load', (which) => void heard.push(['load', which]));
+    net.connect(a, b, { ...ALL, onStatus: (status) => status === 'open' && a.send('load', 'late') });
+    a.trigger('login');
+    a.send('load', 'early');
+    await net.settle();
+    expect(heard).toEqual([['login'], ['load', 'early'], ['load', 'late']]);
+  });
+
+  test('finds the peer that has come to a channel which all had left', async () => {
+    vi.useFakeTimers();
+    const [net, bus, outcomes] = [createNetwork(), new Bus(), []];
+    const [ours, ...others] = net.broadcast(3);
+    const onStatus = (status) => status === 'open' && outcomes.push(errorOf(bus.send('who')));
+    net.start(bus, ours, { ...ALL, onStatus });
+    for (const [index, channel] of others.entries()) {
+      const tab = new Bus();
+      tab.handle('who', () => index);
+      channel.inbox = [];
+      const { close } = net.start(tab, channel);
+      await net.pass(1000);
+      close();
+      await net.settle();
+    }
+    expect(await Promise.all(outcomes)).toEqual([0, 1]);
+  });
+});
+
+test('offers that differ only in their order are no news, which would circle a ring for ever', async () => {
+  const [net, hub] = [createNetwork(), new Bus()];
+  const [endpoint] = net.pair();
+  net.start(hub, endpoint);
+  net.connect(hub, new Bus());
+  async function framesAfter(names) {
+    endpoint.receive(
+      recorded.offer.with(
+        5,
+        names.map((name) => [name, 0]),
+      ),
+    );
+    await net.settle();
+    return net.sent.splice(0);
+  }
+  await framesAfter(['a', 'b']);
+  expect(await framesAfter(['b', 'a'])).toEqual([]);
+  expect(await framesAfter(['b'])).toHaveLength(1);
+});
+
+test('a first endpoint that greets, and ends before it has answered, is not made again', async () => {
+  const [net, bus, cause] = [createNetwork(), new Bus(), new Error('It threw just after link()')];
+  const [endpoint] = net.pair();
+  const transport = net.transportOn(endpoint);
+  const started = net.start(bus, () => transport, { ...ALL, onError() {} });
+  const sent = errorOf(bus.send('work', 0, { timeout: 50 }));
+  endpoint.receive(recorded.hello);
+  transport.end(cause);
+  expect([await sent, started.status]).toMatchObject([{ code: 'CLOSED', cause }, 'closed']);
+});

@@ -59,6 +59,20 @@ describe('on one bus', () => {
     expect(values).toEqual([0, 1]);
   });
 
+  test('thousands of names are all held, and 100,000 that come and go leave memory flat', async () => {
+    const [bus, heaps] = [new Bus(), []];
+    const held = Array.from({ length: 3000 }, (_, index) => retain(bus, `held.${index}`));
+    for (let round = 0; round < 50; round++) {
+      const controller = new AbortController();
+      for (let index = 0; index < 2000; index++) retain(bus, `row.${round}.${index}`, 0, controller).set(1);
+      controller.abort();
+      if (round % 49 === 0) heaps.push(await heapInUse());
+    }
+    held.forEach(({ set }, index) => set(index));
+    expect(held.every(({ get }, index) => get() === index)).toBe(true);
+    expect(heaps[1] - heaps[0]).toBeLessThan(2_000_000);
+  });
+
   test.each([
     () => retain(new Bus(), ''),
     () => retain(new Bus(), 'cart.*'),

@@ -22,6 +22,8 @@ function createHub({ routes = new Set(), waiting = new Set() }: Partial<Hub> = {
   const held = new Set<Candidate[]>();
   let turns = 0;
   let isStale = false;
+  /** While links open, what their `onStatus` sends joins the end of the queue. */
+  let isOpening = false;
   let grace: ReturnType<typeof setTimeout> | undefined;
 
   /** A peer that offers the command comes first, then a link that is starting, then a gateway, then a channel that is. */
@@ -88,11 +90,13 @@ function createHub({ routes = new Set(), waiting = new Set() }: Partial<Hub> = {
   function openGreeted(isClosing = false, cause?: unknown): void {
     clearTimeout(grace);
     grace = undefined;
+    isOpening = true;
     for (const member of routes) {
       if (member.state !== Stage.Greeted) continue;
       member.state = Stage.Open;
       member.markReady?.();
     }
+    isOpening = false;
     drain(isClosing, cause);
   }
 
@@ -106,7 +110,7 @@ function createHub({ routes = new Set(), waiting = new Set() }: Partial<Hub> = {
     request(bus, name, payload, reply, source, hops = 0) {
       const candidates = candidatesFor(routes, bus, name, source);
       const isEffect = candidates.some(({ member }) => isBehind(member));
-      const choice = isEffect ? 'wait' : choose(candidates, hops);
+      const choice = isEffect || (isOpening && candidates.length) ? 'wait' : choose(candidates, hops);
       if (choice === 'wait') return hold(candidates, bus, name, payload, reply, source, hops, isEffect);
       return choice?.member.call(choice.peer, choice.name, payload, reply, hops);
     },

@@ -110,6 +110,7 @@ export interface LinkedBus extends Wiring {
   id?: Id;
   serial?: number;
   slots?: Map<string, Slot>;
+  recentSlots?: Set<string>;
   /** The questions for retained values that it has passed on lately. */
   questions?: Set<Id>;
   /** Whether an event has yet to come by any link. */

@@ -86,5 +86,6 @@ export function offersFor(members: Set<Member>, member: Member): Offer[] {
       }
     }
   }
-  return [...distances];
+  // In any other order, the same offers could look new each time that they came round a ring.
+  return [...distances].sort();
 }

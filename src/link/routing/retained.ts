@@ -11,7 +11,7 @@ import { ancestry, takenAs } from './offers.js';
 /** That of a value which was never set. */
 export const NO_STAMP: Stamp = [0, 0];
 
-/** Past this many slots on a bus, the oldest that it doesn't hold is forgotten. */
+/** A slot that has no holder is forgotten once this many others have been made, or have lost theirs. */
 const MAX_SLOTS = 1000;
 
 const MAX_QUESTIONS = 10_000;
@@ -49,13 +49,13 @@ function judge(bus: LinkedBus, name: string, args: unknown[], trail: LinkTrail):
 
 export function slotOf(bus: LinkedBus, name: string): Slot {
   const slots = (bus.slots ??= new Map());
+  const recent = (bus.recentSlots ??= new Set());
   bus.gate ??= (...event) => judge(bus, ...event);
-  if (!slots.has(name)) {
-    for (const [old, { holder }] of slots) {
-      if (slots.size < MAX_SLOTS) break;
-      if (!holder) slots.delete(old);
-    }
-    slots.set(name, { stamp: NO_STAMP, clock: 0 });
+  if (!slots.has(name)) slots.set(name, { stamp: NO_STAMP, clock: 0 });
+  if (recent.add(name).size > MAX_SLOTS) {
+    const [oldest] = recent;
+    recent.delete(oldest);
+    if (!slots.get(oldest).holder) slots.delete(oldest);
   }
   return slots.get(name);
 }

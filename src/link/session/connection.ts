@@ -61,7 +61,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     const peer = session.peers.get(from);
     if (peer) peer.isSilent = false;
     else heardAt = Math.min(heardAt, Date.now());
-    hasHadPeer = true;
+    if (kind === 'offer') hasHadPeer = true;
     presence?.notice(frame);
     if (kind === 'hello' || kind === 'offer' || kind === 'bye') handshake.receive(frame);
     else session.receive(frame);

@@ -2,6 +2,7 @@
 
 import { shared } from '../../core/hidden.js';
 import { GRACE_MS } from '../routing/hub.js';
+import type { Peer } from '../routing/members.js';
 import { offersFor } from '../routing/offers.js';
 import { askAgain } from '../routing/retained.js';
 import { newId, type Frame, type Id, type Offer } from '../wire/protocol.js';
@@ -63,7 +64,7 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
     askAgain(session);
   }
 
-  function welcome(id: Id, fromRealm: Id): void {
+  function welcome(id: Id, fromRealm: Id, offers: Peer['offers']): void {
     // The other side was replaced without a goodbye. If it is still there after all, it will answer, and then stay.
     if (!isBroadcast && peers.size && fromRealm !== peerRealm && !replaced.has(id)) {
       if (replaced.size >= MAX_PEERS) replaced.clear();
@@ -75,7 +76,7 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
     }
     if (peers.size >= MAX_PEERS) forget(peers.keys().next().value!, 'was one too many');
     peerRealm = fromRealm;
-    peers.set(id, { id, offers: new Map(), load: 0 });
+    peers.set(id, { id, offers, load: 0 });
     session.attach(true);
     if (id !== lastGreeter) answer();
     if (session.phase === State.Waiting) session.enter(State.Greeted);
@@ -113,12 +114,12 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
         return answer();
       }
       if (frame[3] === 'offer') {
-        if (!peers.has(from)) welcome(from, frame[4]);
         const peer = peers.get(from);
-        if (peer)
-          peer.offers = new Map(
-            frame[5].map(([name, distance]) => [name, { distance, turn: peer.offers.get(name)?.turn ?? 0 }]),
-          );
+        const offers = new Map(
+          frame[5].map(([name, distance]) => [name, { distance, turn: peer?.offers.get(name)?.turn ?? 0 }]),
+        );
+        if (peer) peer.offers = offers;
+        else welcome(from, frame[4], offers);
       } else if (peers.has(from)) {
         cause = bidFarewell(from, frame[4]);
       }

@@ -1,0 +1,97 @@
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { Bus, retain } from '../../src/index.js';
+import { ALL, createNetwork } from '../support/network.js';
+
+const SIZE = 3;
+const deed = fc.tuple(
+  fc.constantFrom('send', 'send', 'stall', 'trigger', 'trigger', 'set', 'abort', 'cut', 'close', 'nothing', 'nothing'),
+  fc.nat(11),
+);
+const edge = fc.tuple(
+  fc.uniqueArray(fc.nat(SIZE - 1), { minLength: 2, maxLength: 2 }),
+  fc.constantFrom('given', 'owned', 'owned', 'channel'),
+  fc.constantFrom(undefined, 1),
+);
+
+test("whatever the user's callbacks do, commands settle and run once, events come once, values agree, and closed links leave nothing", async () => {
+  vi.useFakeTimers();
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(edge, { minLength: 1, maxLength: 4 }),
+      fc.array(deed, { maxLength: 60, size: 'max' }),
+      fc.infiniteStream(fc.nat(20)),
+      async (edges, script, choices) => {
+        const [net, buses] = [createNetwork(), Array.from({ length: SIZE }, () => new Bus())];
+        const [deeds, links, cuts, statuses, controllers, happenings, errors] = [[...script], [], [], [], [], [], []];
+        const unsettled = new Set();
+        function choose() {
+          if (net.sent.length > 5000) throw new Error(`The frames don't stop: ${JSON.stringify(net.sent.slice(-8))}`);
+          return choices.next().value;
+        }
+        const values = buses.map((bus) => retain(bus, 'value'));
+
+        /** Every callback does the next deed, so deeds happen in the middle of whatever the link is doing. */
+        function act() {
+          const [what, index] = deeds.shift() ?? [];
+          const [bus, id] = [buses[index % SIZE], deeds.length];
+          if (what === 'send' || what === 'stall') {
+            const { signal } = (controllers[controllers.length] = new AbortController());
+            unsettled.add(id);
+            const settle = () => unsettled.delete(id);
+            const options = { signal, timeout: 2000, onProgress: act };
+            bus.send(`job${(index + 1) % SIZE}`, [id, what], options).then(settle, settle);
+          }
+          if (what === 'trigger') bus.trigger('note', id);
+          if (what === 'set') values[index % SIZE].set(id);
+          if (what === 'abort') controllers.pop()?.abort();
+          if (what === 'cut') cuts[index % cuts.length]?.();
+          if (what === 'close') links[index % links.length]?.close();
+        }
+
+        buses.forEach((bus, at) => {
+          bus.on('note', (id) => (happenings.push(`note ${id} at ${at}`), act()));
+          bus.handle(`job${at}`, ([id, what], { signal, progress }) => {
+            happenings.push(`job ${id}`);
+            signal.onabort = act;
+            progress();
+            act();
+            return what === 'stall' ? new Promise(() => {}) : id;
+          });
+        });
+        for (const { subscribe } of values) subscribe((value) => value === undefined || act());
+        for (const [members, kind, concurrency] of edges) {
+          const ends = members.map((member) => buses[member]);
+          const options = ends.map(() => {
+            const heard = (statuses[statuses.length] = []);
+            const onError = (error) => errors.push(error);
+            return { ...ALL, concurrency, onError, onStatus: (status) => (heard.push(status), act()) };
+          });
+          if (kind === 'channel') {
+            links.push(...net.broadcast(2).map((channel, side) => net.start(ends[side], channel, options[side])));
+          } else {
+            const made = (kind === 'owned' ? net.connectOwned : net.connect)(...ends, ...options);
+            links.push(...made.links);
+            cuts.push(made.cut);
+          }
+        }
+        while (deeds.length) {
+          act();
+          await (choose() % 3 ? net.step(choose()) : net.pass(100, choose));
+        }
+        await net.pass(5000, choose);
+        expect([[...unsettled], happenings, errors]).toEqual([[], [...new Set(happenings)], []]);
+        edges.forEach(([[near, far]], index) => {
+          if (links.slice(2 * index, 2 * index + 2).some(({ status }) => status === 'closed')) return;
+          expect([links[2 * index].status, values[near].get()]).toEqual(['open', values[far].get()]);
+        });
+        for (const { close } of links) close();
+        const frames = net.sent.length;
+        for (const bus of buses) bus.trigger('note');
+        await net.settle();
+        expect([net.sent.length, vi.getTimerCount()]).toEqual([frames, 0]);
+        for (const heard of statuses) expect(heard.indexOf('closed')).toBe(heard.length - 1);
+      },
+    ),
+  );
+});
