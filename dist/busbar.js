@@ -441,7 +441,8 @@ var exported = (function (exports) {
                 }
             }
         }
-        return [...distances];
+        // In any other order, the same offers could look new each time that they came round a ring.
+        return [...distances].sort();
     }
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
@@ -1506,6 +1507,8 @@ var exported = (function (exports) {
         const held = new Set();
         let turns = 0;
         let isStale = false;
+        /** While links open, what their `onStatus` sends joins the end of the queue. */
+        let isOpening = false;
         let grace;
         /** A peer that offers the command comes first, then a link that is starting, then a gateway, then a channel that is. */
         function choose(candidates, hops) {
@@ -1558,12 +1561,14 @@ var exported = (function (exports) {
             var _a;
             clearTimeout(grace);
             grace = undefined;
+            isOpening = true;
             for (const member of routes) {
                 if (member.state !== 1 /* Stage.Greeted */)
                     continue;
                 member.state = 3 /* Stage.Open */;
                 (_a = member.markReady) === null || _a === void 0 ? void 0 : _a.call(member);
             }
+            isOpening = false;
             drain(isClosing, cause);
         }
         const hub = {
@@ -1574,7 +1579,7 @@ var exported = (function (exports) {
             request(bus, name, payload, reply, source, hops = 0) {
                 const candidates = candidatesFor(routes, bus, name, source);
                 const isEffect = candidates.some(({ member }) => isBehind(member));
-                const choice = isEffect ? 'wait' : choose(candidates, hops);
+                const choice = isEffect || (isOpening && candidates.length) ? 'wait' : choose(candidates, hops);
                 if (choice === 'wait')
                     return hold(candidates, bus, name, payload, reply, source, hops, isEffect);
                 return choice === null || choice === void 0 ? void 0 : choice.member.call(choice.peer, choice.name, payload, reply, hops);
@@ -1631,7 +1636,7 @@ var exported = (function (exports) {
     // and a bus that holds nothing passes both on, and remembers the question for the links that come later.
     /** That of a value which was never set. */
     const NO_STAMP = [0, 0];
-    /** Past this many slots on a bus, the oldest that it doesn't hold is forgotten. */
+    /** A slot that has no holder is forgotten once this many others have been made, or have lost theirs. */
     const MAX_SLOTS = 1000;
     const MAX_QUESTIONS = 10000;
     const isLater = (a, b) => (a[0] - b[0] || a[1] - b[1]) > 0;
@@ -1671,17 +1676,17 @@ var exported = (function (exports) {
         return true;
     }
     function slotOf(bus, name) {
-        var _a, _b;
+        var _a, _b, _c;
         const slots = ((_a = bus.slots) !== null && _a !== void 0 ? _a : (bus.slots = new Map()));
-        (_b = bus.gate) !== null && _b !== void 0 ? _b : (bus.gate = (...event) => judge(bus, ...event));
-        if (!slots.has(name)) {
-            for (const [old, { holder }] of slots) {
-                if (slots.size < MAX_SLOTS)
-                    break;
-                if (!holder)
-                    slots.delete(old);
-            }
+        const recent = ((_b = bus.recentSlots) !== null && _b !== void 0 ? _b : (bus.recentSlots = new Set()));
+        (_c = bus.gate) !== null && _c !== void 0 ? _c : (bus.gate = (...event) => judge(bus, ...event));
+        if (!slots.has(name))
             slots.set(name, { stamp: NO_STAMP, clock: 0 });
+        if (recent.add(name).size > MAX_SLOTS) {
+            const [oldest] = recent;
+            recent.delete(oldest);
+            if (!slots.get(oldest).holder)
+                slots.delete(oldest);
         }
         return slots.get(name);
     }
@@ -2199,7 +2204,7 @@ var exported = (function (exports) {
             offer(offersFor(hub.routes, session), true);
             askAgain(session);
         }
-        function welcome(id, fromRealm) {
+        function welcome(id, fromRealm, offers) {
             // The other side was replaced without a goodbye. If it is still there after all, it will answer, and then stay.
             if (!isBroadcast && peers.size && fromRealm !== peerRealm && !replaced.has(id)) {
                 if (replaced.size >= MAX_PEERS)
@@ -2213,7 +2218,7 @@ var exported = (function (exports) {
             if (peers.size >= MAX_PEERS)
                 forget(peers.keys().next().value, 'was one too many');
             peerRealm = fromRealm;
-            peers.set(id, { id, offers: new Map(), load: 0 });
+            peers.set(id, { id, offers, load: 0 });
             session.attach(true);
             if (id !== lastGreeter)
                 answer();
@@ -2253,11 +2258,12 @@ var exported = (function (exports) {
                     return answer();
                 }
                 if (frame[3] === 'offer') {
-                    if (!peers.has(from))
-                        welcome(from, frame[4]);
                     const peer = peers.get(from);
+                    const offers = new Map(frame[5].map(([name, distance]) => { var _a, _b; return [name, { distance, turn: (_b = (_a = peer === null || peer === void 0 ? void 0 : peer.offers.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 }]; }));
                     if (peer)
-                        peer.offers = new Map(frame[5].map(([name, distance]) => { var _a, _b; return [name, { distance, turn: (_b = (_a = peer.offers.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 }]; }));
+                        peer.offers = offers;
+                    else
+                        welcome(from, frame[4], offers);
                 }
                 else if (peers.has(from)) {
                     cause = bidFarewell(from, frame[4]);
@@ -2373,7 +2379,8 @@ var exported = (function (exports) {
                 peer.isSilent = false;
             else
                 heardAt = Math.min(heardAt, Date.now());
-            hasHadPeer = true;
+            if (kind === 'offer')
+                hasHadPeer = true;
             presence === null || presence === void 0 ? void 0 : presence.notice(frame);
             if (kind === 'hello' || kind === 'offer' || kind === 'bye')
                 handshake.receive(frame);
@@ -2977,6 +2984,8 @@ var exported = (function (exports) {
                         stop();
                     slot.holder = undefined;
                     slot.stamp = NO_STAMP;
+                    // This puts it in line to be forgotten.
+                    slotOf(wiring, name);
                 };
             },
         };
