@@ -1666,8 +1666,10 @@ var exported = (function (exports) {
         return {
             post(frame) {
                 // The server's hello starts the handshake, and closing the socket says goodbye.
-                if (frame[3] !== 'hello' && frame[3] !== 'bye')
-                    watched === null || watched === void 0 ? void 0 : watched.send(stringify(frame));
+                if (frame[3] === 'hello' || frame[3] === 'bye')
+                    return;
+                // The server reads this side's stamps by its clock, also those of an earlier connection.
+                watched === null || watched === void 0 ? void 0 : watched.send(stringify((frame[3] === 'offer' ? [...frame, timeNow()] : frame)));
             },
             listen(receive, end) {
                 function start(socket) {
@@ -1802,6 +1804,12 @@ var exported = (function (exports) {
         /** How far its clock has been seen ahead of the server's. Stamps are shifted by that both ways, which keeps their order. */
         let ahead = 0;
         const latestFor = (name) => { var _a, _b, _c; return Math.max(timeNow(), ((_c = (_b = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name)) === null || _b === void 0 ? void 0 : _b.clock) !== null && _c !== void 0 ? _c : 0) + 1); };
+        /** The random part of a millisecond keeps the shifts of two connections from giving two writes one stamp. */
+        function readClock(time) {
+            const lead = time - timeNow();
+            if (lead > ahead)
+                ahead = lead + Math.ceil(Math.random() * 999);
+        }
         function ourStamp(name, [time, writer]) {
             ahead = Math.max(ahead, time - latestFor(name));
             return [time && Math.max(time - ahead, 1), writer];
@@ -1832,6 +1840,8 @@ var exported = (function (exports) {
                 id !== null && id !== void 0 ? id : (id = frame[2]);
                 switch (frame[3]) {
                     case 'offer':
+                        if (Number.isSafeInteger(frame[6]))
+                            readClock(frame[6]);
                         return [TAG, VERSION, id, 'offer', 0, []];
                     case 'event':
                         return event(frame);

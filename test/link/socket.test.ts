@@ -4,28 +4,9 @@ import { Bus, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
 import { ALL } from '../support/network.js';
+import { fakeSocket } from '../support/socket.js';
 import added from './frames-v1-added.json';
 import recorded from './frames-v1.json';
-
-/** A standard WebSocket, as far as a link can tell. `say` calls the listener directly, so that what it throws shows. */
-function fakeSocket() {
-  const listeners = {};
-  return {
-    readyState: 1,
-    bufferedAmount: 0,
-    sent: [],
-    send(text) {
-      this.sent.push(JSON.parse(text));
-    },
-    close(code, reason) {
-      if (code !== 1000 && code < 3000) throw new DOMException('', 'InvalidAccessError');
-      Object.assign(this, { readyState: 2, code, reason });
-    },
-    addEventListener: (type, listener) => (listeners[type] = listener),
-    removeEventListener: (type) => delete listeners[type],
-    say: (data) => listeners.message?.({ data }),
-  };
-}
 
 test('whatever a client sends, nothing is thrown or let past incoming, and it is served or closed with a reason', () => {
   const junk = fc.oneof(
@@ -108,6 +89,16 @@ test('one more client costs the others no frame, and the event that all get is w
     1, 100,
   ]);
   for (const { close } of links) close();
+});
+
+test("a client's offer bears its clock, as recorded", async () => {
+  vi.useFakeTimers({ now: added.offer[6] / 1000 });
+  const socket = fakeSocket();
+  const { close } = linkSocket(new Bus(), () => socket);
+  await vi.advanceTimersByTimeAsync(0);
+  socket.say(JSON.stringify(recorded.hello));
+  close();
+  expect(socket.sent.map((frame) => frame.with(2, 4001).with(4, 5001))).toEqual([added.offer]);
 });
 
 test('a function that throws or rejects is tried again', async () => {

@@ -7,7 +7,7 @@ import { connect } from '../session/connection.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import type { Adapter } from '../transports/transport.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
-import type { Frame } from '../wire/protocol.js';
+import { timeNow, type Frame } from '../wire/protocol.js';
 import { checkSocket, HEARTBEAT_MS, isBeat, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
 
 const isFinal = (code = 0): boolean => code === POLICY_VIOLATION || code >= 4000;
@@ -18,7 +18,9 @@ function adapterOf(coming: Socket | Promise<Socket>): Adapter {
   return {
     post(frame) {
       // The server's hello starts the handshake, and closing the socket says goodbye.
-      if (frame[3] !== 'hello' && frame[3] !== 'bye') watched?.send(stringify(frame as Frame));
+      if (frame[3] === 'hello' || frame[3] === 'bye') return;
+      // The server reads this side's stamps by its clock, also those of an earlier connection.
+      watched?.send(stringify((frame[3] === 'offer' ? [...frame, timeNow()] : frame) as Frame));
     },
     listen(receive, end) {
       function start(socket: Socket): void {

@@ -41,6 +41,12 @@ export function createStranger(bus: LinkedBus): Stranger {
 
   const latestFor = (name: string): number => Math.max(timeNow(), (bus.slots?.get(name)?.clock ?? 0) + 1);
 
+  /** The random part of a millisecond keeps the shifts of two connections from giving two writes one stamp. */
+  function readClock(time: number): void {
+    const lead = time - timeNow();
+    if (lead > ahead) ahead = lead + Math.ceil(Math.random() * 999);
+  }
+
   function ourStamp(name: string, [time, writer]: Stamp): Stamp {
     ahead = Math.max(ahead, time - latestFor(name));
     return [time && Math.max(time - ahead, 1), writer];
@@ -71,6 +77,7 @@ export function createStranger(bus: LinkedBus): Stranger {
       id ??= frame[2];
       switch (frame[3]) {
         case 'offer':
+          if (Number.isSafeInteger(frame[6])) readClock(frame[6]!);
           return [TAG, VERSION, id, 'offer', 0, []];
         case 'event':
           return event(frame);

@@ -44,8 +44,8 @@ export type Failure =
 export type Body =
   /** Asks each peer for its offer. */
   | [kind: 'hello']
-  /** All that the sender serves. The first one also says that it is ready. */
-  | [kind: 'offer', realm: Id, offers: Offer[]]
+  /** All that the sender serves. The first one also says that it is ready. A socket's client adds its clock. */
+  | [kind: 'offer', realm: Id, offers: Offer[], time?: number]
   /** The sender has closed its link for good, or its page is going away and may come back. */
   | [kind: 'bye', forGood: boolean]
   /** `via` lists the buses that have heard it. The first of them gave it `serial`, which only ever rises. */
