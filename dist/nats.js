@@ -696,7 +696,10 @@ var exported = (function (exports) {
     }
 
     // The trail of what has come by a link.
-    /** Without `via` it is no event of the peer's, but a retained value that brings a holder up to date. */
+    /**
+     * Without `via` it is no event of the peer's, but a retained value that brings a holder up to date.
+     * One literal avoids the second allocation that adding to `startTrail()` would take.
+     */
     const trailFrom = (from, origin, name, stamp, via, serial) => ({
         heard: new SmallSet(),
         origin,

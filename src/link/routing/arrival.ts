@@ -5,7 +5,10 @@ import type { Wiring } from '../../bus/wiring.js';
 import type { Id, Stamp } from '../wire/protocol.js';
 import type { LinkTrail, Member } from './members.js';
 
-/** Without `via` it is no event of the peer's, but a retained value that brings a holder up to date. */
+/**
+ * Without `via` it is no event of the peer's, but a retained value that brings a holder up to date.
+ * One literal avoids the second allocation that adding to `startTrail()` would take.
+ */
 export const trailFrom = (
   from: Member,
   origin: Wiring,
