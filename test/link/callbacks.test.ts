@@ -1,7 +1,81 @@
+// What the user's callbacks may do while a link is in the middle of something.
+
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
-import { ALL, createNetwork } from '../support/network.js';
+import { ALL, createNetwork, heardBy } from '../support/network.js';
+import recorded from './frames-v1.json';
+
+test('a link that is closed by the abort of a replaced peer stays closed, and takes no more events', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  const [endpoint] = net.pair();
+  const started = net.start(bus, endpoint);
+  bus.handle('stall', (_, { signal }) => new Promise(() => (signal.onabort = started.close)));
+  endpoint.receive(['busbar', 1, 1, 'offer', 1, []]);
+  endpoint.receive(['busbar', 1, 1, 'call', 0, 1, 'stall', 0]);
+  endpoint.receive(['busbar', 1, 2, 'offer', 2, [['far', 0]]]);
+  const failed = bus.send('far', 0, { timeout: 50 });
+  await expect(failed).rejects.toMatchObject({ code: 'NO_HANDLER' });
+  expect(started.status).toBe('closed');
+});
+
+test.each(['returns', 'throws'])(
+  'a function that closes its link, and then %s, is not called again',
+  async (ending) => {
+    vi.useFakeTimers();
+    const [net, transports] = [createNetwork(), []];
+    const [endpoint] = net.pair();
+    const make = vi.fn(() => {
+      if (transports.length) started.close();
+      if (transports.length && ending === 'throws') throw new Error('Given up');
+      return (transports[transports.length] = net.transportOn(endpoint));
+    });
+    const started = net.start(new Bus(), make, { ...ALL, onError() {} });
+    endpoint.receive(recorded.offer);
+    transports[0].end();
+    await net.pass(2000);
+    expect([make.mock.calls.length, vi.getTimerCount()]).toEqual([2, 0]);
+    for (const { close } of transports) expect(close).toHaveBeenCalledOnce();
+  },
+);
+
+test("a signal that the link's function aborts closes it", () => {
+  const [net, controller] = [createNetwork(), new AbortController()];
+  const transport = net.transportOn(net.pair()[0]);
+  const started = net.start(new Bus(), () => (controller.abort(), transport), { signal: controller.signal });
+  expect([started.status, transport.close.mock.calls.length]).toEqual(['closed', 1]);
+});
+
+describe('a command that onStatus sends as the link opens', () => {
+  test('leaves after all that has waited', async () => {
+    const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
+    const heard = heardBy(b);
+    b.handle('load', (which) => void heard.push(['load', which]));
+    net.connect(a, b, { ...ALL, onStatus: (status) => status === 'open' && a.send('load', 'late') });
+    a.trigger('login');
+    a.send('load', 'early');
+    await net.settle();
+    expect(heard).toEqual([['login'], ['load', 'early'], ['load', 'late']]);
+  });
+
+  test('finds the peer that has come to a channel which all had left', async () => {
+    vi.useFakeTimers();
+    const [net, bus, outcomes] = [createNetwork(), new Bus(), []];
+    const [ours, ...others] = net.broadcast(3);
+    const onStatus = (status) => status === 'open' && outcomes.push(bus.send('who').catch((error) => error));
+    net.start(bus, ours, { ...ALL, onStatus });
+    for (const [index, channel] of others.entries()) {
+      const tab = new Bus();
+      tab.handle('who', () => index);
+      channel.inbox = [];
+      const { close } = net.start(tab, channel);
+      await net.pass(1000);
+      close();
+      await net.settle();
+    }
+    expect(await Promise.all(outcomes)).toEqual([0, 1]);
+  });
+});
 
 const SIZE = 3;
 const deed = fc.tuple(
