@@ -5,7 +5,8 @@ const project = (name, include, options) => ({ extends: true, test: { name, incl
 export default defineConfig({
   test: {
     setupFiles: ['test/support/setup.ts'],
-    execArgv: ['--expose-gc'],
+    // A compiler job in the background holds the functions that it has seen, which a test of memory would take for a leak.
+    execArgv: ['--expose-gc', '--no-concurrent-recompilation'],
     expect: { requireAssertions: true },
     testTimeout: 60_000,
     projects: [
