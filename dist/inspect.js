@@ -1251,6 +1251,8 @@ var exported = (function (exports) {
             count++;
         return count;
     }
+    /** Whether a bus or one of its ancestors has a handler for the command. */
+    const isHandled = (bus, name) => [...ancestry(bus)].some(([at, prefix]) => at.commands.lists[prefix + name]);
     const hasStrayStar = (name) => name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));
     function createWarnings(tell) {
         const given = new Set();
@@ -1303,8 +1305,7 @@ var exported = (function (exports) {
                 }
             },
             unheard(bus, name) {
-                const isCommand = [...ancestry(bus)].some(([at, prefix]) => countOf(at.commands, prefix + name));
-                if (isCommand)
+                if (isHandled(bus, name))
                     warn(bus, name, `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`);
             },
             handled(bus, name) {
@@ -1409,7 +1410,7 @@ var exported = (function (exports) {
                 if (!base)
                     return start(reply);
                 const [cause, startedAt] = [currentCause(), performance.now()];
-                const isLocal = [...ancestry(at)].some(([each, prefix]) => each.commands.lists[prefix + String(name)]);
+                const isLocal = isHandled(at, String(name));
                 let isSettled = false;
                 const settle = (outcome, value) => {
                     if (isSettled)
@@ -1751,13 +1752,14 @@ var exported = (function (exports) {
                     left.delete(left.keys().next().value);
             },
             draw() {
-                const now = [links(), values()];
+                const [statuses, retained] = [links(), values()];
+                const text = JSON.stringify([statuses, retained]);
                 // Drawing the same again would end a selection.
-                if (JSON.stringify(now) === drawn)
+                if (text === drawn)
                     return;
-                drawn = JSON.stringify(now);
+                drawn = text;
                 const section = (title, items) => items.length ? [element('dt', {}, title), element('dd', {}, ...items)] : [];
-                overview.replaceChildren(...section('Links', now[0].map((link) => badge(...link))), ...section('Retained', now[1].map(([name, value]) => element('div', { class: 'value', title: value }, element('b', {}, name), ` ${value}`))));
+                overview.replaceChildren(...section('Links', statuses.map((link) => badge(...link))), ...section('Retained', retained.map(([name, value]) => element('div', { class: 'value', title: value }, element('b', {}, name), ` ${value}`))));
             },
         };
     }

@@ -1,4 +1,4 @@
-// The set-ups of docs/links.md for a sandboxed frame and a service worker, as they are written there.
+// The set-ups of docs/endpoints.md for a sandboxed frame and a service worker, as they are written there.
 
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

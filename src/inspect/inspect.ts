@@ -10,7 +10,7 @@ import { membersOf, type LinkTrail, type Member } from '../link/routing/members.
 import { ancestry } from '../link/routing/offers.js';
 import { attach } from './attach.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
-import { createWarnings } from './warnings.js';
+import { createWarnings, isHandled } from './warnings.js';
 
 /** Options of `inspect`. */
 export interface InspectOptions {
@@ -124,7 +124,7 @@ export function inspect(
       const base = begin('command', at, name);
       if (!base) return start(reply);
       const [cause, startedAt] = [currentCause(), performance.now()];
-      const isLocal = [...ancestry(at)].some(([each, prefix]) => each.commands!.lists[prefix + String(name)]);
+      const isLocal = isHandled(at, String(name));
       let isSettled = false;
       const settle = (outcome: CommandRecord['outcome'], value: unknown): void => {
         if (isSettled) return;

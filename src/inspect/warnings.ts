@@ -28,6 +28,10 @@ function countOf({ lists }: HandlerTable, name: string): number {
   return count;
 }
 
+/** Whether a bus or one of its ancestors has a handler for the command. */
+export const isHandled = (bus: Wiring, name: string): boolean =>
+  [...ancestry(bus)].some(([at, prefix]) => at.commands!.lists[prefix + name]);
+
 const hasStrayStar = (name: string): boolean =>
   name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));
 
@@ -83,8 +87,7 @@ export function createWarnings(tell: (bus: Wiring, name: string, message: string
     },
 
     unheard(bus, name) {
-      const isCommand = [...ancestry(bus)].some(([at, prefix]) => countOf(at.commands!, prefix + name));
-      if (isCommand)
+      if (isHandled(bus, name))
         warn(bus, name, `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`);
     },
 

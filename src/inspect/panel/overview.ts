@@ -48,20 +48,21 @@ export function createOverview(bus: LinkedBus): Overview {
     },
 
     draw() {
-      const now = [links(), values()] as const;
+      const [statuses, retained] = [links(), values()];
+      const text = JSON.stringify([statuses, retained]);
       // Drawing the same again would end a selection.
-      if (JSON.stringify(now) === drawn) return;
-      drawn = JSON.stringify(now);
+      if (text === drawn) return;
+      drawn = text;
       const section = (title: string, items: HTMLElement[]): HTMLElement[] =>
         items.length ? [element('dt', {}, title), element('dd', {}, ...items)] : [];
       overview.replaceChildren(
         ...section(
           'Links',
-          now[0].map((link) => badge(...link)),
+          statuses.map((link) => badge(...link)),
         ),
         ...section(
           'Retained',
-          now[1].map(([name, value]) =>
+          retained.map(([name, value]) =>
             element('div', { class: 'value', title: value }, element('b', {}, name), ` ${value}`),
           ),
         ),

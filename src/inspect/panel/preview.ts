@@ -9,8 +9,7 @@ const MAX_TEXT = 200;
 const MAX_VALUES = 40;
 
 /** The text is a copy: a mere slice would keep the whole alive. */
-export const quoted = (text: string): string =>
-  JSON.stringify(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
+const quoted = (text: string): string => JSON.stringify(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
 
 export const shortened = (text: string): string => (text.length > MAX_TEXT ? JSON.parse(quoted(text)) : text);
 

@@ -24,7 +24,7 @@ export interface Socket {
 }
 
 const OPEN = 1;
-export const NORMAL_CLOSE = 1000;
+const NORMAL_CLOSE = 1000;
 export const POLICY_VIOLATION = 1008;
 
 export const HEARTBEAT_MS = 10_000;

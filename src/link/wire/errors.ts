@@ -5,7 +5,7 @@ import { BusError } from '../../bus/error.js';
 /** How many events may wait for one link, and how many commands for all the links of a bus. */
 export const QUEUE_LIMIT = 10_000;
 
-export const messageOf = (cause: unknown): string => String((cause as Error | undefined)?.message ?? cause);
+const messageOf = (cause: unknown): string => String((cause as Error | undefined)?.message ?? cause);
 
 /** `what` is what had yet to happen. */
 export const closed = (what: string, cause?: unknown): BusError =>
