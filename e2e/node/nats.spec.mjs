@@ -1,4 +1,5 @@
 import { Bus, link, retain } from 'busbar';
+import { inspect } from 'busbar/inspect';
 import { linkNats } from 'busbar/nats';
 import { expect, test as base } from 'playwright/test';
 import { natsFixture } from '../support/nats.mjs';
@@ -244,4 +245,19 @@ test('a retained value reaches a joiner from any holder, and comes from a joiner
   linkNats(source, await nats.connect(), { outgoing: ['price'] });
   await expect.poll(() => values.map(({ get }) => get())).toEqual([2, 2, 2]);
   expect(late.heard).toHaveLength(2);
+});
+
+test('inspect tells of a link to NATS by its label', async ({ join }) => {
+  const [a, b, records] = [await join({ ...ALL, label: 'cluster' }), await join(ALL, { work: () => 'done' }), []];
+  const stop = inspect(a.bus, (record) => records.push(record));
+  a.bus.trigger('out');
+  b.bus.trigger('in');
+  await expect.poll(() => records).toHaveLength(2);
+  await a.bus.send('work');
+  stop();
+  expect(records).toMatchObject([
+    { kind: 'event', name: 'out', sentTo: ['cluster'] },
+    { kind: 'event', name: 'in', from: 'cluster' },
+    { kind: 'command', name: 'work', outcome: 'ok', where: 'cluster' },
+  ]);
 });

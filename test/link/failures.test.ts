@@ -107,6 +107,23 @@ describe('an owned endpoint', () => {
   });
 });
 
+test.each([
+  [true, [['late']]],
+  [false, [['early'], ['late']]],
+])('a Transport whose isBroadcast is %s gives a peer that comes later %j', async (isBroadcast, events) => {
+  const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
+  const heard = heardBy(b);
+  const [near, far] = net.pair().map((endpoint) => Object.assign(net.transportOn(endpoint), { isBroadcast }));
+  net.start(a, near);
+  a.trigger('early');
+  await net.settle();
+  net.start(b, far);
+  await net.settle();
+  a.trigger('late');
+  await net.settle();
+  expect(heard).toEqual(events);
+});
+
 describe('a pool', () => {
   /** Workers that answer a job when the test calls `finish(job)`. */
   async function pool(size, options) {

@@ -101,6 +101,24 @@ test("a client's offer bears its clock, as recorded", async () => {
   expect(socket.sent.map((frame) => frame.with(2, 4001).with(4, 5001))).toEqual([added.offer]);
 });
 
+test.each([
+  [1008, 'closed', 1],
+  [4000, 'closed', 1],
+  [4999, 'closed', 1],
+  [1000, 'waiting', 2],
+  [1013, 'waiting', 2],
+  [3013, 'waiting', 2],
+])('after a close with code %i a client is %s, and has made %i sockets', async (code, status, sockets) => {
+  vi.useFakeTimers();
+  const make = vi.fn(fakeSocket);
+  const started = linkSocket(new Bus(), make, { onError() {} });
+  await vi.advanceTimersByTimeAsync(0);
+  make.mock.results[0].value.hangUp(code);
+  await vi.advanceTimersByTimeAsync(1000);
+  expect([started.status, make.mock.calls.length]).toEqual([status, sockets]);
+  started.close();
+});
+
 test('a function that throws or rejects is tried again', async () => {
   vi.useFakeTimers();
   const [make, onError] = [

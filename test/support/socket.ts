@@ -15,5 +15,6 @@ export function fakeSocket() {
     addEventListener: (type, listener) => (listeners[type] = listener),
     removeEventListener: (type) => delete listeners[type],
     say: (data) => listeners.message?.({ data }),
+    hangUp: (code) => listeners.close?.({ code }),
   };
 }
