@@ -3,13 +3,10 @@ import { expect, test } from 'playwright/test';
 import { bundle, ourSizes } from '../../bench/sizes.mjs';
 import { imports } from '../support/imports.mjs';
 
-// Where a budget is missed, `sizeMisses` keeps the miss from growing.
-const { sizeBudgets, sizeMisses } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { sizeBudgets } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 for (const [name, measure] of Object.entries(ourSizes)) {
-  const title =
-    name in sizeMisses ? `${name} misses its budget by no more than it did` : `${name} stays within its budget`;
-  test(title, () => expect(measure()).toBeLessThanOrEqual(sizeMisses[name] ?? sizeBudgets[name]));
+  test(`${name} stays within its budget`, () => expect(measure()).toBeLessThanOrEqual(sizeBudgets[name]));
 }
 
 test('a bundler keeps nothing that was not imported', () => {
