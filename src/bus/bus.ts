@@ -23,7 +23,9 @@ import { noHandler } from './error.js';
 import { hasRelay, Router, subscriptionsFor } from './router.js';
 import { createStream, type StreamOptions } from './stream.js';
 import type { CommandHandler, HandleOptions, SendArgs, Within } from './types.js';
-import { WIRING, wiringOf, type Cancel, type Reply } from './wiring.js';
+import { WIRING, wiringOf, type Relay, type Start } from './wiring.js';
+
+const COMMAND_TIMEOUT_MS = 30_000;
 
 /** A `Bus` with any event map, from any copy of Busbar. */
 export type AnyBus = Pick<Bus, 'stopEvent'> & {
@@ -37,27 +39,17 @@ export type AnyBus = Pick<Bus, 'stopEvent'> & {
 export type ChildBus<Events, Namespace extends string> =
   Within<Events, Namespace> extends infer Own ? ([Own] extends [EventMap<Own>] ? Bus<Own> : never) : never;
 
-type Connected = { [WIRING]: Router };
+type Routed = { [WIRING]: Router };
 
-function connect(bus: Connected, parent?: Router, prefix?: string): void {
-  const router: Router = new Router(
-    bus,
-    (name, args, trail) => deliver(router, bus, name, args, trail),
-    parent,
-    prefix,
-  );
+function attachRouter(bus: Routed, parent?: Router, prefix?: string): void {
+  const deliverHere: Relay = (name, args, trail) => deliver(router, bus, name, args, trail);
+  const router = new Router(bus, deliverHere, parent, prefix);
   bus[WIRING] = router;
 }
 
-function triggerOnward(this: Connected, name: string, ...args: unknown[]): void {
+/** It takes the arguments spread, so that `trigger` makes no array for an event that stays on its own bus. */
+function triggerOnward(this: Routed, name: string, ...args: unknown[]): void {
   deliver(this[WIRING], this, name, args);
-}
-
-/** Why nothing took a command, as far as this side knows. */
-function explain(router: Router, name: string): string {
-  const isEvent = subscriptionsFor(router, name).some((entry) => !entry.details?.isPattern);
-  const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
-  return here + (router.family.links?.explain?.(router, name) ?? '');
 }
 
 /**
@@ -74,13 +66,13 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
 
   constructor(options?: EmitterOptions) {
     super(options);
-    connect(this);
+    attachRouter(this);
   }
 
   override trigger<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): void;
   override trigger(...event: Parameters<typeof dispatch>): void {
     const router = this[WIRING];
-    // An event that leads nowhere avoids its trail.
+    // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a trail.
     if (router.parent === undefined && !hasRelay(router, event[0])) dispatch.apply(this, event);
     else triggerOnward.apply(this, event);
   }
@@ -102,7 +94,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   child(namespace = ''): unknown {
     if (typeof namespace !== 'string') throw expected('the namespace to be a string', namespace);
     const child = new Bus(stateOf(this).options);
-    connect(child, this[WIRING], namespace && `${namespace}.`);
+    attachRouter(child, this[WIRING], namespace ? `${namespace}.` : '');
     return child;
   }
 
@@ -114,8 +106,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
    * const stop = bus.pipe('cart.**', analytics);
    */
   pipe<Name extends NameOrPattern<Events>>(pattern: KnownName<Events, Name>, target: AnyBus): () => void {
-    this[WIRING].hasPipes = true;
-    return this[WIRING].relay(pattern, wiringOf(target).deliver);
+    return this[WIRING].pipe(pattern, wiringOf(target));
   }
 
   /**
@@ -141,7 +132,9 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     name: Name,
     ...args: TriggerArgs<Events, Name>
   ): Promise<Awaited<ResultOf<Events, Name>>[]> {
-    const results: Awaited<ResultOf<Events, Name>>[] = await Promise.resolve([]);
+    // The caller's code goes on before the first handler starts.
+    await undefined;
+    const results: Awaited<ResultOf<Events, Name>>[] = [];
     await deliverAsync(this[WIRING], this, name, args, results);
     return results;
   }
@@ -156,7 +149,7 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     name: KnownName<Events, Name>,
     options?: WaitOptions,
   ): Promise<HandlerArgs<Events, Name>> {
-    const listen = (reply: Reply): (() => void) => subscribeAll(this, name, (...args) => reply.resolve(args), {}, true);
+    const listen: Start = (reply) => subscribeAll(this, name, (...args) => reply.resolve(args), { once: true });
     return awaitReply(name, Infinity, listen, options);
   }
 
@@ -190,11 +183,11 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
     const router = this[WIRING];
     const { commands, family } = router;
     const stop = (): void => {
-      release();
+      releaseSignal();
       remove(commands, entry);
       family.links?.changed();
     };
-    const release = onAbort(signal, stop);
+    const releaseSignal = onAbort(signal, stop);
     const entry = add(commands, name, handler, undefined);
     family.links?.changed();
     family.inspector?.notice(router, 'handle', name);
@@ -215,12 +208,14 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   ): Promise<Awaited<ResultOf<Events, Name>>> {
     const [payload, options] = args as [unknown, SendOptions?];
     const router = this[WIRING];
-    const start = (reply: Reply): Cancel => {
+    const { family } = router;
+    const start: Start = (reply) => {
       checkName(name);
-      const cancel = router.serve(name, payload, reply) ?? router.family.links?.request(router, name, payload, reply);
-      if (!cancel) throw noHandler(name, explain(router, name));
+      const cancel = router.serve(name, payload, reply) ?? family.links?.request(router, name, payload, reply);
+      if (!cancel) throw noHandler(name, router.explain(name));
       return cancel;
     };
-    return awaitReply(name, 30_000, router.family.inspector?.command(router, name, payload, start) ?? start, options);
+    const inspectedStart = family.inspector?.command(router, name, payload, start);
+    return awaitReply(name, COMMAND_TIMEOUT_MS, inspectedStart ?? start, options);
   }
 }

@@ -14,7 +14,7 @@ export interface CommandContext {
   readonly peer?: any;
 }
 
-// A getter avoids making a signal, which is slow, for the many handlers that never look at it.
+// Making a signal is slow, and most handlers never look at theirs. So a getter makes it when it is first read.
 class Context implements CommandContext {
   readonly progress: Reply['progress'];
   readonly peer: unknown;
@@ -26,8 +26,13 @@ class Context implements CommandContext {
   }
 
   get signal(): AbortSignal {
-    return (this.controller ??= new AbortController()).signal;
+    return controllerOf(this).signal;
   }
+}
+
+function controllerOf(context: Context): AbortController {
+  context.controller ??= new AbortController();
+  return context.controller;
 }
 
 export function runCommand(handler: AnyFunction, bus: object, payload: unknown, reply: Reply): Cancel {
@@ -39,5 +44,5 @@ export function runCommand(handler: AnyFunction, bus: object, payload: unknown, 
   } catch (error) {
     reply.reject(error);
   }
-  return (reason) => (context.controller ??= new AbortController()).abort(reason);
+  return (reason) => controllerOf(context).abort(reason);
 }

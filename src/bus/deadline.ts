@@ -3,7 +3,6 @@
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
 import { BusError } from './error.js';
-import { after } from './timers.js';
 import type { Cancel, Start } from './wiring.js';
 
 /** Options of `next`. */
@@ -21,6 +20,9 @@ export interface SendOptions extends WaitOptions {
   onProgress?: (value: any) => void;
 }
 
+/** `setTimeout` fires at once for anything longer. */
+export const LONGEST_TIMEOUT_MS = 0x7fffffff;
+
 export function awaitReply<Result>(
   name: string,
   defaultTimeout: number,
@@ -30,41 +32,56 @@ export function awaitReply<Result>(
   return new Promise((resolve, reject) => {
     if (!(timeout >= 0)) throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
     if (signal?.aborted) throw signal.reason;
-    let stopTimer: (() => void) | undefined;
-    let settled = false;
-    const settleBy = (settle: (outcome: Result) => void) => (outcome: unknown) => {
-      settled = true;
-      stopTimer?.();
-      release();
-      settle(outcome as Result);
-    };
-    const fail = settleBy(reject);
-    const giveUp = (reason: unknown): void => {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let cancel: Cancel | undefined;
+    let isSettled = false;
+
+    function cleanUp(): void {
+      isSettled = true;
+      clearTimeout(timer);
+      releaseSignal();
+    }
+
+    function succeed(result: unknown): void {
+      cleanUp();
+      resolve(result as Result);
+    }
+
+    function fail(error: unknown): void {
+      cleanUp();
+      reject(error);
+    }
+
+    function giveUp(reason: unknown): void {
       fail(reason);
-      cancel(reason);
-    };
-    const restartTimer = (): void => {
-      stopTimer?.();
-      stopTimer = after(timeout, () => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)));
-    };
-    const progress = (value: unknown): void => {
-      if (settled) return;
+      // A handler can make its sender give up before `start` has returned the function that tells the handler.
+      if (cancel) cancel(reason);
+      else queueMicrotask(() => cancel?.(reason));
+    }
+
+    // Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers.
+    function restartTimer(): void {
+      clearTimeout(timer);
+      if (timeout > LONGEST_TIMEOUT_MS) return;
+      timer = setTimeout(() => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+    }
+
+    function progress(value: unknown): void {
+      if (isSettled) return;
       restartTimer();
       try {
         onProgress?.(value);
       } catch (error) {
         giveUp(error);
       }
-    };
-    // A handler can make its sender give up before `start` has returned the means to tell it.
-    let cancel: Cancel = (reason) => queueMicrotask(() => cancel(reason));
-    const release = onAbort(signal, () => giveUp(signal?.reason));
+    }
+
+    const releaseSignal = onAbort(signal, () => giveUp(signal?.reason));
     restartTimer();
     try {
-      cancel = start({ resolve: settleBy(resolve), reject: fail, progress });
+      cancel = start({ resolve: succeed, reject: fail, progress });
     } catch (error) {
       fail(error);
-      cancel = fail;
     }
   });
 }

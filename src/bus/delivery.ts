@@ -9,18 +9,22 @@ import { planFor, type Plan, type Router } from './router.js';
 import { startTrail } from './trail.js';
 import type { Trail } from './wiring.js';
 
-/** The trail with which the bus is to hear an event: the one that it came with, or a new one. Nothing, if it isn't to. */
+/** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
 function admit(router: Router, name: string, args: unknown[], given?: Trail): Trail | undefined {
   checkName(name);
   const trail = given ?? startTrail(router, name);
-  if (trail.heard.has(router) || (trail.via && router.family.links?.admits(router, name, trail) === false)) return;
+  if (trail.heard.has(router)) return undefined;
+  // An event that has crossed a link may have come to this bus already by another link, with another trail.
+  if (trail.via && router.family.links?.admits(router, name, trail) === false) return undefined;
   trail.heard.add(router);
-  return router.gate?.(name, args, trail) === false ? undefined : trail;
+  if (router.gate?.(name, args, trail) === false) return undefined;
+  return trail;
 }
 
 /**
- * Runs a plan as one event, so that `stopEvent` ends all of it and its errors are thrown together, and says whether
- * it goes on. With `results`, it gathers what the handlers return.
+ * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
+ * event was stopped. With `results`, it gathers what the handlers return. Every event of a connected bus comes this
+ * way, so one loop with one `try` runs the handlers, the relays and the parent, which avoids a closure for each step.
  */
 function run(
   router: Router,
@@ -36,8 +40,9 @@ function run(
   const { current } = line;
   const { phase } = state;
   const depth = enter(name);
-  const last = handlers.length + relays.length;
+  const parentStep = handlers.length + relays.length;
   let errors;
+  // An event that goes on to a parent or through a pipe keeps its place in the line.
   if (current !== trail) {
     trail.outer = current;
     trail.place = ++line.places;
@@ -45,9 +50,9 @@ function run(
   }
   state.phase = Phase.Running;
   try {
-    for (let index = 0; index <= last && state.phase === Phase.Running; index++) {
+    for (let index = 0; index <= parentStep && state.phase === Phase.Running; index++) {
       try {
-        if (index === last) {
+        if (index === parentStep) {
           if (parentName !== undefined) deliver(parent!, parent!.bus, parentName, args, trail, results);
         } else if (index >= handlers.length) {
           relays[index - handlers.length].handler?.(name, args, trail);
@@ -71,6 +76,7 @@ function run(
   }
 }
 
+/** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
 export function deliver(
   router: Router,
   bus: object,
@@ -89,6 +95,7 @@ export function deliver(
   }
 }
 
+/** As `deliver`, but it awaits each handler before it starts the next. */
 export async function deliverAsync(
   router: Router,
   bus: object,
@@ -102,23 +109,25 @@ export async function deliverAsync(
   const done = router.family.inspector?.event(router, name, args, trail);
   const { handlers, relays, parentName } = planFor(router, name);
   const { parent } = router;
+
+  const handlerSteps = handlers.map((entry) => async () => {
+    if (!entry.handler) return;
+    trail.ran!++;
+    results.push(await callHandler(entry, bus, name, args));
+  });
+  const relaySteps = relays.map((entry) => async () => entry.handler?.(name, args, trail));
+  const parentStep = async (): Promise<void> => {
+    if (parent) return deliverAsync(parent, parent.bus, parentName!, args, results, trail);
+  };
+
   const errors: unknown[] = [];
-  const steps = [
-    ...handlers.map((entry) => async () => {
-      if (!entry.handler) return;
-      trail.ran!++;
-      results.push(await callHandler(entry, bus, name, args));
-    }),
-    ...relays.map((entry) => async () => entry.handler?.(name, args, trail)),
-    async () => parent && deliverAsync(parent, parent.bus, parentName!, args, results, trail),
-  ];
-  for (const step of steps) {
+  for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
     let outcome!: Promise<unknown>;
-    // Each step runs as an event of its own, so that a stopEvent() before its first `await` counts.
-    const goesOn = run(router, bus, name, args, trail, {
-      handlers: [],
-      relays: [{ handler: () => (outcome = step()) }],
-    });
+    const startStep = (): void => {
+      outcome = step();
+    };
+    // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+    const goesOn = run(router, bus, name, args, trail, { handlers: [], relays: [{ handler: startStep }] });
     await outcome.catch((error) => errors.push(error));
     if (!goesOn) break;
   }

@@ -23,10 +23,13 @@ export class BusError extends Error {
 
   /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === BusError ? value instanceof Error && value.name === 'BusError' : super[Symbol.hasInstance](value);
+    if (this !== BusError) return super[Symbol.hasInstance](value);
+    return value instanceof Error && value.name === 'BusError';
   }
 }
 
 /** `reasons` are whole sentences, each with a space before it. */
-export const noHandler = (name: string, reasons = ''): BusError =>
-  new BusError('NO_HANDLER', `Nothing handles the command "${name}"${reasons && `.${reasons}`}`);
+export function noHandler(name: string, reasons = ''): BusError {
+  const message = `Nothing handles the command "${name}"`;
+  return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
+}

@@ -15,22 +15,21 @@ import type { Cancel, Relay, Reply, Wiring } from './wiring.js';
 export interface Plan {
   handlers: Step[];
   relays: Step[];
-  /** What the parent calls it, if there is one. */
+  /** What the parent calls the event, if there is a parent. */
   parentName?: string;
 }
-
-let line: Line | undefined;
 
 export class Router implements Wiring {
   /** Keeps Vue's reactive() from wrapping it. */
   readonly __v_skip = true;
   readonly commands: Registry = createRegistry();
-  /** Pipes and links; made with the first. */
-  relays: Registry<{ isPattern: boolean }> | undefined = undefined;
-  /** The plan of each name, and the sum of the two registries' clocks when they were right. */
+  /** Pipes and links. The registry is made with the first of them. */
+  relays: Registry<{ isPattern: boolean; isPipe: boolean }> | undefined = undefined;
+  /** The plan of each name that was triggered lately. */
   plans: Map<string, Plan> | undefined = undefined;
-  clock = 0;
-  readonly line: Line = (line ??= sharedLine());
+  /** The sum of the clocks of the subscriptions and the relays when `plans` was made. Any change raises that sum. */
+  plannedAt = 0;
+  readonly line: Line = sharedLine();
   readonly state: EmitterState;
   readonly family: Wiring['family'];
   hasPipes?: boolean;
@@ -46,24 +45,47 @@ export class Router implements Wiring {
     this.family = parent?.family ?? {};
   }
 
-  relay(pattern: string, relay: Relay): () => void {
+  relay(pattern: string, relay: Relay, isPipe = false): () => void {
     checkName(pattern);
-    const relays = (this.relays ??= createRegistry());
-    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern) });
+    this.relays ??= createRegistry();
+    const { relays } = this;
+    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), isPipe });
     return () => remove(relays, entry);
+  }
+
+  pipe(pattern: string, target: Wiring): () => void {
+    const passOn: Relay = (name, args, trail) => {
+      trail.isPiped = true;
+      target.deliver(name, args, trail);
+    };
+    this.hasPipes = true;
+    return this.relay(pattern, passOn, true);
+  }
+
+  pipes(name: string): boolean {
+    return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.isPipe);
   }
 
   serve(name: string, payload: unknown, reply: Reply): Cancel | undefined {
     const handler = inTurn(this.commands, name)?.handler;
-    return handler
-      ? runCommand(handler, this.bus, payload, reply)
-      : this.parent?.serve(this.prefix + name, payload, reply);
+    if (handler) return runCommand(handler, this.bus, payload, reply);
+    return this.parent?.serve(this.prefix + name, payload, reply);
   }
 
   handled(): string[] {
     return firstEntries(this.commands).map((entry) => entry.name);
   }
+
+  explain(name: string): string {
+    const isEvent = subscriptionsFor(this, name).some((entry) => !entry.details?.isPattern);
+    const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
+    const beyond = this.family.links?.explain?.(this, name) ?? '';
+    return here + beyond;
+  }
 }
+
+const relaysFor = ({ relays }: Router, name: string): Entry<{ isPipe: boolean }>[] =>
+  relays ? match(relays, name) : [];
 
 export const hasRelay = ({ relays }: Router, name: string): boolean => {
   if (relays === undefined) return false;
@@ -71,23 +93,26 @@ export const hasRelay = ({ relays }: Router, name: string): boolean => {
   return match(relays, name).length > 0;
 };
 
-/** Keeping plans avoids three lookups for each event, and joining and hashing the parent's name. */
+/** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
 export function planFor(router: Router, name: string): Plan {
   const { state, relays, parent, prefix } = router;
   const clock = state.clock + (relays?.clock ?? 0);
-  if (router.plans === undefined || router.clock !== clock) router.plans = new Map();
-  router.clock = clock;
-  return (
-    router.plans.get(name) ??
-    remember(
-      router.plans,
-      name,
-      { handlers: match(state, name), relays: relays ? match(relays, name) : [], parentName: parent && prefix + name },
-      state.room,
-    )
-  );
+  if (router.plans === undefined || router.plannedAt !== clock) {
+    router.plans = new Map();
+    router.plannedAt = clock;
+  }
+  const known = router.plans.get(name);
+  if (known !== undefined) return known;
+  const plan: Plan = {
+    handlers: match(state, name),
+    relays: relaysFor(router, name),
+    parentName: parent ? prefix + name : undefined,
+  };
+  return remember(router.plans, name, plan, state.room);
 }
 
 /** The subscriptions that `name` reaches on a bus and its ancestors. */
-export const subscriptionsFor = (router: Router | undefined, name: string): Entry[] =>
-  router ? [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)] : [];
+export function subscriptionsFor(router: Router | undefined, name: string): Entry[] {
+  if (!router) return [];
+  return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
+}

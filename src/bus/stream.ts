@@ -19,38 +19,53 @@ export function createStream<Item>(
 ): AsyncIterableIterator<Item> {
   if (!(limit >= 0)) throw expected(`the limit of "${name}" to be 0 or more`, limit);
   type Result = IteratorResult<Item, undefined>;
-  const DONE: Result = { done: true, value: undefined };
   const unread: Result[] = [];
   const readers: ((result: Result | Promise<Result>) => void)[] = [];
-  /** Set once the stream has ended: what the next read after `unread` gets. */
-  let ending: (() => Result | Promise<Result>) | undefined;
+  let hasEnded = false;
+  /** Why the stream has ended, until one read has been told. */
+  let failure: { error: unknown } | undefined;
 
-  const end = (last: () => Result | Promise<Result>): void => {
-    unsubscribe();
-    release();
-    ending = last;
-    for (const reader of readers.splice(0)) reader(ending());
-  };
-  const fail = (error: unknown): void =>
-    end(() => {
-      ending = () => DONE;
-      return Promise.reject(error);
-    });
-  const unsubscribe = subscribe((...args) => {
+  function hear(...args: unknown[]): void {
     const result: Result = { done: false, value: args as Item };
     if (readers.length) readers.shift()?.(result);
     else if (unread.length < limit) unread.push(result);
     else fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
-  });
-  const release = onAbort(signal, () => fail(signal?.reason));
+  }
+
+  function readPastEnd(): Result | Promise<Result> {
+    if (!failure) return { done: true, value: undefined };
+    const { error } = failure;
+    failure = undefined;
+    return Promise.reject(error);
+  }
+
+  function end(): void {
+    hasEnded = true;
+    unsubscribe();
+    releaseSignal();
+    for (const reader of readers.splice(0)) reader(readPastEnd());
+  }
+
+  function fail(error: unknown): void {
+    failure = { error };
+    end();
+  }
+
+  const unsubscribe = subscribe(hear);
+  const releaseSignal = onAbort(signal, () => fail(signal?.reason));
   if (signal?.aborted) fail(signal.reason);
 
   return {
-    next: async () => unread.shift() ?? ending?.() ?? new Promise((resolve) => readers.push(resolve)),
+    async next() {
+      if (unread.length) return unread.shift()!;
+      if (hasEnded) return readPastEnd();
+      return new Promise((resolve) => readers.push(resolve));
+    },
     async return() {
       unread.length = 0;
-      end(() => DONE);
-      return DONE;
+      failure = undefined;
+      end();
+      return readPastEnd();
     },
     [Symbol.asyncIterator]() {
       return this;

@@ -1,5 +1,5 @@
 // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
-// so these shapes can gain members but never change one. What is optional is missing in the first release.
+// so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
 
 import { expected } from '../core/checks.js';
 
@@ -11,7 +11,7 @@ export interface Few<Item> extends Iterable<Item> {
   add(item: Item): Few<Item>;
 }
 
-/** Goes along with one event from bus to bus. Links add to it. */
+/** The record that goes along with one event from bus to bus. Links add to it. */
 export interface Trail {
   /** The buses of this realm that have heard it. */
   heard: Few<Wiring>;
@@ -20,11 +20,13 @@ export interface Trail {
   /** Where it began in this realm, and its name there. */
   origin?: Wiring;
   name?: string;
-  /** The event whose handler triggered it, and its own place in the line. */
+  /** The event whose handler triggered it, and its own place in the line (see line.ts). */
   outer?: Trail;
   place?: number;
   /** How many handlers have run for it. */
   ran?: number;
+  /** Whether a pipe has passed it on. */
+  isPiped?: boolean;
 }
 
 /** Takes an event onward, after the bus's own handlers. */
@@ -94,10 +96,14 @@ export interface Wiring {
   /** Its subscriptions, and its command handlers. */
   state?: HandlerTable;
   commands?: HandlerTable;
-  /** The line that its events join. A bus that has none has no gate or inspector either. */
+  /** The line that its events join. A bus of 0.1.0 has no line, and ignores `gate` and the inspector. */
   line?: object;
-  /** Whether it has ever had a pipe, by which an event may reach any link. */
+  /** Whether it has a pipe for this name, by which an event may reach any link. */
+  pipes?(name: string): boolean;
+  /** Whether it has ever had a pipe, which is all that 0.2.0 tells or asks. */
   hasPipes?: boolean;
+  /** Says why nothing took a command, in whole sentences that each have a space before them. */
+  explain?(name: string): string;
   /** Sees each event that has a relay before the handlers do, and may turn it away. */
   gate?: (name: string, args: unknown[], trail: Trail) => boolean;
 }

@@ -22,10 +22,19 @@ export function settle(state: EmitterState, name: string, errors: unknown[], out
   report(errors, name, outerPhase && hasRunaway(errors) ? undefined : state.options?.onError);
 }
 
-/** Without an `onError` a rejection stays the platform's to report. */
-export function watch({ options }: EmitterState, result: Partial<Promise<unknown>>, name: string): void {
-  if (options?.onError && typeof result.then === 'function')
-    result.then(undefined, (error) => options.onError?.(error, name));
+/**
+ * Whether a value has the `then` of a real promise. Any other `then` may start some work, as that of a query builder
+ * does. The class is known by its name, because each frame has a `Promise` of its own.
+ */
+function isPromise(value: Partial<Promise<unknown>>): value is Promise<unknown> {
+  if (typeof value.then !== 'function') return false;
+  const promiseClass = value.constructor?.name === 'Promise' ? value.constructor : Promise;
+  return value.then === promiseClass.prototype.then;
+}
+
+/** Gives `onError` the rejection of a promise that a handler returned. Without one, the platform reports it. */
+export function watch({ options }: EmitterState, result: object, name: string): void {
+  if (options?.onError && isPromise(result)) result.then(undefined, (error) => options.onError?.(error, name));
 }
 
 /** Runs an event of the emitter that is its `this`. */

@@ -76,16 +76,33 @@ describe('stream', () => {
   });
 });
 
-test('long waits that begin together share a timer, and each still ends by itself', async () => {
-  vi.useFakeTimers();
-  const bus = new Bus();
-  const wait = (name) => bus.next(name, { timeout: 30_000 }).catch((error) => error.code);
-  const waits = ['a', 'b', 'c'].map(wait);
-  const timers = vi.getTimerCount();
-  vi.advanceTimersByTime(1);
-  waits.push(wait('d'));
-  bus.trigger('a', 1);
-  vi.advanceTimersByTime(29_999);
-  bus.trigger('d', 2);
-  expect([timers, await Promise.all(waits), vi.getTimerCount()]).toEqual([1, [[1], 'TIMEOUT', 'TIMEOUT', [2]], 0]);
+describe('under fake timers', () => {
+  function stalling() {
+    const [bus, codes] = [new Bus(), []];
+    bus.handle('stall', () => new Promise(() => {}));
+    return { codes, send: () => void bus.send('stall').catch(({ code }) => codes.push(code)) };
+  }
+
+  test('a command times out although the timers of an earlier one were cleared', async () => {
+    vi.useFakeTimers();
+    const { codes, send } = stalling();
+    send();
+    vi.clearAllTimers();
+    send();
+    await vi.advanceTimersByTimeAsync(30_000);
+    expect(codes).toEqual(['TIMEOUT']);
+  });
+
+  test('each command has its whole timeout, although the date stands still', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    vi.spyOn(Date, 'now').mockReturnValue(0);
+    const { codes, send } = stalling();
+    send();
+    await vi.advanceTimersByTimeAsync(29_000);
+    send();
+    await vi.advanceTimersByTimeAsync(29_999);
+    expect(codes).toEqual(['TIMEOUT']);
+    await vi.advanceTimersByTimeAsync(1);
+    expect(codes).toEqual(['TIMEOUT', 'TIMEOUT']);
+  });
 });

@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { describe, expect, test, vi } from 'vitest';
 import { Bus, Emitter, globalBus, mixin } from '../../src/index.js';
 import { anotherCopy, nextTask, throwing } from '../support/helpers.js';
@@ -41,6 +42,30 @@ describe("an async handler's rejection", () => {
     collecting.collect('a');
     expect(then).not.toHaveBeenCalled();
   });
+
+  test.each([
+    ['of another realm', () => runInNewContext("Promise.reject('late')")],
+    ['of a subclass', () => class extends Promise {}.reject('late')],
+  ])('goes to onError from a promise %s', async (_, handler) => {
+    const onError = vi.fn();
+    const emitter = new Emitter({ onError });
+    emitter.on('a', handler);
+    emitter.trigger('a');
+    await nextTask();
+    expect(onError.mock.calls).toEqual([['late', 'a']]);
+  });
+});
+
+test('a lazy thenable that a handler returns, such as a query builder, is not run for the sake of onError', () => {
+  const then = vi.fn();
+  class LazyPromise extends Promise {}
+  LazyPromise.prototype.then = then;
+  const lazy = [{ then }, { then, [Symbol.toStringTag]: 'Promise' }, new LazyPromise(() => {})];
+  for (const emitter of [new Emitter({ onError() {} }), new Bus({ onError() {} }).child()]) {
+    for (const value of lazy) emitter.on('a', () => value);
+    emitter.trigger('a');
+  }
+  expect(then).not.toHaveBeenCalled();
 });
 
 test('globalBus sets onError on the bus that exists, for its children too, also from another copy', async () => {
