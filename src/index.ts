@@ -45,6 +45,6 @@ export type { LeadOptions } from './lead/lead.js';
 export type { LinkOptions } from './link/link.js';
 export type { Retained, RetainOptions } from './link/retain.js';
 export type { CommonLinkOptions, Link, Transfer } from './link/session/options.js';
-export type { LinkStatus } from './link/session/states.js';
+export type { LinkStatus } from './link/session/lifecycle.js';
 export type { Endpoint } from './link/transports/index.js';
 export type { Transport } from './link/transports/transport.js';

@@ -6,11 +6,11 @@ import type { Line } from '../bus/line.js';
 import { wiringOf, type Inspector, type Reply, type Trail, type Wiring } from '../bus/wiring.js';
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
+import { ancestry, isHandled } from '../link/routing/family.js';
 import { membersOf, type LinkTrail, type Member } from '../link/routing/members.js';
-import { ancestry } from '../link/routing/offers.js';
 import { attach } from './attach.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
-import { createWarnings, isHandled } from './warnings.js';
+import { createWarnings } from './warnings.js';
 
 /** Options of `inspect`. */
 export interface InspectOptions {

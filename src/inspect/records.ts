@@ -1,7 +1,7 @@
 // What `inspect` tells.
 
 import type { BusErrorCode } from '../bus/error.js';
-import type { LinkStatus } from '../link/session/states.js';
+import type { LinkStatus } from '../link/session/lifecycle.js';
 
 /** What every record has. */
 export interface BaseRecord<Kind extends string> {

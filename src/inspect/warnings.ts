@@ -1,7 +1,7 @@
 // Looks for likely mistakes in what is subscribed, handled and listed.
 
 import type { HandlerTable, Wiring } from '../bus/wiring.js';
-import { ancestry } from '../link/routing/offers.js';
+import { isHandled } from '../link/routing/family.js';
 import { membersOf } from '../link/routing/members.js';
 
 /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
@@ -27,10 +27,6 @@ function countOf({ lists }: HandlerTable, name: string): number {
   for (let entry = first; entry; entry = entry.next === first ? undefined : entry.next) count++;
   return count;
 }
-
-/** Whether a bus or one of its ancestors has a handler for the command. */
-export const isHandled = (bus: Wiring, name: string): boolean =>
-  [...ancestry(bus)].some(([at, prefix]) => at.commands!.lists[prefix + name]);
 
 const hasStrayStar = (name: string): boolean =>
   name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));

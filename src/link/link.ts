@@ -1,6 +1,7 @@
 // link: one bus across workers, frames and tabs.
 
 import type { AnyBus } from '../bus/bus.js';
+import { LONGEST_TIMEOUT_MS } from '../bus/deadline.js';
 import { wiringOf } from '../bus/wiring.js';
 import { expected } from '../core/checks.js';
 import type { AnyEvents } from '../core/event-map.js';
@@ -20,15 +21,28 @@ export interface LinkOptions<Events = AnyEvents> extends CommonLinkOptions<Event
   transfer?: Transfer;
   /** How many commands a peer of this link gets at a time. The rest wait here for the first peer that is free. */
   concurrency?: number;
+  /**
+   * For an owned endpoint: if it doesn't answer an abort or a timeout within this many milliseconds, it is ended and
+   * replaced, and `onError` is told. Without the option, nothing is terminated.
+   */
+  terminateAfter?: number;
 }
 
-/** Where there is no `structuredClone`, as under jsdom, a value waits as it is. */
-const clone = <Value>(value: Value, moved: object[]): Snapshot<Value> =>
-  globalThis.structuredClone?.<Snapshot<Value>>([value, moved], { transfer: moved as Transferable[] }) ?? [
-    value,
-    moved,
-  ];
+function clone<Value>(value: Value, moved: object[]): Snapshot<Value> {
+  // Where there is no `structuredClone`, as under jsdom, a value waits as it is.
+  if (!globalThis.structuredClone) return [value, moved];
+  return structuredClone<Snapshot<Value>>([value, moved], { transfer: moved as Transferable[] });
+}
 
+function checkOptions({ concurrency, terminateAfter }: LinkOptions, isOwned: boolean): void {
+  if (concurrency !== undefined && !(concurrency >= 1)) throw expected('concurrency to be 1 or more', concurrency);
+  if (terminateAfter === undefined) return;
+  if (typeof terminateAfter !== 'number' || !(terminateAfter >= 0))
+    throw expected('terminateAfter to be 0 or more milliseconds', terminateAfter);
+  if (!isOwned) throw new TypeError('terminateAfter needs an owned endpoint: give link a function that makes it');
+}
+
+/** Numbers the links that were given no label. */
 let links = 0;
 
 /**
@@ -41,18 +55,20 @@ let links = 0;
  * const thumb = await bus.send('image.resize', file);
  */
 export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options: LinkOptions = {}): Link {
-  const { origin, transfer, concurrency } = options;
-  wiringOf(bus);
-  if (concurrency !== undefined && !(concurrency >= 1)) throw expected('concurrency to be 1 or more', concurrency);
+  const { origin, transfer, concurrency, terminateAfter = Infinity } = options;
   const isOwned = typeof endpoint === 'function';
-  const given = isOwned ? undefined : adapterOf(endpoint, origin, false);
+  wiringOf(bus);
+  checkOptions(options, isOwned);
+  const given = isOwned ? undefined : adapterOf(endpoint, { origin, isOwned });
+  links++;
   return connect(bus, options, {
-    label: `link ${++links}`,
+    label: `link ${links}`,
     isOwned,
     concurrency,
-    open: () => given ?? adapterOf((endpoint as () => Endpoint)(), origin, true),
+    terminateAfter: terminateAfter > LONGEST_TIMEOUT_MS ? undefined : terminateAfter,
+    open: () => given ?? adapterOf((endpoint as () => Endpoint)(), { origin, isOwned }),
     copy: clone,
-    // No list at all avoids the cost of an empty one.
-    toMove: transfer && ((name, values) => transfer(name, values)?.filter(Boolean) as object[] | undefined),
-  }).link;
+    // Posting with no list at all avoids the cost of an empty one.
+    toMove: (name, values) => transfer?.(name, values)?.filter(Boolean) as object[] | undefined,
+  });
 }

@@ -8,9 +8,10 @@ import { report } from '../core/errors.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
+import { gateOlderBus } from './earlier-releases.js';
+import { ancestry } from './routing/family.js';
 import type { Slot } from './routing/members.js';
-import { ancestry } from './routing/offers.js';
-import { ask, NO_STAMP, slotOf } from './routing/retained.js';
+import { ask, newRequest, NO_STAMP, slotOf } from './routing/retained.js';
 
 /** Options of `retain`. */
 export interface RetainOptions {
@@ -57,11 +58,10 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
     for (const [above, prefix] of ancestry(wiring)) if (above !== wiring) slotOf(above, prefix + name).below = slot;
   }
 
-  // As a relay it runs inside the event, so what a subscriber triggers leaves after it. It also brings the event to the gate.
-  const stops = [wiring.relay(name, notify)];
-  // The first release's bus has no gate.
-  if (!wiring.line)
-    stops.push(bus.on(name, (...args) => wiring.gate!(name, args, { heard: new Set() }), { priority: Infinity }));
+  // As a relay, `notify` runs inside the event, so what a subscriber triggers leaves after the write.
+  // Having a relay also makes the bus show the event to its gate.
+  const stopRelay = wiring.relay(name, notify);
+  const stopGate = gateOlderBus(bus, wiring, name);
 
   const holder: Holder = {
     version: 0,
@@ -83,8 +83,10 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
     join() {
       members++;
       return () => {
-        if (--members) return;
-        for (const stop of stops) stop();
+        members--;
+        if (members > 0) return;
+        stopRelay();
+        stopGate?.();
         slot.holder = undefined;
         slot.stamp = NO_STAMP;
         // This puts it in line to be forgotten.
@@ -124,7 +126,9 @@ export function retain(bus: Bus, name: string, initial?: unknown, { signal }: Re
     slot.holder = createHolder(bus, wiring, name, slot, initial);
     slot.stamp = NO_STAMP;
     // Later, so that whoever retains has subscribed before any transport can answer.
-    queueMicrotask(() => slot.holder && ask(wiring, name, slot.stamp));
+    queueMicrotask(() => {
+      if (slot.holder) ask(wiring, newRequest(name, slot.stamp));
+    });
   }
   const holder = slot.holder as Holder;
   const leave = holder.join();

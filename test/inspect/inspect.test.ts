@@ -39,7 +39,7 @@ test('it tells which links an event came from, left by and was kept from, what i
   const [net, bus, far] = [createNetwork(), new Bus(), new Bus()];
   const records = recordsOf(bus);
   const { links } = net.connect(bus, far, { label: 'in', incoming: ['a'] });
-  net.start(bus, net.pair()[0], { label: 'out', outgoing: ['a'] });
+  net.start(bus, net.pair()[0], { label: 'out', outgoing: ['*'] });
   net.start(bus, net.pair()[0], { label: 'shut' });
   for (const name of 'ab') far.trigger(name, 1);
   await net.outcome(far.send('c', 2));

@@ -26,10 +26,10 @@ function ownedWindow() {
   return { popup, started };
 }
 
-test('a worker that throws before it has linked has 800 ms to speak', () => {
+test('a worker that throws before it has linked has 5 seconds to speak', () => {
   const { started, crash } = ownedWorker();
   crash();
-  expect(statusesAround(started, 800)).toEqual(['waiting', 'closed']);
+  expect(statusesAround(started, 5000)).toEqual(['waiting', 'closed']);
 });
 
 test('an owned worker that throws later has 3 seconds', () => {

@@ -1,7 +1,7 @@
 // What holds now: each link's status, and the retained values.
 
+import { ancestry } from '../../link/routing/family.js';
 import { membersOf, type LinkedBus } from '../../link/routing/members.js';
-import { ancestry } from '../../link/routing/offers.js';
 import { labelOf } from '../inspect.js';
 import type { StatusRecord } from '../records.js';
 import { badge, element } from './elements.js';

@@ -4,7 +4,7 @@ import type { AnyBus } from '../../bus/bus.js';
 import { globalBus } from '../../bus/global.js';
 import { wiringOf } from '../../bus/wiring.js';
 import { expected } from '../../core/checks.js';
-import { createFilter } from '../../link/session/options.js';
+import { createFilter } from '../../link/routing/filter.js';
 import { inspect } from '../inspect.js';
 import { button, element } from './elements.js';
 import { entryOf, type Entry } from './entries.js';
@@ -26,7 +26,7 @@ const DRAW_MS = 200;
 
 /** Text without a star is also looked for inside names, so that the list narrows while a name is typed. */
 function matcherFor(text: string): (entry: Entry) => boolean {
-  const matches = createFilter('the filter', [text || '**']);
+  const matches = createFilter([text || '**']);
   return ({ name }) => (text.includes('*') ? matches(name) : name.includes(text));
 }
 

@@ -1,16 +1,17 @@
-// linkNats: one bus across machines. NATS does the routing, so there is no handshake and no queue.
+// linkNats: one bus across machines. NATS does the routing, so there is no handshake, and nothing waits for a peer.
 
 import type { AnyBus } from '../../bus/bus.js';
-import { noHandler } from '../../bus/error.js';
 import { expected } from '../../core/checks.js';
 import type { AnyEvents } from '../../core/event-map.js';
-import { askAgain, NO_STAMP, receiveWant } from '../routing/retained.js';
+import type { Peer } from '../routing/members.js';
+import { takeOffers } from '../routing/offers.js';
+import { askAgain, newRequest, NO_STAMP, receiveRequest } from '../routing/retained.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import { createSession } from '../session/session.js';
-import { State } from '../session/states.js';
-import { notOffered, sending, unsendable } from '../wire/errors.js';
+import { sending, unsendable } from '../wire/errors.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
-import { ANY_COMMAND, ANYONE, newId } from '../wire/protocol.js';
+import type { Message } from '../wire/messages.js';
+import { ANYONE, GATEWAY } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
 import {
   followStatus,
@@ -20,10 +21,10 @@ import {
   type NatsSubscription,
 } from './connection.js';
 import { createServing } from './serving.js';
-import { checkPrefix, subjectFor, subjectOf, subjectsFor } from './subjects.js';
+import { checkPrefix, replySubject, subjectFor, subjectOf, subjectsFor } from './subjects.js';
 
 export type { CommonLinkOptions, Link } from '../session/options.js';
-export type { LinkStatus } from '../session/states.js';
+export type { LinkStatus } from '../session/lifecycle.js';
 export type { NatsConnection, NatsMessage, NatsStatus, NatsSubscription } from './connection.js';
 
 /** Options of `linkNats`. */
@@ -47,94 +48,113 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   const stops: (() => void)[] = [];
   const session = createSession(bus, options, {
     label: 'NATS',
-    post(frame) {
+    post(message) {
       // The server itself answers on this subject when nobody serves the command.
-      const reply = frame[3] === 'call' ? `${prefix}.reply.${frame[2]}.${frame[5]}` : undefined;
-      connection.publish(subjectFor(prefix, frame), stringify(frame), { reply });
+      const reply = message.kind === 'call' ? replySubject(prefix, message.from, message.call) : undefined;
+      connection.publish(subjectFor(prefix, message), stringify(message), { reply });
     },
     copy: copyAsJson,
     offer: (offers) => serve(offers),
     stop() {
-      if (!connection.isClosed()) session.drop(undefined, undefined, true);
+      if (!connection.isClosed()) session.dropCommands(undefined, undefined, true);
       serve([]);
       for (const stop of stops) stop();
     },
   });
+  const { context, member, lifecycle, sent } = session;
   if (typeof connection?.subscribe !== 'function') throw expected('an open NATS connection', connection);
   checkPrefix(prefix);
-  const covering = (kind: string, patterns: readonly string[] = []): Set<string> =>
-    new Set(patterns.flatMap((pattern) => sending(pattern, () => subjectsFor(`${prefix}.${kind}`, pattern))));
-  const eventSubjects = covering('event', session.incoming);
-  const everyone = { id: ANYONE, offers: new Map([[ANY_COMMAND, { distance: 0, turn: 0 }]]), isSilent: false };
+  const eventSubjects = subjectsCovering('event', member.incoming!);
+  const requestSubjects = subjectsCovering('want', member.outgoing!);
+  const serve = createServing(prefix, subscribe, context.report);
+  const read = createReader(accept, context.report);
+  /** All who are linked to the same NATS count as one peer, which is a gateway for every command. */
+  const everyone: Peer = { id: ANYONE, offers: new Map() };
+  takeOffers(everyone, [[GATEWAY, 0]]);
+  /** The subject of the message that is being read. */
   let subjectRead = '';
 
-  const read = createReader((frame) => {
-    // The server grants rights by subject, so a frame must be what its subject says.
-    if (subjectFor(prefix, frame) !== subjectRead) return;
-    everyone.isSilent = false;
-    const isEcho = frame[2] === session.id && (frame[3] === 'want' || frame[3] === 'value');
-    if (!isEcho) session.receive(frame);
-  }, session.report);
-
-  function callback(error: Error | null, message: NatsMessage): void {
-    if (error) return session.report(error);
-    subjectRead = message.subject;
-    if (message.headers?.code !== NO_RESPONDERS) return read(parse(message.string()));
-    const refused = Number(subjectRead.split('.').pop());
-    session.refuse((call, name) => call === refused && noHandler(name, notOffered(session.label)));
+  function subjectsCovering(kind: string, patterns: readonly string[]): string[] {
+    const subjects = patterns.flatMap((pattern) => sending(pattern, () => subjectsFor(`${prefix}.${kind}`, pattern)));
+    return [...new Set(subjects)];
   }
 
-  const subscribe = (subject: string, queue?: string): NatsSubscription =>
-    connection.subscribe(subject, { callback, queue });
-  const serve = createServing(prefix, subscribe, session.report);
+  function accept(message: Message): void {
+    // The server grants rights by subject, so a message must be what its subject says.
+    if (subjectFor(prefix, message) !== subjectRead) return;
+    everyone.isSilent = false;
+    const isEcho = message.from === context.id && (message.kind === 'want' || message.kind === 'value');
+    if (!isEcho) session.receive(message);
+  }
 
-  /** A flush that comes back shows that the server has the subscriptions. One fails while it is away. */
+  function hearMessage(error: Error | null, message: NatsMessage): void {
+    if (error) return context.report(error);
+    subjectRead = message.subject;
+    if (message.headers?.code !== NO_RESPONDERS) return read(parse(message.string()));
+    const call = Number(subjectRead.split('.').pop());
+    sent.unserved(call);
+  }
+
+  function subscribe(subject: string, queue?: string): NatsSubscription {
+    return connection.subscribe(subject, { callback: hearMessage, queue });
+  }
+
+  /** A user who lacks the right to these subjects holds no values for others, and has no need to hear of that. */
+  function subscribeQuietly(subject: string): NatsSubscription {
+    return connection.subscribe(subject, {
+      callback(error, message) {
+        if (!error) hearMessage(null, message);
+      },
+    });
+  }
+
+  /** A flush that comes back shows that the server has the subscriptions. A flush fails while the server is away. */
   function confirm(): void {
-    if (session.isAttached && !connection.isClosed()) connection.flush().then(open, confirm);
+    if (lifecycle.isAttached && !connection.isClosed()) connection.flush().then(open, confirm);
   }
 
   function open(): void {
-    if (session.phase !== State.Deserted) return;
-    session.enter(State.Open);
-    askAgain(session);
-    // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for all that it knows of.
-    for (const name of [...(session.bus.slots?.keys() ?? [])]) receiveWant(session, name, NO_STAMP, newId());
+    if (lifecycle.state !== 'deserted') return;
+    lifecycle.enter('open');
+    askAgain(member);
+    // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
+    for (const name of [...(context.bus.slots?.keys() ?? [])]) receiveRequest(member, newRequest(name, NO_STAMP));
   }
 
-  function hear({ type, error }: NatsStatus): void {
-    if (type === 'disconnect') session.enter(State.Deserted, new Error('The NATS server is away'));
+  function hearStatus({ type, error }: NatsStatus): void {
+    if (type === 'disconnect') lifecycle.enter('deserted', new Error('The NATS server is away'));
     if (type === 'reconnect') confirm();
     if (error?.operation !== 'publish' || !error.subject?.startsWith(`${prefix}.`)) return;
-    session.refuse((_, name) => subjectOf(`${prefix}.call`, name) === error.subject && unsendable(name, error));
-    session.report(error);
+    const isDenied = (name: string): boolean => subjectOf(`${prefix}.call`, name) === error.subject;
+    sent.reject((name) => (isDenied(name) ? unsendable(name, error) : undefined));
+    context.report(error);
+  }
+
+  /** Draining ends the subscriptions first, which is the last chance to tell those whose commands are running. */
+  function hearUnsubscribed(error: unknown): void {
+    if (!error && !connection.isClosed()) session.close(new Error('The NATS connection is draining'));
+  }
+
+  function hearClosed(error: unknown): void {
+    const isNews = error && lifecycle.isAttached;
+    session.close(error ?? new Error('The NATS connection has closed'));
+    if (isNews) context.report(error);
   }
 
   if (options.signal?.aborted) {
     session.close();
     return session.link;
   }
-  const replies = subscribe(`${prefix}.reply.${session.id}.*`);
-  // A user without the right to these holds no values for others, and has no need to hear of it.
-  const wants = [...covering('want', session.outgoing)].map((subject) =>
-    connection.subscribe(subject, { callback: (error, message) => error || callback(error, message) }),
-  );
-  for (const subscription of [replies, ...wants, ...[...eventSubjects].map((subject) => subscribe(subject))]) {
-    stops.push(() => subscription.unsubscribe());
-  }
-  stops.push(followStatus(connection, hear));
-  session.peers.set(ANYONE, everyone);
-  session.enter(State.Deserted);
-  session.attach(true);
-  session.hub.review();
+  const replies = subscribe(replySubject(prefix, context.id, '*'));
+  const requests = requestSubjects.map(subscribeQuietly);
+  const events = eventSubjects.map((subject) => subscribe(subject));
+  for (const subscription of [replies, ...requests, ...events]) stops.push(() => subscription.unsubscribe());
+  stops.push(followStatus(connection, hearStatus));
+  member.peers.set(ANYONE, everyone);
+  lifecycle.enter('deserted');
+  session.review();
   queueMicrotask(confirm);
-  // Draining ends the subscriptions first, which is the last chance to tell those whose commands are running.
-  void replies.closed?.then(
-    (error) => error || connection.isClosed() || session.close(new Error('The NATS connection is draining')),
-  );
-  void connection.closed().then((error) => {
-    const isNews = error && session.isAttached;
-    session.close(error ?? new Error('The NATS connection has closed'));
-    if (isNews) session.report(error);
-  });
+  void replies.closed?.then(hearUnsubscribed);
+  void connection.closed().then(hearClosed);
   return session.link;
 }

@@ -1,7 +1,7 @@
 // Keeps a subscription for each command that can be served, so that the server picks only processes that have a handler.
 
 import { sending } from '../wire/errors.js';
-import { ANY_COMMAND, type Offer } from '../wire/protocol.js';
+import { GATEWAY, type Offer } from '../wire/protocol.js';
 import type { NatsSubscription } from './connection.js';
 import { subjectOf } from './subjects.js';
 
@@ -35,6 +35,6 @@ export function createServing(
       for (const subscription of subscriptions) subscription.unsubscribe();
       served.delete(name);
     }
-    for (const name of names) if (name !== ANY_COMMAND && !served.has(name)) served.set(name, subscriptionsFor(name));
+    for (const name of names) if (name !== GATEWAY && !served.has(name)) served.set(name, subscriptionsFor(name));
   };
 }

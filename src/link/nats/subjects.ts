@@ -1,7 +1,8 @@
 // Names and patterns as NATS subjects. No character of a name reaches the server unless it is plainly safe.
 
 import { expected } from '../../core/checks.js';
-import type { Frame } from '../wire/protocol.js';
+import type { Message } from '../wire/messages.js';
+import type { Id } from '../wire/protocol.js';
 
 /** Well within the server's default limit on a line, for passing which it drops the connection. */
 const MAX_SUBJECT = 1024;
@@ -25,14 +26,26 @@ export function checkPrefix(prefix: string): void {
 
 export const subjectOf = (base: string, name: string): string => join(base, name.split('.').map(escape));
 
-/** Where a frame is published. The handshake's frames have no subject. */
-export function subjectFor(prefix: string, frame: Frame): string {
-  if (frame[3] === 'event' || frame[3] === 'value') return subjectOf(`${prefix}.event`, frame[4]);
-  if (frame[3] === 'want') return subjectOf(`${prefix}.want`, frame[4]);
-  if (frame[3] === 'call' || frame[3] === 'abort') return subjectOf(`${prefix}.${frame[3]}`, frame[6]);
-  return frame[3] === 'progress' || frame[3] === 'result' || frame[3] === 'error'
-    ? `${prefix}.reply.${frame[4]}.${frame[5]}`
-    : '';
+/** Where the answers to one command are published. */
+export const replySubject = (prefix: string, link: Id, call: number | '*'): string => `${prefix}.reply.${link}.${call}`;
+
+/** Where a message is published. NATS has no handshake and no hubs to recall from, so those messages have no subject. */
+export function subjectFor(prefix: string, message: Message): string {
+  switch (message.kind) {
+    case 'event':
+    case 'value':
+      return subjectOf(`${prefix}.event`, message.name);
+    case 'want':
+    case 'call':
+    case 'abort':
+      return subjectOf(`${prefix}.${message.kind}`, message.name);
+    case 'progress':
+    case 'result':
+    case 'error':
+      return replySubject(prefix, message.to, message.call);
+    default:
+      return '';
+  }
 }
 
 /** The subjects that cover a pattern. NATS has `>` only at the end, so what follows a `**` is left to the link's own filter. */

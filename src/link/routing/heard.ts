@@ -1,53 +1,92 @@
-// Remembers which events have come to a bus, so that one which comes again by another way is dropped.
+// The identity of events that cross links: the trail of one that has come in, and the memory by which a bus drops an
+// event that comes again by another way.
 
+import { SmallSet } from '../../bus/trail.js';
 import { LONGEST_CACHED } from '../../core/cache.js';
+import type { BusEvent, Value } from '../wire/messages.js';
 import { newId, type Id } from '../wire/protocol.js';
-import type { LinkedBus } from './members.js';
+import type { LinkedBus, LinkTrail, Member } from './members.js';
 
-/** How many events make one generation, of which two are remembered one by one. */
+/** How many events make one generation. The events of the latest two generations are remembered one by one. */
 const GENERATION = 5000;
 
 /** For each origin, the name of each serial. Numbers as keys avoid building a string for each event. */
 type Generation = Map<Id, Map<number, string>>;
 
-function createHeard(): NonNullable<LinkedBus['isNew']> {
-  let [recent, older]: Generation[] = [new Map(), new Map()];
-  // Events of one origin and name all take the same ways, in order. So whatever is no newer than a
-  // forgotten one has come already, however far a slow way lags behind.
-  const forgotten = new Map<Id, Map<string, number>>();
-  let [count, names] = [0, 0];
+function createMemory(): NonNullable<LinkedBus['isNew']> {
+  let recent: Generation = new Map();
+  let older: Generation = new Map();
+  // Events of one origin and name all take the same ways, in order. So an event that is no newer than a forgotten one
+  // has come already, however far a slow way lags behind.
+  const latestForgotten = new Map<Id, Map<string, number>>();
+  let forgottenNames = 0;
+  let count = 0;
 
   function forgetOlder(): void {
-    if (names >= 2 * GENERATION) {
-      forgotten.clear();
-      names = 0;
+    if (forgottenNames >= 2 * GENERATION) {
+      latestForgotten.clear();
+      forgottenNames = 0;
     }
-    older.forEach((events, origin) => {
-      const latest = forgotten.get(origin) ?? new Map();
-      names -= latest.size;
-      events.forEach((name, serial) => name && latest.set(name, serial));
-      forgotten.set(origin, latest);
-      names += latest.size || 1;
-    });
-    [recent, older] = [new Map(), recent];
+    for (const [origin, events] of older) {
+      const latest = latestForgotten.get(origin) ?? new Map();
+      forgottenNames -= latest.size;
+      events.forEach((name, serial) => {
+        if (name) latest.set(name, serial);
+      });
+      latestForgotten.set(origin, latest);
+      forgottenNames += Math.max(latest.size, 1);
+    }
+    older = recent;
+    recent = new Map();
   }
 
   return (origin, serial, name) => {
     const events = recent.get(origin) ?? new Map();
-    if (events.has(serial) || older.get(origin)?.has(serial) || serial <= (forgotten.get(origin)?.get(name) ?? -1))
-      return false;
-    recent.set(origin, events.set(serial, name.length > LONGEST_CACHED ? '' : name));
-    if (++count % GENERATION === 0) forgetOlder();
+    if (events.has(serial) || older.get(origin)?.has(serial)) return false;
+    if (serial <= (latestForgotten.get(origin)?.get(name) ?? -1)) return false;
+    events.set(serial, name.length > LONGEST_CACHED ? '' : name);
+    if (events.size === 1) recent.set(origin, events);
+    count++;
+    if (count % GENERATION === 0) forgetOlder();
     return true;
   };
 }
 
-export const idOf = (bus: LinkedBus): Id => (bus.id ??= newId());
+export function idOf(bus: LinkedBus): Id {
+  bus.id ??= newId();
+  return bus.id;
+}
 
-export const nextSerial = (bus: LinkedBus): number => (bus.serial = (bus.serial ?? 0) + 1);
+export function nextSerial(bus: LinkedBus): number {
+  bus.serial = (bus.serial ?? 0) + 1;
+  return bus.serial;
+}
 
 /** Whether an event that passed the buses of `via`, and has this serial from the first, has yet to come to `bus`. */
 export function isNewAt(bus: LinkedBus, via: Id[], serial: number, name: string): boolean {
-  bus.isNew ??= createHeard();
+  bus.isNew ??= createMemory();
   return !via.includes(idOf(bus)) && bus.isNew(via[0], serial, name);
+}
+
+/**
+ * The trail of a message that came by the link `from`, and that `origin` hears as `name`.
+ * One literal avoids the second allocation that adding to `startTrail()` would take.
+ */
+export function trailFrom(from: Member, origin: LinkedBus, name: string, message: BusEvent | Value): LinkTrail {
+  const event = message.kind === 'event' ? message : undefined;
+  return {
+    heard: new SmallSet(),
+    origin,
+    name,
+    outer: undefined,
+    place: 0,
+    ran: 0,
+    isPiped: false,
+    passed: new SmallSet(from),
+    from,
+    via: event?.via,
+    serial: event?.serial,
+    stamp: message.stamp,
+    isCatchUp: !event,
+  };
 }

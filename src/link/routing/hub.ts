@@ -1,145 +1,108 @@
-// The hub joins all the links of a bus and its children: it routes commands, and keeps in order whatever waits for a link.
+// The hub joins all the links of a bus and its children. It owns their queue, opens them, and keeps their offers current.
 
-import { noHandler } from '../../bus/error.js';
-import type { Cancel, Reply, Wiring } from '../../bus/wiring.js';
-import { notOffered, overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
+import type { Wiring } from '../../bus/wiring.js';
+import { adoptWaiters, enqueueAmongOlderLinks, takeOver } from '../earlier-releases.js';
+import { Command, type Dispatcher } from './command.js';
+import { explain } from './explain.js';
+import { candidatesFor } from './family.js';
 import { isNewAt } from './heard.js';
-import { Stage, type Hub, type LinkTrail, type Member, type Waiter } from './members.js';
-import { ancestry, candidatesFor, offersFor, pick, type Candidate } from './offers.js';
-import { holdBack, isBehind } from './order.js';
+import { Stage, type Hub, type LinkTrail, type Member } from './members.js';
+import { offersFor } from './offers.js';
+import { Queue } from './queue.js';
 
 /** How long the first peer to answer waits for others that may be starting with it. */
 export const GRACE_MS = 500;
 
-/** The first release's hub makes way for this one, which takes over its links and what waits for them. */
 export function hubOf({ family }: Wiring): Hub {
-  if (!family.links?.explain) family.links = createHub(family.links);
+  const known = family.links as Partial<Hub> | undefined;
+  if (!known?.queue) family.links = takeOver(known, createHub(known));
   return family.links as Hub;
 }
 
-function createHub({ routes = new Set(), waiting = new Set() }: Partial<Hub> = {}): Hub {
-  /** For each waiting command, the links that might serve it. */
-  const held = new Set<Candidate[]>();
-  let turns = 0;
-  let isStale = false;
-  /** While links open, what their `onStatus` sends joins the end of the queue. */
-  let isOpening = false;
+function createHub({ routes = new Set(), guests = new Set(), waiting = new Set() }: Partial<Hub> = {}): Hub {
+  const queue = new Queue();
+  let hasNewOffers = false;
+  let isReconsiderDue = false;
   let grace: ReturnType<typeof setTimeout> | undefined;
 
-  /** A peer that offers the command comes first, then a link that is starting, then a gateway, then a channel that is. */
-  function choose(candidates: Candidate[], hops: number): ReturnType<typeof pick> {
-    const waitFor = (stage: Stage): 'wait' | undefined =>
-      candidates.some(({ member }) => member.state <= stage) ? 'wait' : undefined;
-    return (
-      pick(candidates, ++turns, hops > 0) ??
-      waitFor(Stage.Greeted) ??
-      pick(candidates, turns, hops > 0, true) ??
-      waitFor(Stage.Listening)
-    );
+  /** Whether several commands wait for both a link that has had an answer and a link that has had none yet. */
+  function isPoolForming(): boolean {
+    const waitsAt = (links: Member[], stage: Stage): boolean =>
+      links.some((member) => routes.has(member) && member.state === stage);
+    const { blocked } = dispatcher;
+    if (blocked.size < 2 || !waitsAt([...routes], Stage.Greeted)) return false;
+    return [...blocked].some(({ links }) => waitsAt(links, Stage.Waiting) && waitsAt(links, Stage.Greeted));
   }
 
-  function hold(
-    candidates: Candidate[],
-    bus: Wiring,
-    name: string,
-    payload: unknown,
-    reply: Reply,
-    source: Member | undefined,
-    hops: number,
-    isEffect: boolean,
-  ): Cancel {
-    if (held.size >= QUEUE_LIMIT) throw overflow(name);
-    const [first] = candidates;
-    const [copy, moved] = first.member.snapshot?.(first.name, payload) ?? [payload];
-    let cancel: Cancel | undefined;
-    const attempt: Waiter = (isClosing, cause) => {
-      const choice = choose(candidatesFor(routes, bus, name, source), hops);
-      if (choice === 'wait') return false;
-      stopWaiting();
-      if (choice) cancel = choice.member.call(choice.peer, choice.name, copy, reply, hops, moved);
-      else reply.reject(isClosing ? unanswered(name, cause) : noHandler(name, source ? '' : hub.explain!(bus, name)));
-      return true;
-    };
-    const stopWaiting = (): void => {
-      held.delete(candidates);
-      waiting.delete(attempt);
-    };
-    held.add(candidates);
-    if (isEffect) holdBack(() => held.has(candidates) && !attempt(false) && waiting.add(attempt));
-    else waiting.add(attempt);
-    return (reason) => {
-      stopWaiting();
-      cancel?.(reason);
-    };
-  }
-
-  /** Whether several commands wait for both a link that has an answer and one that has none yet. */
-  const isPoolForming = (): boolean =>
-    held.size > 1 &&
-    [...held].some((candidates) =>
-      [Stage.Waiting, Stage.Greeted].every((stage) =>
-        candidates.some(({ member }) => routes.has(member) && member.state === stage),
-      ),
-    );
-
-  function drain(isClosing: boolean, cause?: unknown): void {
-    hub.changed();
-    for (const attempt of waiting) if (attempt(isClosing, cause)) waiting.delete(attempt);
-  }
-
-  function openGreeted(isClosing = false, cause?: unknown): void {
+  function openGreeted(): void {
     clearTimeout(grace);
     grace = undefined;
-    isOpening = true;
-    for (const member of routes) {
-      if (member.state !== Stage.Greeted) continue;
+    const greeted = [...routes].filter((member) => member.state === Stage.Greeted);
+    // All of them are open before any tells its user, who might send something and so set the queue going.
+    for (const member of greeted) {
+      queue.invalidate();
       member.state = Stage.Open;
-      member.markReady?.();
     }
-    isOpening = false;
-    drain(isClosing, cause);
+    for (const member of greeted) member.markReady?.();
+  }
+
+  function endGrace(): void {
+    openGreeted();
+    hub.review();
+  }
+
+  /** After a change of handlers or offers, a command that waits here or at a peer may have a better way. */
+  function reconsider(): void {
+    isReconsiderDue = false;
+    hub.flush();
+    queue.advance();
+    for (const member of [...routes]) member.recall?.();
   }
 
   const hub: Hub = {
     routes,
-    guests: new Set(),
+    guests,
+    departures: new Set(),
+    queue,
     waiting,
 
     admits: (bus, name, { via, serial }: LinkTrail) => !via || isNewAt(bus, via, serial!, name),
 
     request(bus, name, payload, reply, source, hops = 0) {
       const candidates = candidatesFor(routes, bus, name, source);
-      const isEffect = candidates.some(({ member }) => isBehind(member));
-      const choice = isEffect || (isOpening && candidates.length) ? 'wait' : choose(candidates, hops);
-      if (choice === 'wait') return hold(candidates, bus, name, payload, reply, source, hops, isEffect);
-      return choice?.member.call(choice.peer, choice.name, payload, reply, hops);
+      if (!candidates.length) return undefined;
+      const command = new Command(dispatcher, { bus, name, payload, reply, source, hops }, candidates);
+      if (reply.receipt) reply.receipt.onRecall = () => command.recall();
+      if (!enqueueAmongOlderLinks(queue, command)) queue.add(command);
+      return (reason) => command.cancel(reason);
     },
 
-    explain(bus, name) {
-      const tried = candidatesFor(routes, bus, name).map(({ member }) => notOffered(member.label));
-      const ours = [...routes].filter((member) => ancestry(bus).has(member.bus));
-      if (tried.length || !ours.length) return [...new Set(tried)].join('');
-      const lists = JSON.stringify([...new Set(ours.flatMap(({ outgoing = [] }) => outgoing))]);
-      return ` No link's outgoing matches it: they have ${lists}${/\w\*|\*\w/.test(lists) ? ', and * must be a whole segment' : ''}.`;
-    },
+    explain: (bus, name) => explain(hub, bus, name),
 
     changed() {
-      if (!isStale) queueMicrotask(hub.flush);
-      isStale = true;
+      hasNewOffers = true;
+      if (!isReconsiderDue) queueMicrotask(reconsider);
+      isReconsiderDue = true;
     },
 
     flush() {
-      if (!isStale) return;
-      isStale = false;
-      for (const member of [...routes, ...hub.guests]) member.offer(offersFor(routes, member));
+      if (!hasNewOffers) return;
+      hasNewOffers = false;
+      for (const member of [...routes, ...guests]) member.offer(offersFor(routes, member));
     },
 
-    review(isClosing = false, cause) {
+    review(isClosing, cause) {
+      queue.invalidate(isClosing ? { cause } : undefined);
+      hub.changed();
       // Without this pause, the first worker to start would take all of a pool's early commands.
-      if (!isPoolForming()) return openGreeted(isClosing, cause);
-      grace ??= setTimeout(openGreeted, GRACE_MS);
-      drain(isClosing, cause);
+      if (isPoolForming()) grace ??= setTimeout(endGrace, GRACE_MS);
+      else openGreeted();
+      // The links that have opened are gateways no longer.
+      hub.changed();
+      queue.advance();
     },
   };
+  const dispatcher: Dispatcher = { hub, blocked: new Set(), turns: 0 };
+  adoptWaiters(waiting, queue);
   return hub;
 }

@@ -1,49 +1,91 @@
 // What the links of a bus and their hub know of each other. They may come from different copies and releases of
-// Busbar, so these shapes can gain members but never change one. What is optional may be missing in the first release.
+// Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
 
 import type { Cancel, Few, Links, Reply, Trail, Wiring } from '../../bus/wiring.js';
+import type { Returned } from '../wire/messages.js';
 import type { Id, Offer, Stamp } from '../wire/protocol.js';
+import type { Filter } from './filter.js';
+import type { Queue } from './queue.js';
 
-/** How far along a link is, as far as routing cares. */
+/** What routing may do with a link. session/lifecycle.ts gives the stage of each of a link's states. */
 export const enum Stage {
-  /** Events and commands wait. */
+  /** Events and commands wait for a peer. */
   Waiting,
-  /** They still do, but a peer has answered. */
+  /** They still wait, but a peer has answered. */
   Greeted,
   /** Events go out. A command that no peer offers waits, as more peers may be about to answer. */
   Listening,
+  /** Nothing waits for this link. */
   Open,
 }
 
+export interface PeerOffer {
+  /** How many further links lie between the peer and the handler. */
+  distance: number;
+  /** When the peer last had this command, by the hub's count of commands. */
+  turn: number;
+}
+
+/** The link at the other side, or one of those on a channel. */
 export interface Peer {
   id: Id;
-  /** What it serves; `turn` tells when it last had that command. */
-  offers: Map<string, { distance: number; turn: number }>;
+  /** The commands that it can reach. Each `offer` message replaces the map. */
+  offers: Map<string, PeerOffer>;
+  /** Which commands it is a gateway for. Without this list, a peer that offers `GATEWAY` is one for all of them. */
+  gateways?: Gateway[];
   /** It has let a command time out and said nothing since, so others are preferred. */
   isSilent?: boolean;
   /** How many of our commands it has. */
   load?: number;
 }
 
+export interface Gateway {
+  pattern: string;
+  matches: Filter;
+  distance: number;
+}
+
 /** A value as it was at some moment, and what in the copy is to be moved. */
 export type Snapshot<Value> = [value: Value, moved: object[]];
+
+/** What routed a command to a link, and can route it anew. */
+export interface Sender {
+  /** The command has reached no handler. `returned` is missing if the payload has not come back with it. */
+  takeBack(returned?: Returned): void;
+  /** Whether it has a better way for a command that the peer can't pass to a handler yet. */
+  wantsBack(): boolean;
+}
+
+/** Goes with a command that came by a link, so that the link and the hub can return it to its sender. */
+export interface Receipt {
+  /** The hub sets this before it rejects a command that reached no handler. */
+  returned?: Returned;
+  /** The hub sets this while it has the command, and the link calls it when the sender asks for the command back. */
+  onRecall?: () => void;
+}
+
+export interface LinkReply extends Reply {
+  receipt?: Receipt;
+}
 
 /** One link, as its hub sees it. */
 export interface Member {
   bus: LinkedBus;
-  /** The hub sets it only to open a link that has been greeted. */
+  /** Its stage. To open a link that has been greeted, the hub sets this, and then calls `markReady`. */
   state: Stage;
+  markReady?(): void;
   peers: Map<Id, Peer>;
   /** Whether `outgoing` and `incoming` let a name through. */
   sends(name: string): boolean;
   takes(name: string): boolean;
-  call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[]): Cancel;
+  /** Sends a command to one of its peers at once. */
+  call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[], by?: Sender): Cancel;
+  /** Asks its peers for the commands that they can't pass to a handler yet, and that their senders want back. */
+  recall?(): void;
   /** Tells the peers what can now be reached through this link. */
   offer(offers: Offer[]): void;
   /** Copies the payload of a command that is going to wait for this link. */
   snapshot?(name: string, payload: unknown): Snapshot<unknown>;
-  /** What the first release's links have called when they are opened. */
-  markReady?(): void;
   id?: Id;
   label?: string;
   status?: string;
@@ -51,31 +93,43 @@ export interface Member {
   incoming?: readonly string[];
   concurrency?: number;
   /** Asks the peers for a retained value, and gives them one. */
-  ask?(name: string, stamp: Stamp, question: Id): void;
+  ask?(name: string, stamp: Stamp, requestId: Id): void;
   answer?(name: string, args: unknown[], stamp: Stamp): void;
 }
 
-/** Tries to go, and says whether it is done waiting. */
+/** What is kept of a link that has lost its peer and left the hub, to explain a `NO_HANDLER`. It refers to no endpoint. */
+export interface Departure {
+  busId: Id;
+  sends: Filter;
+  /** A whole sentence, with a space before it. */
+  reason: string;
+}
+
+/** How a link of an earlier release waits. It tries to go, and says whether it is done waiting. */
 export type Waiter = (isClosing: boolean, cause?: unknown) => boolean;
 
 export interface Hub extends Links {
   /** The links whose peers may be sent commands. */
   routes: Set<Member>;
-  /** Those whose peers are not: a server's clients. Their coming and going costs the others nothing. */
+  /** The links whose peers are sent none: a server's clients. Their coming and going costs the others nothing. */
   guests: Set<Member>;
-  /** What waits for a link, in order. */
+  departures: Set<Departure>;
+  queue: Queue;
+  /** Where the links of earlier releases put what waits. earlier-releases.ts leads it into `queue`. */
   waiting: Set<Waiter>;
+  /** `source` is the link that brought the command, if one did, and `hops` is how many links it has crossed. */
   request(
     bus: Wiring,
     name: string,
     payload: unknown,
-    reply: Reply,
+    reply: LinkReply,
     source?: Member,
     hops?: number,
   ): Cancel | undefined;
+  explain(bus: Wiring, name: string): string;
   /** Sends the offers that have changed, so that nothing sent after a change overtakes them. */
   flush(): void;
-  /** Called when a link has come, gone, or heard from a peer. */
+  /** Called when a link has come or gone, or has heard from a peer. `isClosing` says that it has lost a peer. */
   review(isClosing?: boolean, cause?: unknown): void;
 }
 
@@ -84,9 +138,9 @@ export interface LinkTrail extends Trail {
   serial?: number;
   /** The links of this realm that it has come or left by. */
   passed?: Few<Member>;
-  /** The one that it came by. */
+  /** The link that it came by. */
   from?: Member;
-  /** On a write of a retained value. */
+  /** There on a write of a retained value. */
   stamp?: Stamp;
   /** It brings a holder up to date, and is news to nobody else. */
   isCatchUp?: boolean;
@@ -94,13 +148,13 @@ export interface LinkTrail extends Trail {
 
 /** What a bus knows of a retained value that it holds, or that a peer has asked for. */
 export interface Slot {
-  /** That of the value which is held, or else of the last that was passed on. */
+  /** The stamp of the value that is held, or else of the last that was passed on. */
   stamp: Stamp;
-  /** The latest time that it has seen. */
+  /** The latest time that the bus has seen in a stamp of this name. */
   clock: number;
   /** The link that asked, or `ANYONE` after several. */
   wantedBy?: Id;
-  /** That of the child which last wrote the value, as a question doesn't go down. */
+  /** The slot of the child that last wrote the value. A request doesn't go down to children, so this bus answers it. */
   below?: Slot;
   holder?: { get(): unknown; take(value: unknown): void };
 }
@@ -111,7 +165,7 @@ export interface LinkedBus extends Wiring {
   serial?: number;
   slots?: Map<string, Slot>;
   recentSlots?: Set<string>;
-  /** The questions for retained values that it has passed on lately. */
+  /** The requests for retained values that it has passed on lately. */
   questions?: Set<Id>;
   /** Whether an event has yet to come by any link. */
   isNew?: (origin: Id, serial: number, name: string) => boolean;

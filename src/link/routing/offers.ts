@@ -1,91 +1,80 @@
-// Which commands can be reached through a link, and which peer gets one.
+// Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
 
-import type { Wiring } from '../../bus/wiring.js';
-import { ANY_COMMAND, MAX_HOPS, type Offer } from '../wire/protocol.js';
-import { Stage, type LinkedBus, type Member, type Peer } from './members.js';
+import { isPattern } from '../../core/patterns.js';
+import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
+import { isName } from '../wire/reader.js';
+import { ancestry, takenAs } from './family.js';
+import { createFilter } from './filter.js';
+import { Stage, type Gateway, type Member, type Peer } from './members.js';
 
-/** A link that a command may take, and the command's name there. */
-export interface Candidate {
-  member: Member;
-  name: string;
+const EVERY_NAME = '**';
+
+export function gatewaysOf({ gateways, offers }: Peer): Gateway[] {
+  if (gateways) return gateways;
+  const offer = offers.get(GATEWAY);
+  return offer ? [{ pattern: EVERY_NAME, matches: () => true, distance: offer.distance }] : [];
 }
 
-export interface Choice extends Candidate {
-  peer: Peer;
-}
-
-/** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
-export function ancestry(start: Wiring): Map<LinkedBus, string> {
-  const prefixes = new Map<Wiring, string>();
-  for (let bus: Wiring | undefined = start, prefix = ''; bus; prefix = bus.prefix + prefix, bus = bus.parent)
-    prefixes.set(bus, prefix);
-  return prefixes;
-}
-
-/** What a link's own bus calls a name of an ancestor's, if the link lets that in. */
-export function takenAs(member: Member, prefix: string, name: string): string | undefined {
-  const rest = name.slice(prefix.length);
-  return rest && name.startsWith(prefix) && member.takes(rest) ? rest : undefined;
-}
-
-export function candidatesFor(members: Iterable<Member>, bus: Wiring, name: string, source?: Member): Candidate[] {
-  const candidates: Candidate[] = [];
-  for (let at: Wiring | undefined = bus; at; name = at.prefix + name, at = at.parent) {
-    for (const member of members)
-      if (member.bus === at && member !== source && member.sends(name)) candidates.push({ member, name });
+/** Replaces what is known of a peer's offers. The peer keeps its turns. */
+export function takeOffers(peer: Peer, offers: Offer[]): void {
+  const known = peer.offers;
+  peer.offers = new Map();
+  peer.gateways = [];
+  for (const [name, distance, given] of offers) {
+    peer.offers.set(name, { distance, turn: known.get(name)?.turn ?? 0 });
+    if (name !== GATEWAY) continue;
+    const pattern = isName(given) ? given : EVERY_NAME;
+    peer.gateways.push({ pattern, matches: createFilter([pattern]), distance });
   }
-  return candidates;
 }
 
-/**
- * Of the peers that offer the command, or with `anyCommand` are gateways: the nearest, then the least loaded, then the
- * one whose turn it is. If all of them have their fill, it is to wait.
- */
-export function pick(
-  candidates: Candidate[],
-  turn: number,
-  isForwarded: boolean,
-  anyCommand?: boolean,
-): Choice | 'wait' | undefined {
-  let best: (Choice & { rank: number; load: number; offer: { turn: number } }) | undefined;
-  let otherwise: 'wait' | undefined;
-  for (const { member, name } of candidates) {
-    if (member.state < Stage.Listening) continue;
-    for (const peer of member.peers.values()) {
-      const offer = peer.offers.get(anyCommand ? ANY_COMMAND : name);
-      if (!offer) continue;
-      const load = peer.load ?? 0;
-      const rank = offer.distance + (peer.isSilent ? MAX_HOPS : 0);
-      // Hubs in a ring would wait for each other's places for ever, so between hubs there is no limit.
-      const isBetweenHubs = isForwarded && (anyCommand || offer.distance > 0);
-      if (!isBetweenHubs && load >= (member.concurrency ?? Infinity)) otherwise = 'wait';
-      else if (!best || (rank - best.rank || load - best.load || offer.turn - best.offer.turn) < 0)
-        best = { member, name, peer, rank, load, offer };
+/** The shortest distance to each name or pattern. What is too far away for a command is left out. */
+class Distances extends Map<string, number> {
+  note(name: string | undefined, distance: number): void {
+    if (name !== undefined && distance < (this.get(name) ?? MAX_HOPS)) this.set(name, distance);
+  }
+
+  /** In any order but a fixed one, the same offers could look new each time that they came round a ring. */
+  sorted(): [name: string, distance: number][] {
+    return [...this].sort();
+  }
+}
+
+/** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links lead to. */
+export function offersFor(routes: Set<Member>, member: Member): Offer[] {
+  const commands = new Distances();
+  const gateways = new Distances();
+
+  function noteLink(other: Member, prefix: string): void {
+    const nameHere = (name: string): string | undefined =>
+      other.sends(name) ? takenAs(member, prefix, name) : undefined;
+    // A pattern is not narrowed by the lists. If it lets too much through, those commands come back to their sender.
+    const patternHere = (pattern: string): string | undefined => {
+      if (!isPattern(pattern)) return nameHere(pattern);
+      return prefix ? EVERY_NAME : pattern;
+    };
+    if (other.state < Stage.Listening) {
+      for (const pattern of other.outgoing ?? [EVERY_NAME]) gateways.note(patternHere(pattern), 1);
     }
-  }
-  if (best) best.offer.turn = turn;
-  return best ?? otherwise;
-}
-
-/** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links offer. */
-export function offersFor(members: Set<Member>, member: Member): Offer[] {
-  const distances = new Map<string, number>();
-  const note = (name: string | undefined, distance: number): void => {
-    if (name !== undefined && distance < (distances.get(name) ?? MAX_HOPS)) distances.set(name, distance);
-  };
-  for (const [bus, prefix] of ancestry(member.bus)) {
-    for (const name of bus.handled()) note(takenAs(member, prefix, name), 0);
-    for (const other of members) {
-      if (other === member || other.bus !== bus) continue;
-      if (other.state < Stage.Listening) note(ANY_COMMAND, 1);
-      for (const { offers } of other.peers.values()) {
-        for (const [name, { distance }] of offers) {
-          if (name === ANY_COMMAND) note(name, distance + 1);
-          else if (other.sends(name)) note(takenAs(member, prefix, name), distance + 1);
-        }
+    for (const peer of other.peers.values()) {
+      for (const { pattern, distance } of gatewaysOf(peer)) gateways.note(patternHere(pattern), distance + 1);
+      for (const [name, { distance }] of peer.offers) {
+        if (name !== GATEWAY) commands.note(nameHere(name), distance + 1);
       }
     }
   }
-  // In any other order, the same offers could look new each time that they came round a ring.
-  return [...distances].sort();
+
+  for (const [bus, prefix] of ancestry(member.bus)) {
+    for (const name of bus.handled()) commands.note(takenAs(member, prefix, name), 0);
+    for (const other of routes) {
+      if (other !== member && other.bus === bus) noteLink(other, prefix);
+    }
+  }
+
+  // A peer that knows no patterns keeps only the last of a gateway's offers, so the nearest comes last.
+  const gatewayOffers = gateways
+    .sorted()
+    .sort(([, one], [, other]) => other - one)
+    .map(([pattern, distance]): Offer => (pattern === EVERY_NAME ? [GATEWAY, distance] : [GATEWAY, distance, pattern]));
+  return [...gatewayOffers, ...commands.sorted()];
 }

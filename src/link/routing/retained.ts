@@ -1,98 +1,132 @@
-// How retained values cross links. A write is an event with a stamp. Whoever comes late asks, a holder answers,
-// and a bus that holds nothing passes both on, and remembers the question for the links that come later.
+// How retained values cross links. A write is an event with a stamp. A bus that comes late sends a request, and a bus
+// that holds the value answers. A bus that doesn't hold it passes both on, and repeats the request to later links.
 
 import { LONGEST_CACHED } from '../../core/cache.js';
+import type { Value, Want } from '../wire/messages.js';
 import { ANYONE, newId, timeNow, type Id, type Stamp } from '../wire/protocol.js';
-import { trailFrom } from './arrival.js';
-import { idOf } from './heard.js';
+import { ancestry, takenAs } from './family.js';
+import { idOf, trailFrom } from './heard.js';
 import { membersOf, type LinkedBus, type LinkTrail, type Member, type Slot } from './members.js';
-import { ancestry, takenAs } from './offers.js';
 
-/** That of a value which was never set. */
+/** The stamp of a value that was never set. */
 export const NO_STAMP: Stamp = [0, 0];
 
-/** A slot that has no holder is forgotten once this many others have been made, or have lost theirs. */
+/** A slot that has no holder is forgotten once this many others have been made, or have lost their holders. */
 const MAX_SLOTS = 1000;
 
-const MAX_QUESTIONS = 10_000;
+const MAX_REQUESTS = 10_000;
 
-const isLater = (a: Stamp, b: Stamp): boolean => (a[0] - b[0] || a[1] - b[1]) > 0;
+export type Request = Pick<Want, 'name' | 'stamp' | 'requestId'>;
 
-/** Asks by every link that could bring the value to `bus`. */
-export function ask(bus: LinkedBus, name: string, stamp: Stamp, source?: Member, question = newId()): void {
-  if (!bus.questions || bus.questions.size >= MAX_QUESTIONS) bus.questions = new Set();
-  bus.questions.add(question);
+function isLater([time, writer]: Stamp, [otherTime, otherWriter]: Stamp): boolean {
+  return time === otherTime ? writer > otherWriter : time > otherTime;
+}
+
+export const newRequest = (name: string, stamp: Stamp): Request => ({ name, stamp, requestId: newId() });
+
+/** Sends a request by every link that could bring the value to `bus`, but for the link that the request came by. */
+export function ask(bus: LinkedBus, { name, stamp, requestId }: Request, source?: Member): void {
+  if (!bus.questions || bus.questions.size >= MAX_REQUESTS) bus.questions = new Set();
+  bus.questions.add(requestId);
   for (const member of membersOf(bus)) {
     const prefix = member.bus === bus ? '' : ancestry(member.bus).get(bus);
-    const nameThere = member !== source && prefix !== undefined && takenAs(member, prefix, name);
-    if (nameThere) member.ask?.(nameThere, stamp, question);
+    if (member === source || prefix === undefined) continue;
+    const nameThere = takenAs(member, prefix, name);
+    if (nameThere) member.ask?.(nameThere, stamp, requestId);
   }
 }
 
-/** Stamps a write, and gives it to the holder. It says whether the event goes on, as one that has lost does not. */
-function judge(bus: LinkedBus, name: string, args: unknown[], trail: LinkTrail): boolean {
+/** If the peer stamped nothing, counting on gives the same stamp to all the holders that agreed before. */
+function stampOfRemoteWrite(slot: Slot, { stamp, via }: LinkTrail): Stamp {
+  if (stamp) return stamp;
+  const [origin] = via!;
+  return [slot.clock + 1, origin];
+}
+
+/** A write beats all that its bus has seen. It keeps the stamp that a child or a pipe gave it, if that stamp does so. */
+function stampOfLocalWrite(slot: Slot, { stamp = NO_STAMP }: LinkTrail, writer: Id): Stamp {
+  const [time] = stamp;
+  return time > slot.clock ? stamp : [Math.max(timeNow(), slot.clock + 1), writer];
+}
+
+/** Stamps a write, and gives it to the holder. It says whether the event goes on, which a write that has lost does not. */
+function admitWrite(bus: LinkedBus, name: string, args: unknown[], trail: LinkTrail): boolean {
   const slot = bus.slots!.get(name);
   if (!slot) return true;
-  const { from, stamp: given } = trail;
-  // For a peer that stamps nothing, counting on gives holders that agreed before the same stamp.
-  let stamp = given ?? (from ? [slot.clock + 1, trail.via![0]] : NO_STAMP);
-  if (!from && stamp[0] <= slot.clock) stamp = [Math.max(timeNow(), slot.clock + 1), idOf(bus)];
+  const cameUnstamped = trail.from && !trail.stamp;
+  const stamp = trail.from ? stampOfRemoteWrite(slot, trail) : stampOfLocalWrite(slot, trail, idOf(bus));
+  const [time] = stamp;
   trail.stamp = stamp;
-  slot.clock = Math.max(slot.clock, stamp[0]);
+  slot.clock = Math.max(slot.clock, time);
   if (!slot.holder) return true;
   if (!isLater(stamp, slot.stamp)) return false;
   slot.stamp = stamp;
   slot.holder.take(args[0]);
-  if (from && !given) ask(bus, name, stamp);
+  // Another holder may have counted on from a later value, and so have given this write a later stamp.
+  if (cameUnstamped) ask(bus, newRequest(name, stamp));
   return true;
 }
 
+/** The slot of a name, which is made if need be, and counts as recently used. */
 export function slotOf(bus: LinkedBus, name: string): Slot {
-  const slots = (bus.slots ??= new Map());
-  const recent = (bus.recentSlots ??= new Set());
-  bus.gate ??= (...event) => judge(bus, ...event);
+  bus.slots ??= new Map();
+  bus.recentSlots ??= new Set();
+  bus.gate ??= (...event) => admitWrite(bus, ...event);
+  const { slots, recentSlots } = bus;
   if (!slots.has(name)) slots.set(name, { stamp: NO_STAMP, clock: 0 });
-  if (recent.add(name).size > MAX_SLOTS) {
-    const [oldest] = recent;
-    recent.delete(oldest);
-    if (!slots.get(oldest).holder) slots.delete(oldest);
+  recentSlots.add(name);
+  if (recentSlots.size > MAX_SLOTS) {
+    const [oldest] = recentSlots;
+    recentSlots.delete(oldest);
+    if (!slots.get(oldest)!.holder) slots.delete(oldest);
   }
-  return slots.get(name);
+  return slots.get(name)!;
 }
 
-/** A new peer, or one that is back, is asked for all that is wanted here. */
+/** Asks a new peer, or one that is back, for every value that is held here, or that another link has asked for. */
 export function askAgain(member: Member): void {
   for (const [bus, prefix] of ancestry(member.bus)) {
     for (const [name, { holder, wantedBy, stamp }] of bus.slots ?? []) {
-      const nameThere = (holder || wantedBy !== member.id) && takenAs(member, prefix, name);
+      if (!holder && wantedBy === member.id) continue;
+      const nameThere = takenAs(member, prefix, name);
       if (nameThere) member.ask!(nameThere, stamp, newId());
     }
   }
 }
 
-export function receiveWant(member: Member, name: string, stamp: Stamp, question: Id): void {
-  const { bus, id } = member;
-  if (!member.sends(name) || (name.length > LONGEST_CACHED && !bus.slots?.has(name))) return;
-  const slot = slotOf(bus, name);
-  slot.wantedBy = (slot.wantedBy ?? id) === id ? id : ANYONE;
+/** The slot itself, or that of the child which last wrote the value, whichever holds the later one. */
+function latestOf(slot: Slot): Slot {
   const { below } = slot;
-  const latest = below?.holder && (!slot.holder || isLater(below.stamp, slot.stamp)) ? below : slot;
-  if (latest.holder && isLater(latest.stamp, stamp)) member.answer!(name, [latest.holder.get()], latest.stamp);
-  if (!slot.holder && !bus.questions?.has(question)) {
-    if (isLater(slot.stamp, stamp)) slot.stamp = stamp;
-    ask(bus, name, stamp, member, question);
-  }
+  if (!below?.holder) return slot;
+  return !slot.holder || isLater(below.stamp, slot.stamp) ? below : slot;
 }
 
-export function receiveValue(from: Member, name: string, args: unknown[], stamp: Stamp): void {
+export function receiveRequest(member: Member, request: Request): void {
+  const { bus, id } = member;
+  const { name, stamp, requestId } = request;
+  const isTooLongToKeep = name.length > LONGEST_CACHED && !bus.slots?.has(name);
+  if (!member.sends(name) || isTooLongToKeep) return;
+  const slot = slotOf(bus, name);
+  slot.wantedBy = slot.wantedBy === undefined || slot.wantedBy === id ? id : ANYONE;
+  const latest = latestOf(slot);
+  if (latest.holder && isLater(latest.stamp, stamp)) member.answer!(name, [latest.holder.get()], latest.stamp);
+  if (slot.holder || bus.questions?.has(requestId)) return;
+  // The answer must get past this bus again, even if it has passed on a value with that stamp before.
+  if (isLater(slot.stamp, stamp)) slot.stamp = stamp;
+  ask(bus, request, member);
+}
+
+export function receiveValue(from: Member, value: Value): void {
+  const { args, stamp } = value;
   for (const [bus, prefix] of ancestry(from.bus)) {
-    const [nameHere, slot] = [prefix + name, bus.slots?.get(prefix + name)];
-    if (slot?.holder) return bus.deliver(nameHere, args, trailFrom(from, bus, nameHere, stamp));
-    // Of the many holders that may answer, only the first with this stamp is passed on.
+    const name = prefix + value.name;
+    const slot = bus.slots?.get(name);
+    if (slot?.holder) return bus.deliver(name, args, trailFrom(from, bus, name, value));
+    // Many holders may answer one request. Only the first answer with this stamp is passed on.
     if (!slot || !isLater(stamp, slot.stamp)) continue;
     slot.stamp = stamp;
     for (const member of membersOf(bus)) {
-      if (member !== from && member.bus === bus && member.sends(nameHere)) member.answer?.(nameHere, args, stamp);
+      if (member !== from && member.bus === bus && member.sends(name)) member.answer?.(name, args, stamp);
     }
   }
 }

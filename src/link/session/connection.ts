@@ -1,121 +1,132 @@
 // Keeps a session on a transport: listens to it, leaves it while the page is hidden, and replaces an owned one that ends.
 
-import { listenTo, type Ending, type Adapter } from '../transports/transport.js';
+import { listenTo, type Adapter, type Ending } from '../transports/transport.js';
+import type { Message } from '../wire/messages.js';
+import type { Id } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
-import { TAG, VERSION, type Frame } from '../wire/protocol.js';
+import { Backoff } from './backoff.js';
+import { attempt, tell, type Carrier } from './carrier.js';
 import { createHandshake, type Handshake } from './handshake.js';
-import type { CommonLinkOptions } from './options.js';
+import type { State } from './lifecycle.js';
+import type { CommonLinkOptions, Link } from './options.js';
 import { startPresence, type Presence } from './presence.js';
 import { createSession } from './session.js';
-import { State } from './states.js';
-import type { Carrier, Session } from './types.js';
 
-/** The pause before a new endpoint is between half and all of a time that doubles from the first to the last of these. */
-const FIRST_PAUSE_MS = 200;
-const LONGEST_PAUSE_MS = 10_000;
-
-/** An endpoint that has had a peer for this long was sound, so the pauses start again. */
-const SOUND_MS = 1000;
+/** How long the peer of an owned port may take to answer when the page is back, before the port is taken for dead. */
+const RETURN_MS = 3000;
 
 /** How one kind of link comes by its transports. */
 export interface Supply extends Pick<Carrier, 'label' | 'copy' | 'toMove' | 'concurrency' | 'guest'> {
   open(): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
   isOwned?: boolean;
-  /** It does so even if none has ever had a peer, and at once when the browser comes online. */
+  /** It opens another even if no transport has ever had a peer, and at once when the browser comes online. */
   isPersistent?: boolean;
+  terminateAfter?: number;
 }
 
-export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Session {
-  const isPage = typeof window === 'object';
-  let transport: Adapter | undefined;
-  /** These three are there while the transport is listened to. */
-  let handshake: Handshake | undefined;
-  let presence: Presence | undefined;
-  let stopListening: (() => void) | undefined;
-  let retry: ReturnType<typeof setTimeout> | undefined;
-  let pause = FIRST_PAUSE_MS;
-  let hasHadPeer = supply.isPersistent;
-  let heardAt = Infinity;
+/** What a link has while it listens to a transport. */
+interface Conversation {
+  handshake: Handshake;
+  presence?: Presence;
+  stopListening?: () => void;
+}
 
-  const carrier: Carrier = {
+/** React Native has a `window` that has no events. */
+const hasPage = (): boolean => typeof window === 'object' && typeof window?.addEventListener === 'function';
+
+export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Link {
+  const { isOwned, isPersistent, terminateAfter } = supply;
+  const backoff = new Backoff();
+  let transport: Adapter | undefined;
+  let conversation: Conversation | undefined;
+  /** Runs until the next transport is opened. */
+  let retry: ReturnType<typeof setTimeout> | undefined;
+  /** Runs until a peer has answered a page that is back. */
+  let returning: ReturnType<typeof setTimeout> | undefined;
+  let hasHadPeer = false;
+  let stopWatchingPage: (() => void) | undefined;
+
+  const session = createSession(bus, options, {
     ...supply,
-    post(frame, moved) {
-      presence?.notice(frame);
-      transport?.post(frame, moved);
+    post(message, moved) {
+      conversation?.presence?.notice(message);
+      transport?.post(message, moved);
     },
     toMove: (name, values) => (transport?.isBroadcast ? undefined : supply.toMove?.(name, values)),
-    offer: (offers) => handshake?.offer(offers),
+    offer: (offers) => conversation?.handshake.offer(offers),
     poll: () => transport?.poll?.(),
+    watchdog: terminateAfter === undefined ? undefined : { milliseconds: terminateAfter, terminate: end },
     stop() {
-      stopWatching?.();
-      session.tell('bye', true);
-      leave(true);
+      stopWatchingPage?.();
+      tell(context, { kind: 'bye', from: context.id, forGood: true });
+      discard();
     },
-  };
-  const session = createSession(bus, options, carrier);
+  });
+  const { context, lifecycle, member } = session;
+  const read = createReader(accept, context.report);
 
-  function accept(frame: Frame): void {
-    const [, , from, kind] = frame;
-    if (from === session.id || !handshake) return;
-    const peer = session.peers.get(from);
-    if (peer) peer.isSilent = false;
-    else heardAt = Math.min(heardAt, Date.now());
-    if (kind === 'offer') hasHadPeer = true;
-    presence?.notice(frame);
-    if (kind === 'hello' || kind === 'offer' || kind === 'bye') handshake.receive(frame);
-    else session.receive(frame);
+  function accept(message: Message): void {
+    if (!conversation || message.from === context.id) return;
+    const { handshake, presence } = conversation;
+    const peer = member.peers.get(message.from);
+    const wasSilent = peer?.isSilent;
+    if (wasSilent) peer.isSilent = false;
+    if (message.kind === 'offer') noteAnswer();
+    presence?.notice(message);
+    if (message.kind === 'hello' || message.kind === 'offer' || message.kind === 'bye') handshake.receive(message);
+    else session.receive(message);
+    if (wasSilent) context.hub.queue.advance();
   }
-  const read = createReader(accept, session.report);
 
+  function noteAnswer(): void {
+    hasHadPeer = true;
+    backoff.noteAnswer();
+    clearTimeout(returning);
+  }
+
+  function watchPeers({ isBroadcast = false }: Adapter): Presence | undefined {
+    // A port has one peer, such as a service worker. If that dies the port is of no use, but a new port may reach it.
+    const isReplaceable = !!isOwned && !isBroadcast;
+    const onGone = (peer: Id): void => (isReplaceable ? end() : accept({ kind: 'bye', from: peer, forGood: false }));
+    return startPresence({ self: context.id, mayHold: hasPage() || isBroadcast, watchesAll: isReplaceable, onGone });
+  }
+
+  function firstStateOn({ isBroadcast }: Adapter): State {
+    if (supply.guest) return 'deserted';
+    return isBroadcast ? 'alone' : 'starting';
+  }
+
+  /** Starts a conversation on the transport that the link has, or on a new one. */
   function begin(): void {
-    const current = (transport ??= supply.open());
-    const { isBroadcast, needsLocks } = current;
-    clearTimeout(retry);
-    retry = undefined;
-    handshake = createHandshake(session, current);
-    if (needsLocks)
-      presence = startPresence(session.id, isPage || !!isBroadcast, (peer) =>
-        accept([TAG, VERSION, peer, 'bye', false]),
-      );
-    session.attach(true);
-    session.enter(supply.guest ? State.Deserted : isBroadcast ? State.Alone : State.Waiting);
-    // A transport may end, or pass on a frame, before `listen` has returned.
-    const stop = current.listen(
-      read,
-      (cause, ending) => transport === current && end(cause, ending),
-      () => session.report(new Error(`A message from a peer of "${session.label}" could not be read`)),
-    );
-    if (transport !== current) return stop?.();
-    stopListening = stop;
+    const isRestart = lifecycle.state !== 'new';
+    transport ??= supply.open();
     // The user's function may have ended the link while it made this endpoint.
     if (options.signal?.aborted) session.close();
-    if (session.phase === State.Closed) return leave(true);
-    session.tell('hello');
-    if (!supply.guest) session.hub.review();
-  }
+    if (lifecycle.state === 'closed') return discard();
 
-  function leave(isDone: boolean | undefined): void {
-    const [left, stop] = [transport, stopListening];
-    clearTimeout(retry);
-    handshake?.stop();
-    presence?.stop();
-    handshake = presence = stopListening = retry = undefined;
-    if (isDone) transport = undefined;
-    session.attempt(() => {
-      stop?.();
-      if (isDone && supply.isOwned) left?.close?.();
+    const current: Conversation = { handshake: createHandshake(session, transport) };
+    conversation = current;
+    if (transport.needsLocks) current.presence = watchPeers(transport);
+    lifecycle.enter(firstStateOn(transport));
+    const stopListening = transport.listen({
+      data: read,
+      message: (message) => attempt(context, () => accept(message)),
+      end(cause, ending) {
+        if (conversation === current) end(cause, ending);
+      },
+      unreadable: () => context.report(new Error(`A message from a peer of "${context.label}" could not be read`)),
     });
-  }
-
-  function losePeers(state: State, cause: unknown): void {
-    session.peers.clear();
-    session.enter(state, cause);
-    session.drop(undefined, cause);
-    session.hub.review(true, cause);
+    // A transport may end before its `listen` has returned.
+    if (conversation !== current) return stopListening?.();
+    current.stopListening = stopListening;
+    tell(context, { kind: 'hello', from: context.id, isRestart });
+    session.review();
   }
 
   function beginAgain(): void {
+    clearTimeout(retry);
+    retry = undefined;
     try {
       begin();
     } catch (error) {
@@ -123,43 +134,73 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     }
   }
 
-  function end(given: unknown, ending?: Ending): void {
-    const cause = given ?? new Error(`The other side of "${session.label}" has gone`);
-    leave(true);
-    if (supply.isOwned && hasHadPeer && ending !== 'final' && session.phase !== State.Closed) {
-      pause = Date.now() - heardAt > SOUND_MS ? FIRST_PAUSE_MS : pause;
-      retry = setTimeout(beginAgain, (pause * (1 + Math.random())) / 2);
-      pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
-      heardAt = Infinity;
-      session.attach(true);
-      losePeers(State.Waiting, cause);
+  /** Ends the conversation and every timer, and keeps the transport. */
+  function fallSilent(): void {
+    const ended = conversation;
+    clearTimeout(retry);
+    clearTimeout(returning);
+    retry = undefined;
+    conversation = undefined;
+    ended?.handshake.stop();
+    ended?.presence?.stop();
+    attempt(context, () => ended?.stopListening?.());
+  }
+
+  /** Lets go of the transport too, and closes it if it is owned. */
+  function discard(): void {
+    const discarded = transport;
+    transport = undefined;
+    fallSilent();
+    if (isOwned) attempt(context, () => discarded?.close?.());
+  }
+
+  function losePeers(state: State, cause: unknown): void {
+    member.peers.clear();
+    lifecycle.enter(state, cause);
+    session.dropCommands(undefined, cause);
+    session.review(true, cause);
+  }
+
+  /** The transport has ended. With a `failure`, `onError` hears of that, unless the ending was to be expected. */
+  function end(failure?: unknown, ending?: Ending): void {
+    const cause = failure ?? new Error(`The other side of "${context.label}" has gone`);
+    discard();
+    const isReplaced = isOwned && (hasHadPeer || isPersistent) && ending !== 'final';
+    if (isReplaced && lifecycle.state !== 'closed') {
+      retry = setTimeout(beginAgain, backoff.nextPause());
+      losePeers('starting', cause);
     } else {
       session.close(cause);
     }
-    if (given != null && ending !== 'expected') session.report(cause);
+    if (failure != null && ending !== 'expected') context.report(cause);
   }
 
-  const watchPage = (): (() => void) =>
-    listenTo(window, {
-      pagehide() {
-        session.tell('bye', false);
-        // An open channel or socket costs a page its place in the back/forward cache.
-        const closes = supply.isOwned && (supply.isPersistent || transport?.isBroadcast);
-        leave(closes);
-        // A page's last events still go out, if anything is there to take them.
-        const isUsable = transport && session.phase > State.Greeted;
-        losePeers(isUsable ? State.Deserted : State.Waiting, new Error('The page was hidden'));
-      },
-      pageshow: () => handshake || retry || beginAgain(),
-      online: () => supply.isPersistent && retry && beginAgain(),
-    });
-
-  let stopWatching: (() => void) | undefined;
-  if (options.signal?.aborted) {
-    session.close();
-    return session;
+  function hide(): void {
+    tell(context, { kind: 'bye', from: context.id, forGood: false });
+    if (isOwned && transport?.whenHidden === 'close') discard();
+    else fallSilent();
+    if (!lifecycle.isAttached) return;
+    // A page's last events still go out, if anything is there to take them.
+    const canPost = transport && lifecycle.state !== 'starting' && lifecycle.state !== 'greeted';
+    losePeers(canPost ? 'deserted' : 'starting', new Error('The page was hidden'));
   }
-  begin();
-  if (isPage && session.phase !== State.Closed) stopWatching = watchPage();
-  return session;
+
+  function show(): void {
+    if (conversation || retry) return;
+    const fate = isOwned ? transport?.whenHidden : undefined;
+    if (fate === 'replace') discard();
+    if (fate === 'check' && hasHadPeer) returning = setTimeout(end, RETURN_MS);
+    // Closing the transport has run the user's code, which may have closed the link.
+    if (lifecycle.state !== 'closed') beginAgain();
+  }
+
+  function comeOnline(): void {
+    if (isPersistent && retry) beginAgain();
+  }
+
+  if (options.signal?.aborted) session.close();
+  else begin();
+  if (hasPage() && lifecycle.state !== 'closed')
+    stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
+  return session.link;
 }

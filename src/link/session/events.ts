@@ -1,36 +1,43 @@
-// Events on one link: out of the bus into frames, and back.
+// Events on one link: out of the bus into messages, and back.
 
 import { SmallSet } from '../../bus/trail.js';
 import type { Relay } from '../../bus/wiring.js';
-import { trailFrom } from '../routing/arrival.js';
-import { idOf, nextSerial } from '../routing/heard.js';
-import type { LinkTrail } from '../routing/members.js';
-import { TAG, VERSION, type Frame } from '../wire/protocol.js';
-import type { Session } from './types.js';
+import { idOf, nextSerial, trailFrom } from '../routing/heard.js';
+import type { LinkTrail, Member } from '../routing/members.js';
+import type { BusEvent } from '../wire/messages.js';
+import type { Id } from '../wire/protocol.js';
+import type { Outbox } from './outbox.js';
 
-/** A relay that passes each event to `send` once. */
-export const relayTo =
-  (session: Session, send: (frame: Frame<'event' | 'value'>, trail: LinkTrail) => void): Relay =>
-  (name, args, trail: LinkTrail) => {
-    const passed = (trail.passed ??= new SmallSet());
-    if (passed.has(session)) return;
-    passed.add(session);
-    const { stamp } = trail;
-    if (trail.isCatchUp) return send([TAG, VERSION, session.id, 'value', name, args, stamp!], trail);
-    // Earlier frames hold the list, so it is replaced and not added to. The links of one bus share it.
-    let { via = [] } = trail;
-    for (const bus of trail.heard) {
-      trail.serial ??= nextSerial(bus);
-      if (!via.includes(idOf(bus))) via = [...via, idOf(bus)];
-    }
-    trail.via = via;
-    const frame: Frame<'event'> = [TAG, VERSION, session.id, 'event', name, args, via, trail.serial!];
-    if (stamp) frame.push(stamp);
-    send(frame, trail);
+/** Gives the event a serial if it has none yet, and brings its list of the buses that have heard it up to date. */
+function identify(trail: LinkTrail): Id[] {
+  let { via = [] } = trail;
+  for (const bus of trail.heard) {
+    trail.serial ??= nextSerial(bus);
+    // Earlier messages hold the list, so it is replaced and not added to. The links of one bus share it.
+    if (!via.includes(idOf(bus))) via = [...via, idOf(bus)];
+  }
+  trail.via = via;
+  return via;
+}
+
+/** A relay that sends each event once, and never back by the link that it came by. */
+export function relayTo(outbox: Outbox): Relay {
+  const { member, context } = outbox;
+  const from = context.id;
+  return (name, args, trail: LinkTrail) => {
+    trail.passed ??= new SmallSet();
+    if (trail.passed.has(member)) return;
+    trail.passed.add(member);
+    const { stamp, place } = trail;
+    if (trail.isCatchUp) return outbox.sendEvent({ kind: 'value', from, name, args, stamp: stamp! }, place);
+    const via = identify(trail);
+    outbox.sendEvent({ kind: 'event', from, name, args, via, serial: trail.serial!, stamp }, place);
   };
+}
 
-export function receiveEvent(from: Session, [, , , , name, args, via, serial, stamp]: Frame<'event'>): void {
-  const { bus } = from;
-  if (!from.takes(name)) return bus.family.inspector?.notice(bus, 'blocked', name, from.label, 'event', args);
-  bus.deliver(name, args, trailFrom(from, bus, name, stamp, via, serial));
+export function receiveEvent(member: Member, event: BusEvent): void {
+  const { bus, label } = member;
+  const { name, args } = event;
+  if (member.takes(name)) bus.deliver(name, args, trailFrom(member, bus, name, event));
+  else bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
 }

@@ -1,129 +1,158 @@
 // The handshake: who is on the other side of a transport, and what each side offers.
+// Each side says `hello` when it starts, and answers a `hello` with its `offer`. An offer makes its sender a peer.
 
 import { shared } from '../../core/hidden.js';
+import { freePlacesOf, isOlderPeerRestarting } from '../earlier-releases.js';
 import { GRACE_MS } from '../routing/hub.js';
 import type { Peer } from '../routing/members.js';
-import { offersFor } from '../routing/offers.js';
+import { offersFor, takeOffers } from '../routing/offers.js';
 import { askAgain } from '../routing/retained.js';
-import { newId, type Frame, type Id, type Offer } from '../wire/protocol.js';
 import type { Adapter } from '../transports/transport.js';
-import { State } from './states.js';
-import type { Session } from './types.js';
+import type { Bye, Greeting, Hello, Offering } from '../wire/messages.js';
+import { ANYONE, newId, type Id, type Offer } from '../wire/protocol.js';
+import { invalidateQueue, tell } from './carrier.js';
+import type { Session } from './session.js';
 
 /** Tabs that crash say no goodbye, so past this many peers the oldest is forgotten. */
 const MAX_PEERS = 1000;
 
-/** On a channel one answer reaches everybody. So after a few, the rest of a pause's are made one. */
+/** On a channel one answer reaches everybody. So after a few answers within a pause, one more serves for all the rest. */
 const QUICK_ANSWERS = 3;
 const ANSWER_PAUSE_MS = 200;
 
 export interface Handshake {
+  /** Tells the peers of a change in what they can reach. */
   offer(offers: Offer[]): void;
-  receive(frame: Frame<'hello' | 'offer' | 'bye'>): void;
+  receive(message: Greeting): void;
   /** Ends its timers. */
   stop(): void;
 }
 
-/** Lasts as long as one transport is listened to. */
+/** A handshake lasts as long as one transport is listened to. */
 export function createHandshake(session: Session, { isBroadcast, poll }: Adapter): Handshake {
-  const { peers, hub, carrier } = session;
+  const { context, member, lifecycle } = session;
+  const { id, label, hub } = context;
+  const { peers } = member;
   const realm = shared('realm', newId);
+  /** The peers that were taken for replaced once. Each is believed if it answers again, or two would oust each other for ever. */
   const replaced = new Set<Id>();
   let peerRealm: Id | undefined;
+  /** The last link whose `hello` was answered. It needs no second answer when its offer comes. */
   let lastGreeter: Id | undefined;
+  /** The latest offer as text. Until there is one, nobody has asked, and changes are told to nobody. */
   let lastOffered: string | undefined;
-  let answers = 0;
+  let answersInPause = 0;
   let pause: ReturnType<typeof setTimeout> | undefined;
   let gathering: ReturnType<typeof setTimeout> | undefined;
 
-  function forget(id: Id, why: string): Error {
-    const cause = new Error(`A peer of "${session.label}" ${why}`);
-    peers.delete(id);
-    session.drop(id, cause);
-    return cause;
-  }
+  const causeOf = (what: string): Error => new Error(`A peer of "${label}" ${what}`);
 
-  function offer(offers: Offer[], evenIfSame?: boolean): void {
-    const text = JSON.stringify(offers);
-    if (!evenIfSame && (lastOffered === undefined || text === lastOffered)) return;
-    lastOffered = text;
-    session.tell('offer', realm, offers);
+  function sendOffer(offers: Offer[]): void {
+    lastOffered = JSON.stringify(offers);
+    tell(context, { kind: 'offer', from: id, realm, offers });
   }
 
   function endPause(): void {
-    const isOwed = answers > QUICK_ANSWERS;
-    answers = 0;
+    const isOwed = answersInPause > QUICK_ANSWERS;
+    answersInPause = 0;
     if (isOwed) answer();
   }
 
-  // An answer is always sent from a later task than link(), so handlers of that turn are in it.
+  // An answer is always sent from a later task than link(), so the handlers of that turn are in it.
   function answer(): void {
-    if (isBroadcast && !answers++) pause = setTimeout(endPause, ANSWER_PAUSE_MS);
-    if (answers > QUICK_ANSWERS) return;
-    offer(offersFor(hub.routes, session), true);
-    askAgain(session);
-  }
-
-  function welcome(id: Id, fromRealm: Id, offers: Peer['offers']): void {
-    // The other side was replaced without a goodbye. If it is still there after all, it will answer, and then stay.
-    if (!isBroadcast && peers.size && fromRealm !== peerRealm && !replaced.has(id)) {
-      if (replaced.size >= MAX_PEERS) replaced.clear();
-      for (const old of peers.keys()) {
-        replaced.add(old);
-        forget(old, 'was replaced');
-      }
-      session.tell('hello');
+    if (isBroadcast) {
+      if (answersInPause === 0) pause = setTimeout(endPause, ANSWER_PAUSE_MS);
+      answersInPause++;
+      if (answersInPause > QUICK_ANSWERS) return;
     }
-    if (peers.size >= MAX_PEERS) forget(peers.keys().next().value!, 'was one too many');
-    peerRealm = fromRealm;
-    peers.set(id, { id, offers, load: 0 });
-    session.attach(true);
-    if (id !== lastGreeter) answer();
-    if (session.phase === State.Waiting) session.enter(State.Greeted);
-    if (session.phase === State.Deserted) session.enter(State.Open);
-    if (session.phase !== State.Alone) return;
-    gathering = setTimeout(() => {
-      session.enter(peers.size ? State.Open : State.Deserted);
-      hub.review();
-    }, GRACE_MS);
-    session.enter(State.Gathering);
+    sendOffer(offersFor(hub.routes, member));
+    askAgain(member);
   }
 
-  function bidFarewell(id: Id, forGood: boolean): Error {
-    const cause = forget(id, forGood ? 'has closed its link' : 'has gone away');
-    if (peers.size) return cause;
+  function receiveHello({ from, isRestart }: Hello): void {
+    const peer = peers.get(from);
+    const hasRestarted = peer && (isRestart || isOlderPeerRestarting(from === lastGreeter, isBroadcast));
+    if (from !== ANYONE) lastGreeter = from;
+    answer();
+    if (!peer) return;
+    // The peer may have got some of these commands after its restart, so it is told to abort them.
+    if (hasRestarted) session.dropCommands(from, causeOf('has lost its connection'), true);
+    else freePlacesOf(peer, peers);
+    session.review();
+  }
+
+  /** The peers that a newcomer from `newRealm` takes the place of, although they have said no goodbye. */
+  function peersReplacedBy(newcomer: Id, newRealm: Id): Id[] {
+    const isReplacing = !isBroadcast && newRealm !== peerRealm && !replaced.has(newcomer);
+    if (!isReplacing) return [];
+    if (replaced.size >= MAX_PEERS) replaced.clear();
+    for (const old of peers.keys()) replaced.add(old);
+    return [...peers.keys()];
+  }
+
+  function endGathering(): void {
+    lifecycle.enter(peers.size ? 'open' : 'deserted');
+    session.review();
+  }
+
+  function noteFirstAnswer(): void {
+    const { state } = lifecycle;
+    if (state === 'starting' || state === 'abandoned') lifecycle.enter('greeted');
+    if (state === 'deserted') lifecycle.enter('open');
+    if (state === 'alone') {
+      gathering = setTimeout(endGathering, GRACE_MS);
+      lifecycle.enter('gathering');
+    }
+  }
+
+  function welcome({ from, realm: newRealm, offers }: Offering): void {
+    const ousted = peersReplacedBy(from, newRealm);
+    for (const old of ousted) peers.delete(old);
+    const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
+    if (oldest !== undefined) peers.delete(oldest);
+    const peer: Peer = { id: from, offers: new Map(), load: 0 };
+    takeOffers(peer, offers);
+    peers.set(from, peer);
+    peerRealm = newRealm;
+    // The answer must be ahead of anything that is sent to the newcomer.
+    if (from !== lastGreeter) answer();
+    // A peer that was taken for replaced, and is still there after all, answers this.
+    if (ousted.length) tell(context, { kind: 'hello', from: ANYONE });
+    invalidateQueue(context);
+    noteFirstAnswer();
+    for (const old of ousted) session.dropCommands(old, causeOf('was replaced'));
+    if (oldest !== undefined) session.dropCommands(oldest, causeOf('was one too many'));
+  }
+
+  function receiveBye({ from, forGood }: Bye): void {
+    const cause = causeOf(forGood ? 'has closed its link' : 'has gone away');
+    peers.delete(from);
     // Only a window, which can be polled, is waited for while it loads its next page.
-    if (!isBroadcast && (forGood || !poll)) session.attach(false);
-    session.enter(isBroadcast ? State.Deserted : State.Waiting, cause);
-    return cause;
+    const isExpectedBack = poll && !forGood;
+    if (peers.size) invalidateQueue(context, { cause });
+    else if (isBroadcast) lifecycle.enter('deserted', cause);
+    else lifecycle.enter(isExpectedBack ? 'starting' : 'abandoned', cause);
+    session.dropCommands(from, cause);
+    session.review(true, cause);
   }
 
   return {
-    offer,
+    offer(offers) {
+      if (lastOffered !== undefined && JSON.stringify(offers) !== lastOffered) sendOffer(offers);
+    },
+
+    receive(message) {
+      const peer = peers.get(message.from);
+      if (message.kind === 'bye') return peer && receiveBye(message);
+      if (message.kind === 'hello') return receiveHello(message);
+      if (peer) takeOffers(peer, message.offers);
+      else welcome(message);
+      session.review();
+    },
 
     stop() {
       clearTimeout(pause);
       clearTimeout(gathering);
-    },
-
-    receive(frame) {
-      const from = frame[2];
-      let cause;
-      if (frame[3] === 'hello') {
-        lastGreeter = from;
-        return answer();
-      }
-      if (frame[3] === 'offer') {
-        const peer = peers.get(from);
-        const offers = new Map(
-          frame[5].map(([name, distance]) => [name, { distance, turn: peer?.offers.get(name)?.turn ?? 0 }]),
-        );
-        if (peer) peer.offers = offers;
-        else welcome(from, frame[4], offers);
-      } else if (peers.has(from)) {
-        cause = bidFarewell(from, frame[4]);
-      }
-      if (!carrier.guest) hub.review(frame[3] === 'bye', cause);
     },
   };
 }

@@ -2,9 +2,7 @@
 
 import { checkName, expected } from '../../core/checks.js';
 import type { AnyEvents, PatternOf } from '../../core/event-map.js';
-import { isPattern } from '../../core/patterns.js';
-import { add, createRegistry, match } from '../../core/registry.js';
-import type { LinkStatus } from './states.js';
+import type { LinkStatus } from './lifecycle.js';
 
 /** Options of every kind of link. With an event map, `satisfies` checks the two lists against it. */
 export interface CommonLinkOptions<Events = AnyEvents> {
@@ -38,15 +36,11 @@ export interface Link {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the arguments of whichever event it is
 export type Transfer = (name: string, args: any[]) => readonly unknown[] | undefined;
 
-/** A function that says whether a name matches any of `patterns`. */
-export function createFilter(option: string, patterns: readonly string[]): (name: string) => boolean {
+/** A checked copy of `outgoing` or `incoming`. */
+export function readList(option: string, patterns: readonly string[] = []): string[] {
   if (!Array.isArray(patterns)) throw expected(`${option} to be an array of names and patterns`, patterns);
-  const registry = createRegistry<{ isPattern: boolean }>();
-  for (const pattern of patterns) {
-    checkName(pattern);
-    add(registry, pattern, isPattern, { isPattern: isPattern(pattern) });
-  }
-  return (name) => match(registry, name).length > 0;
+  for (const pattern of patterns) checkName(pattern);
+  return [...patterns];
 }
 
 export function createReporter(onError: CommonLinkOptions['onError']): (error: unknown) => void {

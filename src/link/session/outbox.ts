@@ -1,60 +1,144 @@
-// Puts frames on a session's carrier: now, or as they are now once it is their turn.
+// The way from one link's messages to its carrier: through the hub's queue, with a copy for each that has to wait.
 
-import { Stage, type LinkTrail, type Snapshot } from '../routing/members.js';
-import { holdBack, isBehind } from '../routing/order.js';
+import { nextPlace } from '../routing/causes.js';
+import { Stage, type Member, type Snapshot } from '../routing/members.js';
+import type { Item, Obstacle } from '../routing/queue.js';
 import { overflow, QUEUE_LIMIT, sending, unsendable } from '../wire/errors.js';
-import type { Frame } from '../wire/protocol.js';
-import type { Session } from './types.js';
+import { toFailure } from '../wire/failures.js';
+import type { Abort, BusEvent, Message, Rejection, Value } from '../wire/messages.js';
+import { attempt, type Context } from './carrier.js';
 
-/** Sends a frame about `name`. `values` are the user's own in it, and `moved` says what to move, if that is known. */
-export function post(
-  { hub, carrier }: Session,
-  frame: Frame,
-  name: string,
-  values?: unknown[],
-  moved?: object[],
-): void {
-  hub.flush();
-  // Not through `sending`, which avoids a closure for each frame.
-  try {
-    carrier.post(frame, moved ?? (values && carrier.toMove?.(name, values)));
-  } catch (cause) {
-    throw unsendable(name, cause);
+/** A message, and what the outbox needs to know to send it. */
+export interface Letter {
+  message: Message;
+  /** The event or command that it is about, for `transfer` and for errors. */
+  name: string;
+  /** The user's values in it, of which `transfer` may move some. */
+  values?: unknown[];
+  /** What to move, if that is known already. */
+  moved?: object[];
+}
+
+export class Outbox {
+  /** How many of this link's events are in the queue. */
+  queuedEvents = 0;
+  readonly links: Member[];
+
+  constructor(
+    readonly context: Context,
+    readonly member: Member,
+  ) {
+    this.links = [member];
+  }
+
+  /** Whether the hub knows of the link. If it doesn't, the link has no peer and expects none. */
+  get isAttached(): boolean {
+    const { hub, carrier } = this.context;
+    return (carrier.guest ? hub.guests : hub.routes).has(this.member);
+  }
+
+  get expectsPeer(): boolean {
+    return this.member.state < Stage.Listening && this.isAttached;
+  }
+
+  /** Sends an event or a retained value. `place` is that of the event in the line. */
+  sendEvent(message: BusEvent | Value, place?: number): void {
+    const { name } = message;
+    const { carrier, hub } = this.context;
+    carrier.poll?.();
+    if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer) throw overflow(name);
+    // A retained value has to stay with its holder, so nothing of it is moved.
+    const values = message.stamp ? undefined : message.args;
+    hub.queue.add(new EventItem(this, { message, name, values }, place ?? nextPlace()));
+  }
+
+  /** Sends something about a command that is in flight. */
+  sendFollowUp(letter: Letter): void {
+    this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
+  }
+
+  /** Sends what was thrown. If that can't be sent even without its cause, the error that says so goes in its place. */
+  sendFailure(head: Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>, thrown: unknown): void {
+    const send = (message: Rejection | Abort): void => this.sendFollowUp({ message, name: head.name });
+    try {
+      send({ ...head, failure: toFailure(thrown) });
+    } catch {
+      const { kind, from, to, call, name } = head;
+      try {
+        send({ kind, from, to, call, name, failure: toFailure(thrown, true) });
+      } catch (error) {
+        attempt(this.context, () => send({ kind, from, to, call, name, failure: toFailure(error, true) }));
+      }
+    }
+  }
+
+  /** Posts a letter whose turn has come. */
+  post({ message, name, values, moved }: Letter): void {
+    const { hub, carrier } = this.context;
+    hub.flush();
+    // This doesn't use `sending`, which avoids a closure for each message.
+    try {
+      carrier.post(message, moved ?? (values && carrier.toMove?.(name, values)));
+    } catch (cause) {
+      throw unsendable(name, cause);
+    }
+  }
+
+  snapshot<Copied>(name: string, value: Copied, values?: unknown[]): Snapshot<Copied> {
+    const { carrier } = this.context;
+    return sending(name, () => carrier.copy(value, (values && carrier.toMove?.(name, values)) ?? []));
   }
 }
 
-export const snapshot = <Value>(
-  { carrier }: Session,
-  name: string,
-  value: Value,
-  values?: unknown[],
-): Snapshot<Value> => sending(name, () => carrier.copy(value, (values && carrier.toMove?.(name, values)) ?? []));
+class LetterItem implements Item {
+  waitsFor: Item['waitsFor'] = undefined;
+  protected isKept = false;
 
-/** A function that sends an event or a retained value, after whatever must leave before it. */
-export function createOutbox(session: Session): (frame: Frame<'event' | 'value'>, trail?: LinkTrail) => void {
-  const { hub, carrier } = session;
-  let queued = 0;
-  return (frame, trail) => {
-    const name = frame[4];
-    // What is retained has to stay with its holder.
-    const values = frame[3] === 'event' && !trail!.stamp ? frame[5] : undefined;
-    carrier.poll?.();
-    if (!session.isAttached) return;
-    const isEffect = isBehind(session, trail);
-    if (!isEffect && !queued && session.state >= Stage.Listening) return post(session, frame, name, values);
-    if (queued >= QUEUE_LIMIT) throw overflow(name);
-    const [copy, moved] = snapshot(session, name, frame, values);
-    const leave = (): boolean => {
-      if (session.isAttached && session.state < Stage.Listening) return false;
-      queued--;
-      if (session.isAttached) session.attempt(() => post(session, copy, name, undefined, moved));
-      return true;
-    };
-    const enqueue = (): void => {
-      const isFirst = !queued++;
-      if (!(isFirst && leave())) hub.waiting.add(leave);
-    };
-    if (isEffect) holdBack(enqueue, trail);
-    else enqueue();
-  };
+  constructor(
+    protected readonly outbox: Outbox,
+    private letter: Letter,
+    readonly place: number,
+  ) {}
+
+  get links(): Member[] {
+    return this.outbox.links;
+  }
+
+  get link(): Member {
+    return this.outbox.member;
+  }
+
+  /** The peer of a command in flight is there already, so a follow-up waits only in order not to overtake an event. */
+  obstacle(): Obstacle | undefined {
+    return this.outbox.queuedEvents > 0 && this.outbox.expectsPeer ? 'peer' : undefined;
+  }
+
+  keep(): void {
+    const { message, name, values } = this.letter;
+    const [copy, moved] = this.outbox.snapshot(name, message, values);
+    this.letter = { message: copy, name, moved };
+    this.isKept = true;
+  }
+
+  leave(): void {
+    const { outbox, letter } = this;
+    if (this.isKept) attempt(outbox.context, () => outbox.post(letter));
+    else outbox.post(letter);
+  }
+}
+
+class EventItem extends LetterItem {
+  override obstacle(): Obstacle | undefined {
+    return this.outbox.expectsPeer ? 'peer' : undefined;
+  }
+
+  override keep(): void {
+    super.keep();
+    this.outbox.queuedEvents++;
+  }
+
+  override leave(): void {
+    if (this.isKept) this.outbox.queuedEvents--;
+    if (this.outbox.isAttached) super.leave();
+  }
 }

@@ -1,23 +1,36 @@
-// Notices a tab that has gone without a goodbye: Firefox often drops what a closing tab posts.
-// A link can hold a Web Lock, which the browser frees however the tab ends. But a lock keeps its page out of the
-// back/forward cache, so only a link that takes part in commands has one, and peers look at it without waiting for it.
+// Notices a peer that has gone without a goodbye. Firefox often drops what a closing tab posts, and a browser stops a
+// service worker without a word. So a link can hold a Web Lock, which the browser frees however its holder ends.
+// A lock keeps a page out of the back/forward cache. So a page's link has one only if it takes part in commands, and
+// peers look at a lock without waiting for it.
 
-import type { Frame, Id } from '../wire/protocol.js';
+import type { Message } from '../wire/messages.js';
+import { GATEWAY, type Id } from '../wire/protocol.js';
 
-/** A lock that is free at three looks counts as gone, which gives its holder's last frames the time to arrive. */
 const LOOK_MS = 300;
 
+/** A lock counts as gone when it is free at this many looks, which gives its holder's last messages the time to arrive. */
+const MISSES = 3;
+
 export interface Presence {
-  /** Is shown each frame that is posted, and each that arrives. */
-  notice(frame: Frame): void;
+  /** Is shown each message that is posted, and each that arrives. */
+  notice(message: Message): void;
   stop(): void;
+}
+
+export interface PresenceOptions {
+  self: Id;
+  /** A worker holds no lock unless it is on a channel: its page would lose the back/forward cache for nothing. */
+  mayHold: boolean;
+  /** Watch a peer even if it takes part in no commands. */
+  watchesAll: boolean;
+  onGone(peer: Id): void;
 }
 
 const lockOf = (id: Id): string => `busbar.${id}`;
 const ignore = (): void => {};
 
-/** Nothing where there are no locks, as on a page that is not a secure context. */
-export function startPresence(self: Id, mayHold: boolean, onGone: (peer: Id) => void): Presence | undefined {
+/** It gives nothing where there are no locks, as on a page that is not a secure context. */
+export function startPresence({ self, mayHold, watchesAll, onGone }: PresenceOptions): Presence | undefined {
   const locks = globalThis.navigator?.locks;
   if (!locks) return undefined;
   const watched = new Map<Id, { wasHeld: boolean; misses: number }>();
@@ -25,43 +38,52 @@ export function startPresence(self: Id, mayHold: boolean, onGone: (peer: Id) => 
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function hold(): void {
-    if (release || !mayHold) return;
-    const released = new Promise<void>((resolve) => (release = resolve));
+    if (release) return;
+    const released = new Promise<void>((resolve) => {
+      release = resolve;
+    });
     locks.request(lockOf(self), () => released).catch(ignore);
   }
 
-  function look({ held = [] }: LockManagerSnapshot): void {
+  function compare({ held = [] }: LockManagerSnapshot): void {
     for (const [peer, seen] of watched) {
-      if (held.some(({ name }) => name === lockOf(peer))) watched.set(peer, { wasHeld: true, misses: 0 });
-      else if (++seen.misses > 2) {
-        watched.delete(peer);
-        // A peer whose lock is never seen held has none, or has it at another origin, and is left alone.
-        if (seen.wasHeld) onGone(peer);
-      }
+      const isHeld = held.some(({ name }) => name === lockOf(peer));
+      seen.wasHeld ||= isHeld;
+      seen.misses = isHeld ? 0 : seen.misses + 1;
+      if (seen.misses < MISSES) continue;
+      watched.delete(peer);
+      // A peer whose lock is never seen held has none, or has it at another origin, and is left alone.
+      if (seen.wasHeld) onGone(peer);
     }
     clearTimeout(timer);
-    if (watched.size) timer = setTimeout(lookNow, LOOK_MS);
+    if (watched.size) timer = setTimeout(look, LOOK_MS);
   }
 
-  const lookNow = (): unknown => locks.query().then(look, ignore);
+  function look(): void {
+    locks.query().then(compare, ignore);
+  }
 
   function watch(peer: Id): void {
     if (watched.has(peer)) return;
     watched.set(peer, { wasHeld: false, misses: 0 });
-    lookNow();
+    look();
   }
 
+  if ('ServiceWorkerGlobalScope' in globalThis) hold();
+
   return {
-    notice(frame) {
-      const isOurs = frame[2] === self;
+    notice(message) {
+      const isOurs = message.from === self;
       // A page that says goodbye frees its lock, and may be back without one.
-      if (frame[3] === 'bye') watched.delete(frame[2]);
-      if (frame[3] === 'call' && (isOurs || frame[4] === self)) {
-        hold();
-        watch(isOurs ? frame[4] : frame[2]);
-      } else if (frame[3] === 'offer' && frame[5].some(([name]) => name)) {
-        if (isOurs) hold();
-        else watch(frame[2]);
+      if (message.kind === 'bye') watched.delete(message.from);
+      if (message.kind === 'call' && (isOurs || message.to === self)) {
+        if (mayHold) hold();
+        watch(isOurs ? message.to : message.from);
+      }
+      if (message.kind === 'offer') {
+        const hasCommands = message.offers.some(([name]) => name !== GATEWAY);
+        if (isOurs && hasCommands && mayHold) hold();
+        if (!isOurs && (hasCommands || watchesAll)) watch(message.from);
       }
     },
     stop() {

@@ -1,133 +1,145 @@
-// Puts a session together, for every kind of link, and owns its state.
+// A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../../bus/wiring.js';
 import { checkHandler } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
+import { noteDeparture } from '../routing/explain.js';
+import { createFilter, type Filter } from '../routing/filter.js';
+import { idOf } from '../routing/heard.js';
 import { hubOf } from '../routing/hub.js';
-import { Stage } from '../routing/members.js';
-import { releaseHeld } from '../routing/order.js';
-import { receiveValue, receiveWant } from '../routing/retained.js';
-import { closed } from '../wire/errors.js';
-import { newId, TAG, VERSION, type Frame } from '../wire/protocol.js';
-import { createCommands } from './commands.js';
+import { Stage, type Departure, type Member } from '../routing/members.js';
+import { receiveRequest, receiveValue } from '../routing/retained.js';
+import { messageOf } from '../wire/errors.js';
+import type { CommandMessage, Message } from '../wire/messages.js';
+import { ANYONE, newId, type Id } from '../wire/protocol.js';
+import { attempt, tell, type Carrier, type Context } from './carrier.js';
 import { receiveEvent, relayTo } from './events.js';
-import { createFilter, createReporter, type CommonLinkOptions } from './options.js';
-import { createOutbox, snapshot } from './outbox.js';
-import { State, STATES } from './states.js';
-import type { Carrier, Commands, Session } from './types.js';
+import { createLifecycle, type Lifecycle, type State } from './lifecycle.js';
+import { createReporter, readList, type CommonLinkOptions, type Link } from './options.js';
+import { Outbox } from './outbox.js';
+import { SentCommands } from './sent.js';
+import { ServedCommands } from './served.js';
 
-/** Checks the options. The session does nothing until it is attached. */
+export interface Session {
+  context: Context;
+  /** The link as its user sees it, and as its hub does. */
+  link: Link;
+  member: Member;
+  lifecycle: Lifecycle;
+  sent: SentCommands;
+  /** Takes a message about an event, a command or a retained value. */
+  receive(message: Message): void;
+  /** Ends the commands in flight with one peer, or with every peer, in both directions. */
+  dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void;
+  /** Tells the hub that the link's state or peers have changed. `isClosing` says that it has lost a peer. */
+  review(isClosing?: boolean, cause?: unknown): void;
+  close(cause?: unknown): void;
+}
+
+/** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
 export function createSession(given: unknown, options: CommonLinkOptions, carrier: Carrier): Session {
   const bus = wiringOf(given);
-  const { outgoing = [], incoming = [], label = carrier.label, onStatus, signal } = options;
-  const [sends, takes] = [createFilter('outgoing', outgoing), createFilter('incoming', incoming)];
+  const { label = carrier.label, onStatus, signal } = options;
+  const outgoing = readList('outgoing', options.outgoing);
+  const incoming = readList('incoming', options.incoming);
   if (onStatus) checkHandler(onStatus, 'onStatus');
-  const [id, hub] = [newId(), hubOf(bus)];
-  const members = carrier.guest ? hub.guests : hub.routes;
-  let stopRelays: (() => void)[] = [];
-  let releaseSignal: (() => void) | undefined;
-  let markReady: () => void;
-  let failReady: (error: unknown) => void;
-  const ready = new Promise<void>((resolve, reject) => ([markReady, failReady] = [resolve, reject]));
-  // Nobody has to await it.
-  ready.catch(() => {});
+  const id = newId();
+  const hub = hubOf(bus);
+  const context: Context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
+  const isOutgoing = createFilter(outgoing);
 
-  const begun: Omit<Session, keyof Commands> = {
+  const member: Member = {
     id,
     bus,
-    hub,
-    carrier,
     label,
-    outgoing: [...outgoing],
-    incoming: [...incoming],
+    outgoing,
+    incoming,
     concurrency: carrier.concurrency,
+    state: Stage.Waiting,
+    status: 'waiting',
     peers: new Map(),
-    phase: State.Waiting,
-    isAttached: false,
-    link: {
-      ready,
-      label,
-      close: () => session.close(),
-      get status() {
-        return session.status;
-      },
-    },
-    report: createReporter(options.onError),
-    takes,
-    offer: carrier.offer,
-
-    get status() {
-      return STATES[session.phase][1];
-    },
-    get state() {
-      return STATES[session.phase][0];
-    },
-    set state(_: Stage) {
-      session.enter(State.Open);
-    },
-
-    enter(state, cause) {
-      const [before, [, status]] = [session.status, STATES[state]];
-      if (before === 'closed') return;
-      session.phase = state;
-      if (status === before) return;
-      if (status === 'open') markReady();
-      bus.family.inspector?.notice(bus, 'status', label, status, cause);
-      session.attempt(() => onStatus?.(status, cause));
-    },
-
-    // Nothing of the bus's refers to a detached link, so a port that nobody uses can be collected.
-    attach(isAttached) {
-      if (isAttached === session.isAttached || session.phase === State.Closed) return;
-      session.isAttached = isAttached;
-      members[isAttached ? 'add' : 'delete'](session);
-      for (const stop of stopRelays) stop();
-      stopRelays = isAttached ? session.outgoing!.map((pattern) => bus.relay(pattern, relay)) : [];
-      releaseSignal ??= onAbort(signal, session.link.close);
-    },
-
-    close(cause) {
-      if (session.phase === State.Closed) return;
-      // What a handler triggered before it closed the link still leaves.
-      releaseHeld();
-      session.attach(false);
-      releaseSignal?.();
-      failReady(closed('a peer had answered', cause));
-      session.enter(State.Closed, cause);
-      carrier.stop();
-      session.peers.clear();
-      session.drop(undefined, cause);
-      if (!carrier.guest) hub.review(true, cause);
-    },
-
+    takes: createFilter(incoming),
     sends(name) {
-      if (!sends(name)) return false;
+      if (!isOutgoing(name)) return false;
       carrier.poll?.();
-      return session.isAttached;
+      return lifecycle.isAttached;
     },
-
-    receive(frame) {
-      if (frame[3] === 'event') receiveEvent(session, frame);
-      else if (frame[3] === 'want') receiveWant(session, frame[4], frame[5], frame[6]);
-      else if (frame[3] !== 'value') session.receiveCommand(frame as Frame<'call'>);
-      else if (takes(frame[4])) receiveValue(session, frame[4], frame[5], frame[6]);
+    markReady() {
+      if (lifecycle.state === 'greeted') lifecycle.enter('open');
     },
-
-    attempt(action) {
-      try {
-        action();
-      } catch (error) {
-        session.report(error);
-      }
-    },
-
-    tell: (...body) => session.attempt(() => carrier.post([TAG, VERSION, id, ...body])),
-    ask: (...question) => session.tell('want', ...question),
-    answer: (...value) => session.attempt(() => send([TAG, VERSION, id, 'value', ...value])),
-    snapshot: (name, payload) => snapshot(session, name, payload, [payload]),
+    offer: carrier.offer,
+    call: (peer, name, payload, reply, hops, moved, by) => sent.call(peer, name, payload, reply, hops, moved, by),
+    recall: () => sent.recall(),
+    snapshot: (name, payload) => outbox.snapshot(name, payload, [payload]),
+    ask: (name, stamp, requestId) => tell(context, { kind: 'want', from: id, name, stamp, requestId }),
+    answer: (name, args, stamp) =>
+      attempt(context, () => outbox.sendEvent({ kind: 'value', from: id, name, args, stamp })),
   };
-  const session: Session = Object.assign(begun, createCommands(begun as Session));
-  const send = createOutbox(session);
-  const relay = relayTo(session, send);
-  return session;
+  const outbox = new Outbox(context, member);
+  const sent = new SentCommands(context, outbox);
+  const served = new ServedCommands(context, outbox);
+  const lifecycle = createLifecycle(context, { member, relay: relayTo(outbox), onStatus, onEnter });
+  let releaseSignal: (() => void) | undefined;
+  let departure: Departure | undefined;
+
+  function onEnter(state: State, cause: unknown): void {
+    if (state === 'closed') releaseSignal?.();
+    else releaseSignal ??= onAbort(signal, link.close);
+    if (departure) hub.departures.delete(departure);
+    if (lifecycle.isAttached || cause === undefined || carrier.guest) return;
+    departure = departureOf(context, isOutgoing, cause);
+    noteDeparture(hub, departure);
+  }
+
+  function receiveCommand(message: CommandMessage): void {
+    if (message.to !== id && message.to !== ANYONE) return;
+    if (message.kind === 'call') served.serve(message);
+    else if (message.kind === 'abort') served.abort(message);
+    else if (message.kind === 'recall') served.recall(message);
+    else sent.receive(message);
+  }
+
+  function receive(message: Message): void {
+    if (message.kind === 'event') receiveEvent(member, message);
+    else if ('call' in message) receiveCommand(message);
+    else if (message.kind === 'want') receiveRequest(member, message);
+    else if (message.kind === 'value' && member.takes(message.name)) receiveValue(member, message);
+  }
+
+  function dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
+    sent.drop(peerId, cause, tellsPeer);
+    served.drop(peerId, cause, tellsPeer);
+  }
+
+  function review(isClosing?: boolean, cause?: unknown): void {
+    // A guest is offered to nobody, and nothing waits for it.
+    if (!carrier.guest) hub.review(isClosing, cause);
+  }
+
+  function close(cause?: unknown): void {
+    // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
+    if (lifecycle.isAttached) hub.queue.flush(member);
+    if (lifecycle.state === 'closed') return;
+    lifecycle.enter('closed', cause);
+    carrier.stop();
+    member.peers.clear();
+    dropCommands(undefined, cause);
+    review(true, cause);
+  }
+
+  const link: Link = {
+    ready: lifecycle.ready,
+    label,
+    close: () => close(),
+    get status() {
+      return lifecycle.status;
+    },
+  };
+  return { context, link, member, lifecycle, sent, receive, dropCommands, review, close };
 }
+
+const departureOf = ({ bus, label }: Context, sends: Filter, cause: unknown): Departure => ({
+  busId: idOf(bus),
+  sends,
+  reason: ` "${label}" has lost its peer, and nothing waits for another: ${messageOf(cause)}.`,
+});

@@ -7,8 +7,9 @@ import { connect } from '../session/connection.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import type { Adapter } from '../transports/transport.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
-import { timeNow, type Frame } from '../wire/protocol.js';
-import { checkSocket, HEARTBEAT_MS, isBeat, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
+import { timeNow } from '../wire/protocol.js';
+import { readMessage } from '../wire/reader.js';
+import { checkSocket, HEARTBEAT_MS, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
 
 const isFinal = (code = 0): boolean => code === POLICY_VIOLATION || code >= 4000;
 
@@ -16,27 +17,35 @@ function adapterOf(coming: Socket | Promise<Socket>): Adapter {
   let watched: Watched | undefined;
   let isStopped = false;
   return {
-    post(frame) {
+    whenHidden: 'close',
+    post(message) {
       // The server's hello starts the handshake, and closing the socket says goodbye.
-      if (frame[3] === 'hello' || frame[3] === 'bye') return;
-      // The server reads this side's stamps by its clock, also those of an earlier connection.
-      watched?.send(stringify((frame[3] === 'offer' ? [...frame, timeNow()] : frame) as Frame));
+      if (message.kind === 'hello' || message.kind === 'bye') return;
+      // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
+      watched?.send(stringify(message.kind === 'offer' ? { ...message, time: timeNow() } : message));
     },
-    listen(receive, end) {
+    listen(listener) {
+      const { end } = listener;
+
+      function receive(text: string): void {
+        const data = parse(text);
+        const message = readMessage(data);
+        if (!message) return listener.data(data);
+        if (message.kind !== 'beat') return listener.message(message);
+        watched!.pace(Number(message.milliseconds) || HEARTBEAT_MS);
+        watched!.send(text);
+      }
+
       function start(socket: Socket): void {
         checkSocket(socket);
         watched = watch(socket, {
-          message(text) {
-            const data = parse(text as string);
-            if (!isBeat(data)) return receive(data);
-            watched!.pace(Number(data[4]) || HEARTBEAT_MS);
-            watched!.send(text as string);
-          },
+          message: (text) => receive(text as string),
           end: (cause, code) => end(cause, isFinal(code) ? 'final' : 'expected'),
         });
         if (isStopped) watched.stop();
         else watched.pace(HEARTBEAT_MS);
       }
+
       Promise.resolve(coming).then(start).catch(end);
       return () => {
         isStopped = true;
@@ -73,5 +82,5 @@ export function linkSocket(
     isPersistent: true,
     open: () => adapterOf(make()),
     copy: copyAsJson,
-  }).link;
+  });
 }

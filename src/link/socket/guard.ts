@@ -1,9 +1,11 @@
 // Reads a stranger's messages within limits.
 
 import { expected } from '../../core/checks.js';
+import { fromFrame, isFrame, versionOf } from '../wire/frames.js';
 import { parse } from '../wire/json.js';
-import { TAG, VERSION, type Frame } from '../wire/protocol.js';
-import { isFrame, isKind } from '../wire/reader.js';
+import type { Message } from '../wire/messages.js';
+import { VERSION } from '../wire/protocol.js';
+import { isWellFormed } from '../wire/reader.js';
 
 /** What one client of `acceptSocket` may do. `Infinity` lifts a limit. */
 export interface SocketLimits {
@@ -50,27 +52,35 @@ function isDeeper(value: unknown, depth: number): boolean {
   return Object.keys(value).some((key) => isDeeper(value[key as never], depth - 1));
 }
 
-function nameIn(frame: Frame): string {
-  if (frame[3] === 'event' || frame[3] === 'want' || frame[3] === 'value') return frame[4];
-  return frame[3] === 'call' || frame[3] === 'abort' ? frame[6] : '';
-}
-
-/** A function that gives a message's frame, nothing for a kind that this release doesn't act on, or the reason to close. */
-export function createGuard(limits: Required<SocketLimits>): (message: unknown) => Frame | undefined | string {
+/** A function that gives the message in what a client sent, nothing if that needs no action, or the reason to close. */
+export function createGuard(limits: Required<SocketLimits>): (text: unknown) => Message | undefined | string {
   const { maxFrameSize, maxNameLength, maxDepth, maxMessagesPerSecond } = limits;
-  let [second, count] = [0, 0];
-  return (message) => {
+  let secondBegan = 0;
+  let countInSecond = 0;
+
+  function isTooFast(): boolean {
     const now = Date.now();
-    if (now - second >= 1000 || now < second) [second, count] = [now, 0];
-    if (++count > maxMessagesPerSecond) return `More than ${maxMessagesPerSecond} messages in a second`;
-    if (typeof message !== 'string') return 'A message is binary, and frames are text';
-    if (isLarger(message, maxFrameSize)) return `A frame is larger than ${maxFrameSize} bytes`;
-    const data = parse(message);
-    if (!Array.isArray(data) || data[0] !== TAG) return 'A message is no frame';
-    if (data[1] !== VERSION) return `This server speaks only version ${VERSION} of the link protocol`;
-    if (!isKind(data[3])) return undefined;
-    if (!isFrame(data)) return 'A frame is malformed';
-    if (isDeeper(data, maxDepth)) return `A frame nests deeper than ${maxDepth}`;
-    return nameIn(data).length > maxNameLength ? `A name is longer than ${maxNameLength} characters` : data;
+    if (now - secondBegan >= 1000 || now < secondBegan) {
+      secondBegan = now;
+      countInSecond = 0;
+    }
+    countInSecond++;
+    return countInSecond > maxMessagesPerSecond;
+  }
+
+  return (text) => {
+    if (isTooFast()) return `More than ${maxMessagesPerSecond} messages in a second`;
+    if (typeof text !== 'string') return 'A message is binary, and frames are text';
+    if (isLarger(text, maxFrameSize)) return `A frame is larger than ${maxFrameSize} bytes`;
+    const frame = parse(text);
+    if (!isFrame(frame)) return 'A message is no frame';
+    if (versionOf(frame) !== VERSION) return `This server speaks only version ${VERSION} of the link protocol`;
+    const message = fromFrame(frame);
+    if (!message || message.kind === 'beat') return undefined;
+    if (!isWellFormed(message)) return 'A frame is malformed';
+    if (isDeeper(frame, maxDepth)) return `A frame nests deeper than ${maxDepth}`;
+    if ('name' in message && message.name.length > maxNameLength)
+      return `A name is longer than ${maxNameLength} characters`;
+    return message;
   };
 }

@@ -8,7 +8,8 @@ import { connect } from '../session/connection.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import type { Adapter } from '../transports/transport.js';
 import { copyAsJson, stringify } from '../wire/json.js';
-import { ANYONE, TAG, VERSION, type Frame, type Id } from '../wire/protocol.js';
+import type { BusEvent, Call, Message } from '../wire/messages.js';
+import { ANYONE, type Id } from '../wire/protocol.js';
 import { createGuard, readLimits, type SocketLimits } from './guard.js';
 import { beatOf, checkSocket, HEARTBEAT_MS, POLICY_VIOLATION, watch, type Socket, type Watched } from './socket.js';
 import { createStranger } from './stranger.js';
@@ -24,21 +25,22 @@ export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Eve
 /** Unlike a policy violation, it lets the client come back. */
 const TRY_AGAIN_LATER = 1013;
 
-/** The latest text of each event, by the list that its frames share, which avoids writing it anew for each client. */
-const texts = /* @__PURE__ */ new WeakMap<Id[], { frame: Frame<'event'>; text: string }>();
+/** The latest text of each event, by the `via` that its messages share. This avoids writing it anew for each client. */
+const texts = /* @__PURE__ */ new WeakMap<Id[], { event: BusEvent; text: string }>();
 
-function textOf(frame: Frame): string {
-  if (frame[3] !== 'event') return stringify(frame);
-  const known = texts.get(frame[6]);
+function textOf(message: Message): string {
+  if (message.kind !== 'event') return stringify(message);
+  const known = texts.get(message.via);
   // It may have another name on another bus, and another stamp for a client whose clock is ahead.
-  if (known?.frame[4] === frame[4] && known.frame[8] === frame[8]) return known.text;
-  const text = stringify(frame);
-  texts.set(frame[6], { frame, text });
+  if (known?.event.name === message.name && known.event.stamp === message.stamp) return known.text;
+  const text = stringify(message);
+  texts.set(message.via, { event: message, text });
   return text;
 }
 
 function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, heartbeat: number): Adapter {
-  const [guard, stranger] = [createGuard(limits), createStranger(bus)];
+  const guard = createGuard(limits);
+  const stranger = createStranger(bus);
   let watched: Watched;
   let fail: (cause: Error) => void;
   let running = 0;
@@ -60,37 +62,37 @@ function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, 
     socket.terminate?.();
   }
 
-  function refuse([, , from, , , call, name]: Frame<'call'>): void {
+  function refuse({ from, call, name }: Call): void {
     const message = `"${name}" is refused: ${limits.maxCommands} commands are in flight`;
-    send(stringify([TAG, VERSION, ANYONE, 'error', from, call, name, { name: 'BusError', message, code: 'OVERFLOW' }]));
+    const failure = { name: 'BusError', message, code: 'OVERFLOW' };
+    send(stringify({ kind: 'error', from: ANYONE, to: from, call, name, failure }));
   }
 
   return {
-    post(given) {
-      const frame = given as Frame;
-      if (frame[3] === 'bye') return;
-      const text = textOf(stranger.outward(frame));
-      if (frame[3] === 'result' || frame[3] === 'error') running--;
+    post(message) {
+      if (message.kind === 'bye') return;
+      const text = textOf(stranger.outward(message));
+      if (message.kind === 'result' || message.kind === 'error') running--;
       send(text);
     },
 
-    listen(receive, end) {
+    listen(listener) {
       const tick = (): void => send(beatOf(heartbeat));
-      fail = end;
-      watched = watch(socket, {
-        tick,
-        end: (cause) => end(cause, 'expected'),
-        message(message) {
-          const read = guard(message);
-          if (typeof read === 'string') return expel(POLICY_VIOLATION, read);
-          const frame = read && stranger.inward(read);
-          if (frame?.[3] === 'call') {
-            if (running >= limits.maxCommands) return refuse(frame);
-            running++;
-          }
-          if (frame) receive(frame);
-        },
-      });
+
+      function receive(text: unknown): void {
+        const read = guard(text);
+        if (typeof read === 'string') return expel(POLICY_VIOLATION, read);
+        const message = read && stranger.inward(read);
+        if (!message) return;
+        if (message.kind === 'call') {
+          if (running >= limits.maxCommands) return refuse(message);
+          running++;
+        }
+        listener.message(message);
+      }
+
+      fail = listener.end;
+      watched = watch(socket, { tick, message: receive, end: (cause) => listener.end(cause, 'expected') });
       watched.pace(heartbeat);
       tick();
       return watched.stop;
@@ -108,7 +110,8 @@ function adapterOf(bus: Wiring, socket: Socket, limits: Required<SocketLimits>, 
  */
 export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions = {}): Link {
   const { peer, heartbeat = HEARTBEAT_MS, signal } = options;
-  const [wiring, limits] = [wiringOf(bus), readLimits(options)];
+  const wiring = wiringOf(bus);
+  const limits = readLimits(options);
   checkSocket(socket);
   if (!(heartbeat > 0 && heartbeat < 2 ** 31)) throw expected('the heartbeat to be milliseconds', heartbeat);
   if (signal?.aborted) socket.close();
@@ -117,5 +120,5 @@ export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions
     guest: { peer },
     open: () => adapterOf(wiring, socket, limits, heartbeat),
     copy: copyAsJson,
-  }).link;
+  });
 }

@@ -3,7 +3,8 @@
 import { expected } from '../../core/checks.js';
 import type { AnyFunction } from '../../core/event-map.js';
 import { listenTo } from '../transports/transport.js';
-import { TAG, VERSION } from '../wire/protocol.js';
+import { stringify } from '../wire/json.js';
+import { ANYONE } from '../wire/protocol.js';
 
 /** A standard `WebSocket`, or one of the `ws` package. */
 export interface Socket {
@@ -29,9 +30,7 @@ export const POLICY_VIOLATION = 1008;
 
 export const HEARTBEAT_MS = 10_000;
 
-export const beatOf = (milliseconds: number): string => JSON.stringify([TAG, VERSION, 0, 'beat', milliseconds]);
-
-export const isBeat = (data: unknown): data is unknown[] => Array.isArray(data) && data[3] === 'beat';
+export const beatOf = (milliseconds: number): string => stringify({ kind: 'beat', from: ANYONE, milliseconds });
 
 export interface SocketEvents {
   message(data: unknown): void;
@@ -42,7 +41,7 @@ export interface SocketEvents {
 
 export interface Watched {
   send(text: string): void;
-  /** Sets how often it looks whether anything has come. Two looks in a row that find nothing end it. */
+  /** Sets how often it looks whether anything has come. The third look in a row that finds nothing ends it. */
   pace(milliseconds: number): void;
   /** Closes the socket too. */
   stop(): void;
@@ -59,16 +58,16 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
   let looks = 0;
 
   function look(): void {
-    if (++looks <= 2) return tick?.();
+    looks++;
+    if (looks <= 2) return tick?.();
     socket.terminate?.();
     end(new Error('The socket has fallen silent'));
   }
 
   function close({ code = 1006, reason = '' }): void {
-    end(
-      Object.assign(new Error(`The socket closed with code ${code}${reason && `: ${reason}`}`), { code, reason }),
-      code,
-    );
+    const message = `The socket closed with code ${code}`;
+    const cause = new Error(reason ? `${message}: ${reason}` : message);
+    end(Object.assign(cause, { code, reason }), code);
   }
 
   // `ws` throws an error that nobody listens for, also after the link has gone. A close always follows one.

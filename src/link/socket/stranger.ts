@@ -1,30 +1,21 @@
-// Rewrites the frames to and from a client, so that nothing it claims counts against anyone else, and it learns little.
+// Rewrites the messages to and from a client, so that nothing it claims counts against anyone else, and it learns little.
 
 import type { LinkedBus } from '../routing/members.js';
-import {
-  ANYONE,
-  MAX_HOPS,
-  newId,
-  TAG,
-  timeNow,
-  VERSION,
-  type Failure,
-  type Frame,
-  type Id,
-  type Stamp,
-} from '../wire/protocol.js';
+import type { BusEvent, Message } from '../wire/messages.js';
+import { ANYONE, MAX_HOPS, newId, timeNow, type Failure, type Id, type Offer, type Stamp } from '../wire/protocol.js';
+import { isCount } from '../wire/reader.js';
 
 /** What every client knows the server's link as, so that an event is one text for all of them. */
 const SERVER: Id = 1;
 
-/** The origin and the serials of all the events that come from clients. */
+/** The origin and the latest serial of all the events that come from clients. */
 let origin: Id | undefined;
-let serials = 0;
+let serial = 0;
 
 export interface Stranger {
-  /** The frame as the server is to take it, if at all. */
-  inward(frame: Frame): Frame | undefined;
-  outward(frame: Frame): Frame;
+  /** The message as the server is to take it, if at all. */
+  inward(message: Message): Message | undefined;
+  outward(message: Message): Message;
 }
 
 function bare(failure: Failure): Failure {
@@ -33,9 +24,12 @@ function bare(failure: Failure): Failure {
   return { name, message, code };
 }
 
+/** A gateway's pattern comes from the lists of the server's other links, which are not the client's to know. */
+const withoutPattern = ([name, distance]: Offer): Offer => [name, distance];
+
 export function createStranger(bus: LinkedBus): Stranger {
-  /** Its first frame's sender stands for all of them, so it is one peer whatever it says. */
-  let id: Id | undefined;
+  /** The sender of the client's first message stands for all of them, so the client is one peer whatever it says. */
+  let clientId: Id | undefined;
   /** How far its clock has been seen ahead of the server's. Stamps are shifted by that both ways, which keeps their order. */
   let ahead = 0;
 
@@ -47,61 +41,65 @@ export function createStranger(bus: LinkedBus): Stranger {
     if (lead > ahead) ahead = lead + Math.ceil(Math.random() * 999);
   }
 
+  // A time of 0 means that the value was never set, on any clock.
   function ourStamp(name: string, [time, writer]: Stamp): Stamp {
     ahead = Math.max(ahead, time - latestFor(name));
-    return [time && Math.max(time - ahead, 1), writer];
+    return [time === 0 ? 0 : Math.max(time - ahead, 1), writer];
   }
 
-  const itsStamp = ([time, writer]: Stamp): Stamp => [time && time + ahead, writer];
+  function itsStamp(stamp: Stamp): Stamp {
+    const [time, writer] = stamp;
+    return time === 0 || ahead === 0 ? stamp : [time + ahead, writer];
+  }
 
-  function event([, , , , name, args, via, , given]: Frame<'event'>): Frame {
+  function ourEvent(from: Id, { name, args, via, stamp: given }: BusEvent): BusEvent {
     origin ??= newId();
-    // The buses that it lists stay, which ends a ring through two clients, and can keep only its own event from anyone.
-    const frame: Frame<'event'> = [
-      TAG,
-      VERSION,
-      id!,
-      'event',
-      name,
-      args,
-      [origin, ...via.slice(-MAX_HOPS)],
-      ++serials,
-    ];
-    if (given) frame.push(ourStamp(name, given));
-    else if (bus.slots?.has(name)) frame.push([latestFor(name), origin]);
-    return frame;
+    serial++;
+    let stamp: Stamp | undefined;
+    if (given) stamp = ourStamp(name, given);
+    else if (bus.slots?.has(name)) stamp = [latestFor(name), origin];
+    // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
+    return { kind: 'event', from, name, args, via: [origin, ...via.slice(-MAX_HOPS)], serial, stamp };
   }
 
   return {
-    inward(frame) {
-      id ??= frame[2];
-      switch (frame[3]) {
+    inward(message) {
+      clientId ??= message.from;
+      const from = clientId;
+      switch (message.kind) {
         case 'offer':
-          if (Number.isSafeInteger(frame[6])) readClock(frame[6]!);
-          return [TAG, VERSION, id, 'offer', 0, []];
+          if (isCount(message.time)) readClock(message.time);
+          return { kind: 'offer', from, realm: 0, offers: [] };
         case 'event':
-          return event(frame);
+          return ourEvent(from, message);
         case 'want':
-          return [TAG, VERSION, id, 'want', frame[4], ourStamp(frame[4], frame[5]), frame[6]];
         case 'value':
-          return [TAG, VERSION, id, 'value', frame[4], frame[5], ourStamp(frame[4], frame[6])];
+          return { ...message, from, stamp: ourStamp(message.name, message.stamp) };
         case 'call':
-          return [TAG, VERSION, id, 'call', ANYONE, frame[5], frame[6], frame[7], frame[8]];
         case 'abort':
-          return [TAG, VERSION, id, 'abort', ANYONE, frame[5], frame[6], frame[7]];
+        case 'recall':
+          return { ...message, from, to: ANYONE };
         // It is sent no commands, so it has none to answer, and the server does the greeting.
         default:
           return undefined;
       }
     },
 
-    outward(frame) {
-      frame[2] = SERVER;
-      if (frame[3] === 'error') return [...frame.slice(0, 7), bare(frame[7])] as Frame;
-      const at = frame[3] === 'want' ? 5 : frame[3] === 'value' ? 6 : frame[3] === 'event' ? 8 : undefined;
-      return ahead && at && frame[at]
-        ? (frame.map((field, index) => (index === at ? itsStamp(field as Stamp) : field)) as Frame)
-        : frame;
+    outward(message) {
+      // Each message is made for one link, so changing it avoids a copy for each client.
+      message.from = SERVER;
+      switch (message.kind) {
+        case 'offer':
+          return { ...message, offers: message.offers.map(withoutPattern) };
+        case 'error':
+          return { ...message, failure: bare(message.failure) };
+        case 'event':
+        case 'want':
+        case 'value':
+          return message.stamp ? { ...message, stamp: itsStamp(message.stamp) } : message;
+        default:
+          return message;
+      }
     },
   };
 }

@@ -1,6 +1,7 @@
 // A Worker of Node's worker_threads and Electron's MessagePortMain, which are EventEmitters and no EventTargets.
 
 import type { AnyFunction } from '../../core/event-map.js';
+import { toFrame } from '../wire/frames.js';
 import type { Adapter } from './transport.js';
 
 export interface PostingEmitter {
@@ -16,9 +17,12 @@ export interface PostingEmitter {
 }
 
 export const emitterAdapter = (emitter: PostingEmitter): Adapter => ({
-  post: (frame, moved) => (moved ? emitter.postMessage(frame, moved) : emitter.postMessage(frame)),
+  post(message, moved) {
+    if (moved) emitter.postMessage(toFrame(message), moved);
+    else emitter.postMessage(toFrame(message));
+  },
   close: () => (emitter.terminate ? emitter.terminate() : emitter.close?.()),
-  listen(receive, end, unreadable) {
+  listen({ data: receive, end, unreadable }) {
     const listeners = Object.entries({
       message: emitter.start ? ({ data }: { data: unknown }) => receive(data) : receive,
       messageerror: unreadable,

@@ -1,6 +1,7 @@
 // Worker, a worker's self, MessagePort and BroadcastChannel.
 
-import { TAG, VERSION } from '../wire/protocol.js';
+import { isFrame, toFrame } from '../wire/frames.js';
+import { ANYONE } from '../wire/protocol.js';
 import { listenTo, type Adapter } from './transport.js';
 
 export type Port = EventTarget & {
@@ -10,54 +11,71 @@ export type Port = EventTarget & {
   terminate?(): void;
 };
 
-/** How long a worker that has thrown may take to speak: before it has ever spoken, and, if it can be replaced, after. */
-const FIRST_WORD_MS = 800;
+export interface PortOptions {
+  isOwned: boolean;
+  /** The SharedWorker whose port it is, which gets the error events. */
+  sharedWorker?: EventTarget;
+}
+
+/** How long a worker that has thrown may take to speak, if it has never spoken. It may still be loading what it needs. */
+const FIRST_WORD_MS = 5000;
+
+/** The same for an owned worker that has spoken before. One that isn't owned can't be replaced, and is left alone. */
 const NEXT_WORD_MS = 3000;
 
-/** By name, because one from another frame is no instance of this frame's class. */
+/** By name, because a channel from another frame is no instance of this frame's class. */
 const isChannel = (value: object | null): boolean =>
   !!value && (value.constructor?.name === 'BroadcastChannel' || isChannel(Object.getPrototypeOf(value)));
 
-export function portAdapter(port: Port, isOwned: boolean, shared?: EventTarget): Adapter {
+function whenHiddenOf(port: Port): Adapter['whenHidden'] {
+  if (isChannel(port)) return 'close';
+  // A dedicated worker is frozen with its page. What is behind a port, such as a service worker, may end meanwhile.
+  return port.start ? 'check' : undefined;
+}
+
+export function portAdapter(port: Port, { isOwned, sharedWorker }: PortOptions): Adapter {
   const isBroadcast = isChannel(port);
+  // A worker's own `self` has error events too, but those are about this side.
+  const worker = sharedWorker ?? (port.terminate ? port : undefined);
   let hasSpoken = false;
   return {
     isBroadcast,
     needsLocks: isBroadcast || !!port.start,
-    post: (frame, moved) => port.postMessage(frame, moved),
+    whenHidden: whenHiddenOf(port),
+    post: (message, moved) => port.postMessage(toFrame(message), moved),
     close: () => (port.terminate ? port.terminate() : port.close?.()),
-    listen(receive, end, unreadable) {
+    listen({ data: receive, end, unreadable }) {
       let silence: ReturnType<typeof setTimeout> | undefined;
 
+      function hear({ data }: MessageEvent): void {
+        if (isFrame(data)) {
+          hasSpoken = true;
+          if (silence) clearTimeout(silence);
+          silence = undefined;
+        }
+        receive(data);
+      }
+
       // Nothing tells that a browser's worker has died. One that has thrown is asked to speak, and is dead if it doesn't.
-      function error({ message }: ErrorEvent): void {
+      function suspect({ message }: ErrorEvent): void {
         if (silence || (hasSpoken && !isOwned)) return;
         const cause = new Error(
           message ? `The worker threw, and doesn't answer: ${message}` : "The worker's script could not be loaded",
         );
-        silence = setTimeout(end, hasSpoken ? NEXT_WORD_MS : message ? FIRST_WORD_MS : 0, cause);
-        port.postMessage([TAG, VERSION, 0, 'hello']);
+        // The error of a script that can't be loaded has no message.
+        const firstWord = message ? FIRST_WORD_MS : 0;
+        silence = setTimeout(() => end(cause), hasSpoken ? NEXT_WORD_MS : firstWord);
+        port.postMessage(toFrame({ kind: 'hello', from: ANYONE }));
       }
 
-      const stops = [
-        listenTo<MessageEvent>(port, {
-          message({ data }) {
-            if (data?.[0] === TAG) {
-              hasSpoken = true;
-              if (silence) clearTimeout(silence);
-              silence = undefined;
-            }
-            receive(data);
-          },
-          messageerror: unreadable,
-          close: () => end(),
-        }),
-        // A worker's own `self` has error events too, but those are about this side.
-        listenTo(shared ?? port, shared || port.terminate ? { error } : {}),
-        () => clearTimeout(silence),
-      ];
+      const stopPort = listenTo(port, { message: hear, messageerror: unreadable, close: () => end() });
+      const stopWorker = worker && listenTo(worker, { error: suspect });
       port.start?.();
-      return () => stops.forEach((stop) => stop());
+      return () => {
+        stopPort();
+        stopWorker?.();
+        clearTimeout(silence);
+      };
     },
   };
 }

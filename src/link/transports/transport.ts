@@ -1,5 +1,8 @@
 // The little that a link needs of whatever it talks through. Each kind of endpoint has an adapter to this.
 
+import { toFrame } from '../wire/frames.js';
+import type { Message } from '../wire/messages.js';
+
 /** Your own way to another realm, for `link`. It must keep frames whole and in order. */
 export interface Transport {
   /** Sends a frame. `transfer` lists what in it may be moved instead of copied. */
@@ -18,19 +21,44 @@ export interface Transport {
 /** How an end with a cause differs from a failure: it is to be expected, or there is no use in trying again. */
 export type Ending = 'expected' | 'final';
 
-/** A transport of Busbar's own, which may say a little more. */
-export interface Adapter extends Omit<Transport, 'listen'> {
-  /** `unreadable` hears of a message that couldn't be read. */
-  listen(
-    receive: (frame: unknown) => void,
-    end: (cause?: unknown, ending?: Ending) => void,
-    unreadable: () => void,
-  ): () => void;
+/** What an adapter tells its link. */
+export interface Listener {
+  /** Something has arrived, which may be a frame. */
+  data(data: unknown): void;
+  /** For an adapter that reads its frames itself. */
+  message(message: Message): void;
+  /** The other side is gone: with a cause, if that was a failure. */
+  end(cause?: unknown, ending?: Ending): void;
+  /** Something has arrived that the platform couldn't read. */
+  unreadable(): void;
+}
+
+/** A transport as a link uses it. */
+export interface Adapter {
+  post(message: Message, moved?: object[]): void;
+  listen(listener: Listener): () => void;
+  close?(): void;
+  isBroadcast?: boolean;
   /** Where nothing tells of the other side's end, this looks, and calls `end`. */
   poll?(): void;
   /** Only a Web Lock can tell that a peer has gone. */
   needsLocks?: boolean;
+  /**
+   * What a link does with an owned transport when its page goes into the back/forward cache. By default it keeps it.
+   * - `'close'`: it closes it at once, because an open one would cost the page its place in the cache.
+   * - `'replace'`: it makes a new one when the page is back, because the browser may have cut the old one unnoticed.
+   * - `'check'`: it makes a new one only if the peer no longer answers on the old one.
+   */
+  whenHidden?: 'close' | 'replace' | 'check';
 }
+
+export const customAdapter = (transport: Transport): Adapter => ({
+  isBroadcast: transport.isBroadcast,
+  whenHidden: transport.isBroadcast ? 'close' : 'replace',
+  post: (message, moved) => transport.post(toFrame(message), moved),
+  listen: ({ data, end }) => transport.listen(data, (cause) => end(cause)),
+  close: () => transport.close?.(),
+});
 
 /** Adds listeners by type, and returns a function that removes them. */
 export function listenTo<Heard>(target: EventTarget, listeners: Record<string, (event: Heard) => void>): () => void {

@@ -1,6 +1,8 @@
 // Another window or frame, at exactly one origin.
 
 import { expected } from '../../core/checks.js';
+import { toFrame } from '../wire/frames.js';
+import { readMessage } from '../wire/reader.js';
 import { listenTo, type Adapter } from './transport.js';
 
 /** Nothing tells that a window has closed, or that its frame has been removed or moved, so it is looked at this often. */
@@ -34,22 +36,29 @@ export function windowAdapter(target: Window, origin = ''): Adapter {
   let look: (() => void) | undefined;
   return {
     poll: () => look?.(),
-    post(frame, moved) {
-      if (hasHeard || !isElsewhere(target, origin)) target.postMessage(frame, origin, moved as Transferable[]);
+    post(message, moved) {
+      if (!hasHeard && isElsewhere(target, origin)) return;
+      target.postMessage(toFrame(message), origin, moved as Transferable[]);
     },
-    listen(receive, end, unreadable) {
-      look = () => target.closed && end();
+    listen({ data: receive, end, unreadable }) {
+      look = () => {
+        if (target.closed) end();
+      };
       let wasClosed = false;
       // Ending only at the second look gives a window's last messages the time to arrive.
       const timer = setInterval(() => {
         if (wasClosed) end();
         wasClosed = target.closed;
       }, LOOK_MS);
-      const isPeer = (event: MessageEvent): boolean =>
-        // The last words of a page arrive with no source. They count only if they bear its random id.
-        event.origin === origin && (event.source === target || (!event.source && event.data?.[3] === 'bye'));
+      function isPeer(event: MessageEvent): boolean {
+        if (event.origin !== origin) return false;
+        // A page's goodbye arrives with no source. The link believes it only if it bears that page's random id.
+        return event.source ? event.source === target : readMessage(event.data)?.kind === 'bye';
+      }
       const stop = listenTo<MessageEvent>(window, {
-        messageerror: (event) => isPeer(event) && unreadable(),
+        messageerror(event) {
+          if (isPeer(event)) unreadable();
+        },
         message(event) {
           if (!isPeer(event)) return;
           hasHeard = true;

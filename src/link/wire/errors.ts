@@ -5,13 +5,14 @@ import { BusError } from '../../bus/error.js';
 /** How many events may wait for one link, and how many commands for all the links of a bus. */
 export const QUEUE_LIMIT = 10_000;
 
-const messageOf = (cause: unknown): string => String((cause as Error | undefined)?.message ?? cause);
+export const messageOf = (cause: unknown): string => String((cause as Error | undefined)?.message ?? cause);
 
 /** `what` is what had yet to happen. */
-export const closed = (what: string, cause?: unknown): BusError =>
-  cause === undefined
-    ? new BusError('CLOSED', `The link closed before ${what}`)
-    : Object.assign(new BusError('CLOSED', `The link closed before ${what}: ${messageOf(cause)}`), { cause });
+export function closed(what: string, cause?: unknown): BusError {
+  const message = `The link closed before ${what}`;
+  if (cause === undefined) return new BusError('CLOSED', message);
+  return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
+}
 
 export const unanswered = (name: string, cause?: unknown): BusError => closed(`"${name}" had an answer`, cause);
 
@@ -21,13 +22,10 @@ export const overflow = (name: string): BusError =>
     `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`,
   );
 
-export const notOffered = (label = 'link'): string =>
-  ` No peer of "${label}" offers it: check the name, and incoming and handle() there.`;
-
 export const unsendable = (name: string, cause: unknown): Error =>
   new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
 
-/** Runs `action`, and puts the name into what it throws: a value that can't be cloned, for one. */
+/** Runs `action`, and puts the name into what it throws, such as the error for a value that can't be cloned. */
 export function sending<Result>(name: string, action: () => Result): Result {
   try {
     return action();

@@ -1,67 +1,89 @@
-// Reads what arrives: which of it is a well-formed frame.
+// Reads what arrives, and passes on only well-formed messages.
 
-import { TAG, VERSION, type Frame, type Kind } from './protocol.js';
-
-type Check = (value: unknown) => boolean;
-
-const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
-const isText: Check = (value) => typeof value === 'string';
-const isName: Check = (value) => isText(value) && value !== '';
-const isObject: Check = (value) => Object(value) === value;
-
-// findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
-const isListOf = (value: unknown, check: Check): value is unknown[] =>
-  Array.isArray(value) && value.findIndex((item) => !check(item)) < 0;
-
-const isOffer: Check = (value) => Array.isArray(value) && isText(value[0]) && isCount(value[1]);
-const isStamp: Check = (value) => isListOf(value, isCount) && value.length === 2;
+import { fromFrame, isFrame, versionOf } from './frames.js';
+import type { Message } from './messages.js';
+import { VERSION } from './protocol.js';
 
 /** More would overflow the stack of a call, on some engines. */
 const MAX_ARGUMENTS = 10_000;
-const isArguments: Check = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
 
-const SHAPES: Record<Kind, Check[]> = {
-  hello: [],
-  offer: [isCount, (value) => isListOf(value, isOffer)],
-  bye: [(value) => typeof value === 'boolean'],
-  event: [
-    isName,
-    isArguments,
-    (value) => isListOf(value, isCount) && value.length > 0,
-    isCount,
-    (value) => value == null || isStamp(value),
-  ],
-  want: [isName, isStamp, isCount],
-  value: [isName, isArguments, isStamp],
-  call: [isCount, isCount, isName, isCount],
-  abort: [isCount, isCount, isName, isObject],
-  progress: [isCount, isCount],
-  result: [isCount, isCount],
-  error: [isCount, isCount, isName, isObject],
-};
+export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+export const isName = (value: unknown): value is string => typeof value === 'string' && value !== '';
+export const isObject = (value: unknown): value is object => Object(value) === value;
 
-export const isKind = (kind: unknown): kind is Kind => isText(kind) && Object.hasOwn(SHAPES, kind as string);
+// findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
+const isListOf = (value: unknown, isItem: (item: unknown) => boolean): value is unknown[] =>
+  Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
 
-export function isFrame(data: unknown): data is Frame {
-  const isOurs = Array.isArray(data) && data[0] === TAG && data[1] === VERSION && isCount(data[2]) && isKind(data[3]);
-  return isOurs && SHAPES[data[3] as Kind].every((check, index) => check(data[index + 4]));
+const isStamp = (value: unknown): boolean => isListOf(value, isCount) && value.length === 2;
+const isArguments = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
+
+function isOffer(value: unknown): boolean {
+  if (!Array.isArray(value)) return false;
+  const [name, distance] = value;
+  return typeof name === 'string' && isCount(distance);
 }
 
-/** A function that passes on each well-formed frame, ignores the rest, and tells once of a newer version. */
+export function isWellFormed(message: Message): boolean {
+  if (!isCount(message.from)) return false;
+  switch (message.kind) {
+    case 'hello':
+    case 'beat':
+      return true;
+    case 'offer':
+      return isCount(message.realm) && isListOf(message.offers, isOffer);
+    case 'bye':
+      return typeof message.forGood === 'boolean';
+    case 'event': {
+      const { name, args, via, serial, stamp } = message;
+      const hasIdentity = isListOf(via, isCount) && via.length > 0 && isCount(serial);
+      return isName(name) && isArguments(args) && hasIdentity && (stamp === undefined || isStamp(stamp));
+    }
+    case 'want':
+      return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId);
+    case 'value':
+      return isName(message.name) && isArguments(message.args) && isStamp(message.stamp);
+  }
+  if (!isCount(message.to) || !isCount(message.call)) return false;
+  switch (message.kind) {
+    case 'call':
+      return isName(message.name) && isCount(message.hops);
+    case 'error':
+    case 'abort':
+      return isName(message.name) && isObject(message.failure);
+    default:
+      return true;
+  }
+}
+
+/** The message in some data, if that is a well-formed frame of this version. */
+export function readMessage(data: unknown): Message | undefined {
+  if (!isFrame(data) || versionOf(data) !== VERSION) return undefined;
+  const message = fromFrame(data);
+  return message && isWellFormed(message) ? message : undefined;
+}
+
+/** A function that passes on each message, ignores other data, and reports the first frame of a newer version. */
 export function createReader(
-  accept: (frame: Frame) => void,
+  accept: (message: Message) => void,
   report: (error: unknown) => void,
 ): (data: unknown) => void {
-  let hasTold = false;
+  let hasReported = false;
+
+  function checkVersion(data: unknown): void {
+    const version = isFrame(data) ? versionOf(data) : undefined;
+    if (hasReported || !isCount(version) || version <= VERSION) return;
+    hasReported = true;
+    throw new Error(
+      `A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`,
+    );
+  }
+
   return (data) => {
     try {
-      if (isFrame(data)) accept(data);
-      else if (!hasTold && Array.isArray(data) && data[0] === TAG && isCount(data[1]) && data[1] > VERSION) {
-        hasTold = true;
-        throw new Error(
-          `A peer speaks version ${data[1]} of the link protocol, and this side only ${VERSION}: update Busbar here`,
-        );
-      }
+      const message = readMessage(data);
+      if (message) accept(message);
+      else checkVersion(data);
     } catch (error) {
       report(error);
     }

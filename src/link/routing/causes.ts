@@ -1,0 +1,77 @@
+// Cause before effect. An event reaches its links only after its handlers have run, so whatever they trigger or send
+// has to be held back until then. This file reads the line of events (bus/line.ts) for the queue.
+
+import { sharedLine, type Line } from '../../bus/line.js';
+import type { Wiring } from '../../bus/wiring.js';
+import { shared } from '../../core/hidden.js';
+import type { LinkTrail, Member } from './members.js';
+
+/** The list is on the line, because any copy of Busbar may be the one that calls its functions. */
+export type HoldingLine = Line & { held?: [place: number, release: () => void][] };
+
+/** The place in the line of something that is sent now. */
+export function nextPlace(): number {
+  const line = sharedLine();
+  line.places++;
+  return line.places;
+}
+
+function mayLeaveBy(member: Member, { origin, name, passed, isPiped }: LinkTrail): boolean {
+  if (passed?.has(member)) return false;
+  // A pipe may lead to any link, and an event that began on a bus of 0.1.0 doesn't tell where.
+  if (isPiped || !origin) return true;
+  let nameThere = name!;
+  for (let bus: Wiring | undefined = origin; bus; bus = bus.parent) {
+    if (bus.pipes?.(nameThere) ?? bus.hasPipes) return true;
+    if (bus === member.bus && member.sends(nameThere)) return true;
+    nameThere = bus.prefix + nameThere;
+  }
+  return false;
+}
+
+/** Whether an event that began before `place` is still under way, and may yet leave by one of the item's links. */
+export function isBehindCause(item: { place: number; links: Member[] }): boolean {
+  for (let event = sharedLine().current; event; event = event.outer) {
+    if (event.place! < item.place && item.links.some((member) => mayLeaveBy(member, event))) return true;
+  }
+  return false;
+}
+
+function releaseAll(): void {
+  const line: HoldingLine = sharedLine();
+  const { held = [] } = line;
+  line.held = undefined;
+  line.release = undefined;
+  for (const [, release] of held.sort(([one], [other]) => one - other)) release();
+}
+
+/** Calls `release`, which must not throw, once the outermost event has ended. Lower places come first. */
+export function afterEvents(place: number, release: () => void): void {
+  const line: HoldingLine = sharedLine();
+  line.held ??= [];
+  line.held.push([place, release]);
+  line.release = releaseAll;
+}
+
+/** After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them. */
+function abandonEvents(): void {
+  sharedLine().current = undefined;
+  releaseAll();
+}
+
+interface Process {
+  on?(type: 'exit', listener: () => void): unknown;
+  off?(type: 'exit', listener: () => void): unknown;
+}
+
+/** Has what is held back leave when the process exits, and returns a function that ends that. One listener serves all links. */
+export function releaseAtExit(): () => void {
+  const host = (globalThis as { process?: Process }).process;
+  const exit = shared('exit', () => ({ links: 0, listener: abandonEvents }));
+  if (exit.links === 0) host?.on?.('exit', exit.listener);
+  exit.links++;
+  return () => {
+    exit.links--;
+    if (exit.links === 0) host?.off?.('exit', exit.listener);
+  };
+}

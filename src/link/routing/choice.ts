@@ -1,0 +1,81 @@
+// Which peer gets a command.
+//
+// In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
+// A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
+
+import { GATEWAY, MAX_HOPS } from '../wire/protocol.js';
+import type { Candidate } from './family.js';
+import { Stage, type Peer, type PeerOffer } from './members.js';
+import { gatewaysOf } from './offers.js';
+
+/** An offer that is no more than this much farther than the nearest can't be its echo. */
+export const NO_ECHO = 1;
+
+/** After this many links a command goes to the nearest peer even if it is silent, as the others may be its echoes. */
+const LONGEST_DETOUR = MAX_HOPS / 2;
+
+/** A peer that a command may go to. */
+export interface Way extends Candidate {
+  peer: Peer;
+  offer: PeerOffer;
+  distance: number;
+  isGateway: boolean;
+}
+
+/** The peers that offer the command by name. */
+export function waysToHandlers(candidates: Candidate[]): Way[] {
+  const ways: Way[] = [];
+  for (const { member, name } of candidates) {
+    for (const peer of member.peers.values()) {
+      const offer = peer.offers.get(name);
+      if (offer) ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
+    }
+  }
+  return ways;
+}
+
+/** The peers that may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
+export function waysToGateways(candidates: Candidate[]): Way[] {
+  const ways: Way[] = [];
+  for (const { member, name } of candidates) {
+    for (const peer of member.peers.values()) {
+      const offer = peer.offers.get(GATEWAY)!;
+      for (const { matches, distance } of gatewaysOf(peer)) {
+        if (matches(name)) ways.push({ member, name, peer, offer, distance, isGateway: true });
+      }
+    }
+  }
+  return ways;
+}
+
+const loadOf = ({ peer }: Way): number => peer.load ?? 0;
+
+function hasRoom(way: Way, hops: number): boolean {
+  // Hubs in a ring would wait for each other's places for ever, so between hubs there is no limit.
+  const isBetweenHubs = hops > 0 && (way.isGateway || way.distance > 0);
+  return isBetweenHubs || loadOf(way) < (way.member.concurrency ?? Infinity);
+}
+
+/** The nearest comes first, then the least loaded, and then the one whose turn it is. */
+const compare = (a: Way, b: Way): number =>
+  a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
+
+function withoutSilent(ways: Way[], hops: number): Way[] {
+  if (ways.length === 1 || hops >= LONGEST_DETOUR) return ways;
+  const speaking = ways.filter(({ peer }) => !peer.isSilent);
+  return speaking.length ? speaking : ways;
+}
+
+/** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
+export function bestFreeWay(all: Way[], hops: number): Way | undefined {
+  const ways = withoutSilent(all, hops);
+  const nearest = ways.reduce((least, way) => Math.min(least, way.distance), Infinity);
+  // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
+  const farthest = hops === 0 ? nearest + NO_ECHO : nearest;
+  let best: Way | undefined;
+  for (const way of ways) {
+    const isFree = way.member.state >= Stage.Listening && hasRoom(way, hops);
+    if (isFree && way.distance <= farthest && (!best || compare(way, best) < 0)) best = way;
+  }
+  return best;
+}

@@ -1,0 +1,28 @@
+// How long a link waits before it makes its next endpoint.
+
+/** Each pause is between half and all of a limit, which doubles from the first of these to the second. */
+const FIRST_LIMIT_MS = 200;
+const LONGEST_LIMIT_MS = 10_000;
+
+/** An endpoint that has had a peer for this long was sound, so the pauses start again from the shortest. */
+const SOUND_MS = 1000;
+
+export class Backoff {
+  private limit = FIRST_LIMIT_MS;
+  /** When a peer first answered on the current endpoint. */
+  private answeredAt: number | undefined;
+
+  noteAnswer(): void {
+    this.answeredAt ??= Date.now();
+  }
+
+  /** The milliseconds to wait, now that the current endpoint has ended. */
+  nextPause(): number {
+    const wasSound = this.answeredAt !== undefined && Date.now() - this.answeredAt > SOUND_MS;
+    if (wasSound) this.limit = FIRST_LIMIT_MS;
+    const pause = (this.limit * (1 + Math.random())) / 2;
+    this.limit = Math.min(this.limit * 2, LONGEST_LIMIT_MS);
+    this.answeredAt = undefined;
+    return pause;
+  }
+}

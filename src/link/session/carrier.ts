@@ -1,0 +1,59 @@
+// What a kind of link gives to its session, and what all the parts of a session share.
+
+import type { Hub, LinkedBus, Member, Snapshot } from '../routing/members.js';
+import type { Loss } from '../routing/queue.js';
+import type { Message } from '../wire/messages.js';
+import type { Id } from '../wire/protocol.js';
+
+/** What differs among the kinds of link. */
+export interface Carrier {
+  /** The label of a link that was given none. */
+  label: string;
+  post(message: Message, moved?: object[]): void;
+  /** The value as it would arrive, and what in the copy is to be moved. */
+  copy<Value>(value: Value, moved: object[]): Snapshot<Value>;
+  /** What to move of the user's own values in a message. */
+  toMove?(name: string, values: unknown[]): object[] | undefined;
+  offer: Member['offer'];
+  /** Looks whether the other side has gone, where nothing tells of that. */
+  poll?(): void;
+  /** Called once, as the link closes. */
+  stop(): void;
+  concurrency?: number;
+  /** Ends the endpoint if a peer leaves an abort unanswered for that many milliseconds. */
+  watchdog?: { milliseconds: number; terminate(cause: Error): void };
+  /** On a server's link to a client: who that is. */
+  guest?: { peer: unknown };
+}
+
+export interface Context {
+  id: Id;
+  label: string;
+  bus: LinkedBus;
+  hub: Hub;
+  carrier: Carrier;
+  /** Gives an error to the link's `onError`. */
+  report(error: unknown): void;
+}
+
+/** Runs `action`, and gives what it throws to the link's `onError`. */
+export function attempt({ report }: Context, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    report(error);
+  }
+}
+
+/** Sends a message about the link itself, or a request for a retained value. Those have no place in the queue. */
+export function tell(context: Context, message: Message): void {
+  attempt(context, () => context.carrier.post(message));
+}
+
+/**
+ * Called at a change of the link's state or peers, before the user's code runs. Whatever that code sends then goes
+ * behind the older items that the change lets go. No item ever waits for a guest.
+ */
+export function invalidateQueue({ hub, carrier }: Context, loss?: Loss): void {
+  if (!carrier.guest) hub.queue.invalidate(loss);
+}

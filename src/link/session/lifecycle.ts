@@ -1,0 +1,105 @@
+// The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
+
+import type { Relay } from '../../bus/wiring.js';
+import { releaseAtExit } from '../routing/causes.js';
+import { Stage, type Member } from '../routing/members.js';
+import { closed } from '../wire/errors.js';
+import { attempt, invalidateQueue, type Context } from './carrier.js';
+import type { CommonLinkOptions } from './options.js';
+
+/** Whether a link has a peer: `'waiting'` for one, `'open'` with one, or `'closed'` for good. */
+export type LinkStatus = 'waiting' | 'open' | 'closed';
+
+interface Meaning {
+  stage: Stage;
+  status: LinkStatus;
+  /** Whether the hub and the bus know of the link. If they don't, nothing keeps it or its endpoint from being collected. */
+  isAttached: boolean;
+}
+
+const STATES = {
+  /** Until it has a transport. */
+  new: { stage: Stage.Waiting, status: 'waiting', isAttached: false },
+  /** A peer is expected: at the start, between owned endpoints, and while a window reloads. Its offer leads to `greeted`. */
+  starting: { stage: Stage.Waiting, status: 'waiting', isAttached: true },
+  /** The hub moves it on to `open`, once no other link of a pool is about to answer. */
+  greeted: { stage: Stage.Greeted, status: 'waiting', isAttached: true },
+  /** The start on a broadcast channel. A peer's offer leads to `gathering`. */
+  alone: { stage: Stage.Listening, status: 'waiting', isAttached: true },
+  /** After a pause for more peers to answer, it is `open`. */
+  gathering: { stage: Stage.Listening, status: 'open', isAttached: true },
+  open: { stage: Stage.Open, status: 'open', isAttached: true },
+  /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
+  deserted: { stage: Stage.Open, status: 'waiting', isAttached: true },
+  /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
+  abandoned: { stage: Stage.Waiting, status: 'waiting', isAttached: false },
+  /** By `close`, the signal, or the end of an endpoint that is not made again. No state follows it. */
+  closed: { stage: Stage.Open, status: 'closed', isAttached: false },
+} satisfies Record<string, Meaning>;
+
+export type State = keyof typeof STATES;
+
+export interface Lifecycle {
+  readonly state: State;
+  readonly status: LinkStatus;
+  readonly isAttached: boolean;
+  readonly ready: Promise<void>;
+  /** The one way to change the state. `cause` says why the link has lost its peer. */
+  enter(state: State, cause?: unknown): void;
+}
+
+export interface LifecycleParts {
+  member: Member;
+  /** Takes the bus's outgoing events while the link is attached. */
+  relay: Relay;
+  onStatus: CommonLinkOptions['onStatus'];
+  /** Called at each change, before the user hears of it. */
+  onEnter(state: State, cause: unknown): void;
+}
+
+export function createLifecycle(context: Context, { member, relay, onStatus, onEnter }: LifecycleParts): Lifecycle {
+  const { bus, hub, label, carrier } = context;
+  const members = carrier.guest ? hub.guests : hub.routes;
+  let stops: (() => void)[] = [];
+  let settleReady: { resolve(): void; reject(error: unknown): void };
+  const ready = new Promise<void>((resolve, reject) => {
+    settleReady = { resolve, reject };
+  });
+  // Nobody has to await it.
+  ready.catch(() => {});
+
+  function attach(): void {
+    members.add(member);
+    stops = member.outgoing!.map((pattern) => bus.relay(pattern, relay));
+    stops.push(releaseAtExit());
+  }
+
+  function detach(): void {
+    members.delete(member);
+    for (const stop of stops.splice(0)) stop();
+  }
+
+  function announce(status: LinkStatus, cause: unknown): void {
+    if (status === 'open') settleReady.resolve();
+    if (status === 'closed') settleReady.reject(closed('a peer had answered', cause));
+    bus.family.inspector?.notice(bus, 'status', label, status, cause);
+    attempt(context, () => onStatus?.(status, cause));
+  }
+
+  function enter(state: State, cause?: unknown): void {
+    if (lifecycle.state === 'closed') return;
+    const before: Meaning = STATES[lifecycle.state];
+    const { stage, status, isAttached }: Meaning = STATES[state];
+    Object.assign(lifecycle, { state, status, isAttached });
+    member.state = stage;
+    member.status = status;
+    if (isAttached && !before.isAttached) attach();
+    if (!isAttached && before.isAttached) detach();
+    onEnter(state, cause);
+    invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
+    if (status !== before.status) announce(status, cause);
+  }
+
+  const lifecycle: Lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };
+  return lifecycle;
+}

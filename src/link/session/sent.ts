@@ -1,0 +1,143 @@
+// The commands that one link has sent to its peers, from their `call` until their answer.
+
+import { noHandler } from '../../bus/error.js';
+import type { Cancel, Reply } from '../../bus/wiring.js';
+import type { Peer, Sender } from '../routing/members.js';
+import { unanswered } from '../wire/errors.js';
+import { fromFailure } from '../wire/failures.js';
+import type { Call, Progress, Rejection, Result } from '../wire/messages.js';
+import { ANYONE, type Id } from '../wire/protocol.js';
+import { isObject } from '../wire/reader.js';
+import { invalidateQueue, tell, type Context } from './carrier.js';
+import type { Outbox } from './outbox.js';
+
+interface Sent {
+  call: number;
+  name: string;
+  peer: Peer;
+  /** Missing once the caller has stopped waiting. */
+  reply: Reply | undefined;
+  sender: Sender | undefined;
+  isRecalled: boolean;
+  /** Runs from an abort until its answer, on a link that has `terminateAfter`. */
+  watchdog: ReturnType<typeof setTimeout> | undefined;
+}
+
+export class SentCommands {
+  private readonly pending = new Map<number, Sent>();
+  private count = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly outbox: Outbox,
+  ) {}
+
+  call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[], by?: Sender): Cancel {
+    const { id, label } = this.context;
+    this.count++;
+    const call = this.count;
+    const sent: Sent = { call, name, peer, reply, sender: by, isRecalled: false, watchdog: undefined };
+    this.pending.set(call, sent);
+    peer.load = (peer.load ?? 0) + 1;
+    reply.sentTo = label;
+    try {
+      const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
+      this.outbox.post({ message, name, values: [payload], moved });
+    } catch (error) {
+      this.finish(sent)?.reject(error);
+    }
+    return (reason) => this.abort(sent, reason);
+  }
+
+  receive(message: Progress | Result | Rejection): void {
+    const sent = this.pending.get(message.call);
+    if (!sent) return;
+    if (message.kind === 'progress') return sent.reply?.progress(message.value);
+    const reply = this.finish(sent);
+    // This comes first, because settling may run the user's code, whose own commands must not take the free place.
+    this.refill();
+    if (message.kind === 'result') reply?.resolve(message.value);
+    else if (reply && sent.sender && isObject(message.returned)) sent.sender.takeBack(message.returned);
+    else reply?.reject(fromFailure(message.failure));
+  }
+
+  /** Asks for the commands that a peer can't pass to a handler yet, and for which their sender has a better way. */
+  recall(): void {
+    for (const sent of [...this.pending.values()]) {
+      const { call, name, peer, reply, sender } = sent;
+      const isStranded = reply && peer.id !== ANYONE && !peer.offers.has(name);
+      if (!isStranded || sent.isRecalled || !sender?.wantsBack()) continue;
+      sent.isRecalled = true;
+      tell(this.context, { kind: 'recall', from: this.context.id, to: peer.id, call });
+    }
+  }
+
+  /** The transport has found nobody to serve a command. */
+  unserved(call: number): void {
+    const sent = this.pending.get(call);
+    if (!sent) return;
+    const reply = this.finish(sent);
+    if (reply && sent.sender) sent.sender.takeBack();
+    else reply?.reject(noHandler(sent.name));
+  }
+
+  /** Rejects the commands that `errorFor` gives an error for. */
+  reject(errorFor: (name: string) => unknown): void {
+    for (const sent of [...this.pending.values()]) {
+      const error = errorFor(sent.name);
+      if (error) this.finish(sent)?.reject(error);
+    }
+  }
+
+  /** Ends the commands that one peer has, or every peer. With `tellsPeer`, the peer is sent an abort for each. */
+  drop(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
+    const dropped = [...this.pending.values()].filter(({ peer }) => peerId === undefined || peer.id === peerId);
+    // The aborts must be ahead of the commands that take these places.
+    if (tellsPeer) for (const sent of dropped) this.sendAbort(sent, unanswered(sent.name));
+    const replies = dropped.map((sent) => this.finish(sent));
+    if (dropped.length) invalidateQueue(this.context);
+    dropped.forEach(({ name }, index) => replies[index]?.reject(unanswered(name, cause)));
+  }
+
+  /** Frees a command's place, and gives whoever still waits for it. */
+  private finish(sent: Sent): Reply | undefined {
+    if (!this.pending.delete(sent.call)) return undefined;
+    if (sent.watchdog) clearTimeout(sent.watchdog);
+    sent.peer.load!--;
+    return sent.reply;
+  }
+
+  private refill(): void {
+    const { concurrency } = this.context.carrier;
+    if (!concurrency) return;
+    const { peers } = this.outbox.member;
+    this.context.hub.queue.refill(() => [...peers.values()].every(({ load = 0 }) => load >= concurrency));
+  }
+
+  private abort(sent: Sent, reason: unknown): void {
+    if (!this.pending.has(sent.call) || !sent.reply) return;
+    const { hub, carrier } = this.context;
+    const { concurrency, watchdog } = carrier;
+    sent.reply = undefined;
+    // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
+    if (!concurrency && !watchdog) this.finish(sent);
+    if (watchdog) sent.watchdog = setTimeout(() => watchdog.terminate(this.stuck(sent)), watchdog.milliseconds);
+    this.sendAbort(sent, reason);
+    const hasTimedOut = (reason as { code?: unknown } | undefined)?.code === 'TIMEOUT';
+    if (!hasTimedOut || sent.peer.isSilent) return;
+    sent.peer.isSilent = true;
+    hub.queue.advance();
+  }
+
+  private sendAbort({ peer, call, name }: Sent, reason: unknown): void {
+    this.outbox.sendFailure({ kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+  }
+
+  private stuck({ name }: Sent): Error {
+    const { label, carrier } = this.context;
+    const milliseconds = carrier.watchdog!.milliseconds;
+    return new Error(
+      `The endpoint of "${label}" was ended: it didn't answer the abort of "${name}" in ${milliseconds} ms`,
+    );
+  }
+}

@@ -1,0 +1,126 @@
+// The commands that one link runs for its peers, or passes on for them.
+
+import { noHandler } from '../../bus/error.js';
+import type { Cancel } from '../../bus/wiring.js';
+import type { LinkReply, Receipt } from '../routing/members.js';
+import { unanswered } from '../wire/errors.js';
+import { fromFailure } from '../wire/failures.js';
+import type { Abort, Call, Recall } from '../wire/messages.js';
+import { ANYONE, MAX_HOPS, type Id } from '../wire/protocol.js';
+import { isObject } from '../wire/reader.js';
+import type { Context } from './carrier.js';
+import type { Outbox } from './outbox.js';
+
+interface Served extends Receipt {
+  peerId: Id;
+  call: number;
+  name: string;
+  cancel?: Cancel;
+}
+
+export class ServedCommands {
+  private readonly running = new Set<Served>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly outbox: Outbox,
+  ) {}
+
+  serve(message: Call): void {
+    const { bus, label } = this.context;
+    const { from, call, name, payload } = message;
+    const served: Served = { peerId: from, call, name, cancel: undefined };
+    const reply = this.replyFor(served);
+    const { inspector } = bus.family;
+    const start = (reply: LinkReply): Cancel => this.start(message, reply);
+    this.running.add(served);
+    try {
+      if (this.outbox.member.takes(name)) {
+        const inspectedStart = inspector?.command(bus, name, payload, start, label);
+        served.cancel = (inspectedStart ?? start)(reply);
+      } else {
+        inspector?.notice(bus, 'blocked', name, label, 'command', [payload]);
+        refuse(message, reply);
+      }
+    } catch (error) {
+      reply.reject(error);
+    }
+  }
+
+  /** Nobody waits for the answer to an abort, but it shows the sender that this side is alive, and has a free place. */
+  abort(message: Abort): void {
+    const { from, to, call, name, failure } = message;
+    const served = this.lookUp(message);
+    if (served) {
+      this.running.delete(served);
+      served.cancel?.(fromFailure(failure));
+    }
+    // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
+    if (served || to !== ANYONE) this.sendError({ peerId: from, call, name }, undefined);
+  }
+
+  recall(message: Recall): void {
+    this.lookUp(message)?.onRecall?.();
+  }
+
+  /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
+  drop(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
+    const dropped = [...this.running].filter((served) => peerId === undefined || served.peerId === peerId);
+    for (const served of dropped) {
+      if (!this.running.delete(served)) continue;
+      if (tellsPeer) this.sendError(served, unanswered(served.name));
+      served.cancel?.(unanswered(served.name, cause));
+    }
+  }
+
+  private lookUp({ from, call }: Abort | Recall): Served | undefined {
+    for (const served of this.running) {
+      if (served.peerId === from && served.call === call) return served;
+    }
+    return undefined;
+  }
+
+  private start(message: Call, reply: LinkReply): Cancel {
+    const { bus, hub } = this.context;
+    const { name, payload, hops } = message;
+    if (hops >= MAX_HOPS) refuse(message, reply);
+    const cancel =
+      bus.serve(name, payload, reply) ?? hub.request(bus, name, payload, reply, this.outbox.member, hops + 1);
+    return cancel ?? refuse(message, reply);
+  }
+
+  private replyFor(served: Served): LinkReply {
+    const { running, outbox } = this;
+    const { id: from, carrier } = this.context;
+    const { peerId: to, call, name } = served;
+    return {
+      peer: carrier.guest?.peer,
+      receipt: served,
+      progress: (value) => {
+        if (running.has(served)) outbox.sendFollowUp({ message: { kind: 'progress', from, to, call, value }, name });
+      },
+      resolve: (value) => {
+        if (!running.delete(served)) return;
+        const values = isObject(value) ? [value] : undefined;
+        try {
+          outbox.sendFollowUp({ message: { kind: 'result', from, to, call, value }, name, values });
+        } catch (error) {
+          this.sendError(served, error);
+        }
+      },
+      reject: (error) => {
+        if (running.delete(served)) this.sendError(served, error);
+      },
+    };
+  }
+
+  private sendError({ peerId, call, name, returned }: Served, error: unknown): void {
+    this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error);
+  }
+}
+
+/** Ends a command that has reached no handler, so that its payload goes back with the error. */
+function refuse({ name, payload }: Call, { receipt }: LinkReply): never {
+  receipt!.returned = { payload };
+  throw noHandler(name);
+}

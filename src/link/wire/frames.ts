@@ -1,0 +1,99 @@
+// Turns messages into frames and back. No other file knows where in a frame a field stands.
+// A frame is an array, which is cheaper to clone than an object. A reader ignores further items at its end, so that
+// is where a later release adds a field. A user's value comes last, so that JSON can leave it out if it is undefined.
+
+import type { Message } from './messages.js';
+import { VERSION } from './protocol.js';
+
+const TAG = 'busbar';
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- reader.ts checks what is read from it
+export type Frame = any[];
+
+/** Whether some data is a frame of any version, and not other traffic on the same endpoint. */
+export const isFrame = (data: unknown): data is Frame => Array.isArray(data) && data[0] === TAG;
+
+export const versionOf = (frame: Frame): unknown => frame[1];
+
+function withOptional(frame: Frame, last: unknown): Frame {
+  if (last !== undefined) frame.push(last);
+  return frame;
+}
+
+export function toFrame(message: Message): Frame {
+  const { from, kind } = message;
+  switch (kind) {
+    case 'hello':
+      return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
+    case 'offer':
+      return withOptional([TAG, VERSION, from, kind, message.realm, message.offers], message.time);
+    case 'bye':
+      return [TAG, VERSION, from, kind, message.forGood];
+    case 'beat':
+      return [TAG, VERSION, from, kind, message.milliseconds];
+    case 'event': {
+      const { name, args, via, serial, stamp } = message;
+      return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
+    }
+    case 'want':
+      return [TAG, VERSION, from, kind, message.name, message.stamp, message.requestId];
+    case 'value':
+      return [TAG, VERSION, from, kind, message.name, message.args, message.stamp];
+    case 'call':
+      return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
+    case 'progress':
+    case 'result':
+      return [TAG, VERSION, from, kind, message.to, message.call, message.value];
+    case 'error': {
+      const { to, call, name, failure, returned } = message;
+      return withOptional([TAG, VERSION, from, kind, to, call, name, failure], returned);
+    }
+    case 'abort':
+      return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.failure];
+    case 'recall':
+      return [TAG, VERSION, from, kind, message.to, message.call];
+  }
+}
+
+/** Names the fields of a frame of this version, without checking them. It gives nothing for a kind that it doesn't know. */
+export function fromFrame(frame: Frame): Message | undefined {
+  const from = frame[2];
+  const kind: Message['kind'] = frame[3];
+  switch (kind) {
+    case 'hello':
+      return { kind, from, isRestart: frame[4] === true };
+    case 'offer':
+      return { kind, from, realm: frame[4], offers: frame[5], time: frame[6] };
+    case 'bye':
+      return { kind, from, forGood: frame[4] };
+    case 'beat':
+      return { kind, from, milliseconds: frame[4] };
+    case 'event':
+      return {
+        kind,
+        from,
+        name: frame[4],
+        args: frame[5],
+        via: frame[6],
+        serial: frame[7],
+        stamp: frame[8] ?? undefined,
+      };
+    case 'want':
+      return { kind, from, name: frame[4], stamp: frame[5], requestId: frame[6] };
+    case 'value':
+      return { kind, from, name: frame[4], args: frame[5], stamp: frame[6] };
+    case 'call':
+      return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
+    case 'progress':
+    case 'result':
+      return { kind, from, to: frame[4], call: frame[5], value: frame[6] };
+    case 'error':
+      return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7], returned: frame[8] };
+    case 'abort':
+      return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7] };
+    case 'recall':
+      return { kind, from, to: frame[4], call: frame[5] };
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,107 @@
+// What links say to each other. frames.ts has the form that these messages take on the wire.
+
+import type { Failure, Id, Offer, Stamp } from './protocol.js';
+
+interface Base<Kind extends string> {
+  kind: Kind;
+  /** The link that sends it. */
+  from: Id;
+}
+
+/** Asks each peer for its offer. */
+export interface Hello extends Base<'hello'> {
+  /** The sender has had another connection, and has forgotten the commands that were in flight on it. */
+  isRestart?: boolean;
+}
+
+/** Lists the commands that can be reached through the sender. The first one also says that the sender is ready. */
+export interface Offering extends Base<'offer'> {
+  realm: Id;
+  offers: Offer[];
+  /** The clock of a socket's client, in the unit of a stamp. */
+  time?: number;
+}
+
+export interface Bye extends Base<'bye'> {
+  /** The sender has closed its link. Otherwise its page is going away, and may come back. */
+  forGood: boolean;
+}
+
+/** A socket's heartbeat. */
+export interface Beat extends Base<'beat'> {
+  milliseconds: number;
+}
+
+export interface BusEvent extends Base<'event'> {
+  name: string;
+  args: unknown[];
+  /** The buses that have heard it, beginning with its origin. */
+  via: Id[];
+  /** The origin's number for it, which only ever rises. */
+  serial: number;
+  /** There if the event writes a retained value. */
+  stamp?: Stamp;
+}
+
+/** Asks for a retained value that is later than `stamp`. */
+export interface Want extends Base<'want'> {
+  name: string;
+  stamp: Stamp;
+  /** Tells this request from others when it comes round a ring. */
+  requestId: Id;
+}
+
+/** Answers a `want`. Unlike an event, it is heard only by a holder whose own value is earlier. */
+export interface Value extends Base<'value'> {
+  name: string;
+  args: unknown[];
+  stamp: Stamp;
+}
+
+interface AboutCommand<Kind extends string> extends Base<Kind> {
+  /** The link that it is for. */
+  to: Id;
+  /** The number that the command's sender gave it. */
+  call: number;
+}
+
+export interface Call extends AboutCommand<'call'> {
+  name: string;
+  /** How many links the command had crossed before this one. */
+  hops: number;
+  payload?: unknown;
+}
+
+export interface Progress extends AboutCommand<'progress'> {
+  value?: unknown;
+}
+
+export interface Result extends AboutCommand<'result'> {
+  value?: unknown;
+}
+
+/** The payload of a command that reached no handler. Its sender may try another peer with it. */
+export interface Returned {
+  payload?: unknown;
+}
+
+export interface Rejection extends AboutCommand<'error'> {
+  name: string;
+  failure: Failure;
+  returned?: Returned;
+}
+
+/** The command's sender has stopped waiting. */
+export interface Abort extends AboutCommand<'abort'> {
+  name: string;
+  failure: Failure;
+}
+
+/** Asks a hub to return a command that still waits there, because the sender has found a handler elsewhere. */
+export type Recall = AboutCommand<'recall'>;
+
+export type Greeting = Hello | Offering | Bye;
+
+export type CommandMessage = Call | Progress | Result | Rejection | Abort | Recall;
+
+export type Message = Greeting | Beat | BusEvent | Want | Value | CommandMessage;
