@@ -45,6 +45,10 @@ test('a page with a worker and an owned channel comes back from the cache, past 
   expect(await journey('worker,channel')).toMatchObject({ persisted: true, worker: 'w', channel: 'pong' });
 });
 
+test('an owned transport that dies while its page is in the cache is made again', async ({ journey }) => {
+  expect(await journey('custom')).toEqual({ persisted: true, custom: 'answered' });
+});
+
 test('a leader that leaves lets another lead, and asks again when it is back', async ({ journey }, { project }) => {
   // docs/state.md says which engines keep such a page in the cache.
   expect(await journey('lead')).toEqual({ persisted: KEEPS_A_LEADER[project.name], lead: [true, true] });

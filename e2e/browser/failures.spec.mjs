@@ -9,7 +9,7 @@ const test = base.extend({
         const source = `importScripts('${location.origin}/dist/busbar.min.js', '${location.origin}/link-peer.js'); ${code}`;
         return new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
       };
-      /** What becomes of a link and of a command that is sent at once. The timeout is far beyond "about a second". */
+      /** What becomes of a link and of a command that is sent at once. The timeout is far beyond any wait of the link's. */
       window.fate = async (endpoint, options, meanwhile) => {
         const errors = [];
         const started = Busbar.link(bus, endpoint, {
@@ -17,7 +17,7 @@ const test = base.extend({
           ...options,
           onError: (error) => errors.push(error.message),
         });
-        const sent = bus.send('who', 0, { timeout: 8000 }).catch((error) => `${error.code}: ${error.cause?.message}`);
+        const sent = bus.send('who', 0, { timeout: 15_000 }).catch((error) => `${error.code}: ${error.cause?.message}`);
         meanwhile?.();
         return { sent: await sent, ready: await outcome(started.ready), status: started.status, errors };
       };
@@ -56,6 +56,27 @@ test('a worker that throws and still answers stays linked', async ({ tab }) => {
     return [...changes, started.status, await bus.send('log')];
   });
   expect(seen).toEqual(['w', 'open', ['job undefined', 'job before']]);
+});
+
+test('a worker that throws something harmless, and links 1.5 seconds later, gets its early command', async ({
+  tab,
+}) => {
+  const code = "setTimeout(() => { Busbar.link(bus, self, ALL); serve('w'); }, 1500); throw new Error('on purpose');";
+  const fate = await tab.run((code) => window.fate(workerOf(code)), code);
+  expect(fate).toMatchObject({ sent: 'w', status: 'open', errors: [] });
+});
+
+test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one', async ({
+  tab,
+}) => {
+  const seen = await tab.run(async () => {
+    const errors = [];
+    const make = () => workerOf("Busbar.link(bus, self, ALL); serve('w'); bus.handle('loop', () => { for (;;); });");
+    const onError = (error) => errors.push(error.message);
+    await Busbar.link(bus, make, { ...ALL, concurrency: 1, terminateAfter: 200, onError }).ready;
+    return [await Promise.all([bus.send('loop', 0, { timeout: 200 }), bus.send('who')].map(outcome)), errors];
+  });
+  expect(seen).toEqual([['TIMEOUT', 'w'], [expect.stringContaining('abort of "loop"')]]);
 });
 
 test('an owned worker that dies is replaced, and close() terminates it', async ({ tab }) => {

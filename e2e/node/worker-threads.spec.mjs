@@ -30,7 +30,7 @@ const workerOf = (code) =>
   new Worker(
     `const { Bus, link } = require(${JSON.stringify(resolve('dist/cjs/busbar.js'))});
     const bus = new Bus();
-    link(bus, require('node:worker_threads').parentPort, { incoming: ['**'] });
+    link(bus, require('node:worker_threads').parentPort, { incoming: ['**'], outgoing: ['finished', 'summary'] });
     ${code}`,
     { eval: true },
   );
@@ -71,4 +71,41 @@ test("the docs' Transport links a forked process, and tells of its end", ({}, { 
     env: { FORCE_COLOR: '0' },
   });
   expect(output).toBe('42\nCLOSED\n');
+});
+
+test('an event that a handler triggers before process.exit() arrives', async () => {
+  const bus = new Bus();
+  const worker = workerOf(`
+    bus.on('finished', () => { bus.trigger('summary', 42); process.exit(); });
+    bus.on('start', bus.f('finished'));`);
+  const heard = bus.next('summary', { timeout: 8000 });
+  link(bus, worker, { outgoing: ['start'], incoming: ['**'] });
+  bus.trigger('start');
+  expect(await heard).toEqual([42]);
+});
+
+test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one', async () => {
+  const [bus, errors] = [new Bus(), []];
+  const make = () => workerOf("bus.handle('work', (isEndless) => { while (isEndless); return 'done'; });");
+  const onError = (error) => errors.push(error.message);
+  const { ready, close } = link(bus, make, { outgoing: ['work'], concurrency: 1, terminateAfter: 200, onError });
+  await ready;
+  const sent = [bus.send('work', true, { timeout: 200 }).catch(({ code }) => code), bus.send('work')];
+  expect([await Promise.all(sent), errors]).toEqual([
+    ['TIMEOUT', 'done'],
+    [expect.stringContaining('abort of "work"')],
+  ]);
+  close();
+});
+
+test("a worker's crash, and your own terminate(), go to onError and leave the process running", async () => {
+  const [bus, errors] = [new Bus(), []];
+  const workers = [workerOf("bus.on('crash', () => setTimeout(() => { throw new Error('oops'); }));"), workerOf('')];
+  const links = workers.map((worker) =>
+    link(bus, worker, { outgoing: ['crash'], onError: ({ message }) => errors.push(message) }),
+  );
+  await Promise.all(links.map(({ ready }) => ready));
+  await workers[1].terminate();
+  bus.trigger('crash');
+  await expect.poll(() => errors).toEqual(['The worker exited with code 1', 'oops']);
 });

@@ -147,7 +147,7 @@ test("it works on another copy's bus, outlasts off(), and ends by its function o
 test.each([
   [() => inspect(new Emitter(), () => {}), 'Expected a Bus'],
   [() => inspect(new Bus()), 'onRecord to be a function'],
-  [() => inspect(new (released('busbar').Bus)(), () => {}), "A bus that Busbar 0.1.0 made can't be inspected"],
+  [() => inspect(new (released('0.1.0', 'busbar').Bus)(), () => {}), "A bus that Busbar 0.1.0 made can't be inspected"],
 ])('bad arguments are refused at the call: %#', (call, message) => {
   expect(call).toThrow(message);
 });

@@ -124,55 +124,6 @@ test.each([
   expect(heard).toEqual(events);
 });
 
-describe('a pool', () => {
-  /** Workers that answer a job when the test calls `finish(job)`. */
-  async function pool(size, options) {
-    const [net, page, started, finishers] = [createNetwork(), new Bus(), [], {}];
-    for (let worker = 0; worker < size; worker++) {
-      const bus = new Bus();
-      bus.handle(
-        'work',
-        (job) => new Promise((resolve) => (started.push(`${job}@${worker}`), (finishers[job] = resolve))),
-      );
-      net.connect(page, bus, { ...ALL, ...options });
-    }
-    await net.settle();
-    const send = (job, more?) => void page.send('work', job, more).catch(() => {});
-    const finish = async (job) => (await net.settle(), finishers[job](), net.settle());
-    return { net, send, finish, started };
-  }
-
-  test('gives a command to the peer with the fewest in flight', async () => {
-    const { send, finish, started } = await pool(2);
-    send('long');
-    for (const job of 'abc') {
-      send(job);
-      await finish(job);
-    }
-    expect(started).toEqual(['long@0', 'a@1', 'b@1', 'c@1']);
-  });
-
-  test('with concurrency keeps the rest waiting, in order, for the first that is free; an aborted one never leaves', async () => {
-    const [{ net, send, finish, started }, controller] = [await pool(2, { concurrency: 1 }), new AbortController()];
-    for (const job of 'abcde') send(job, job === 'd' ? { signal: controller.signal } : {});
-    await net.settle();
-    expect(started).toEqual(['a@0', 'b@1']);
-    controller.abort();
-    for (const job of 'bc') await finish(job);
-    expect(started).toEqual(['a@0', 'b@1', 'c@1', 'e@1']);
-  });
-
-  test("keeps an aborted job's place until its peer has read the abort", async () => {
-    const [{ net, send, started }, controller] = [await pool(1, { concurrency: 1 }), new AbortController()];
-    send('a', { signal: controller.signal });
-    send('b');
-    controller.abort();
-    expect(net.sent.filter((frame) => frame[3] === 'call')).toHaveLength(1);
-    await net.settle();
-    expect(started).toEqual(['a@0', 'b@0']);
-  });
-});
-
 describe('an error that crosses', () => {
   async function crossed(error) {
     const net = createNetwork();

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { Bus } from '../../src/index.js';
-import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { describe, expect, test, vi } from 'vitest';
+import { Bus, link } from '../../src/index.js';
+import { inspect } from '../../src/inspect/index.js';
+import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
 
 describe.each([true, false])('cause before effect (ready: %s)', (isReady) => {
   async function linked(options = ALL) {
@@ -101,4 +102,216 @@ test('what a handler triggers before it closes the link still leaves', async () 
   a.trigger('leave');
   await net.settle();
   expect(heard).toEqual([['goodbye']]);
+});
+
+/** The events, commands and answers that have been posted, each as its kind and its name or value. */
+const wireOf = ({ sent }) =>
+  sent
+    .filter((frame) => ['event', 'call', 'progress', 'result', 'abort'].includes(frame[3]))
+    .map((frame) => `${frame[3]} ${frame[frame[3] === 'event' ? 4 : 6]}`);
+
+test('a command that a handler sends before it closes the link still runs', async () => {
+  const [net, page, { bus, jobs }] = [createNetwork(), new Bus(), workerBus()];
+  const { links } = net.connect(page, bus);
+  await net.settle();
+  page.on('leave', () => (codeOf(page.send('work', 'save')), links[0].close()));
+  page.trigger('leave');
+  await net.settle();
+  expect(jobs).toEqual(['save']);
+});
+
+test('a handler that closes an unrelated link lets nothing overtake its event', async () => {
+  const [net, page] = [createNetwork(), new Bus()];
+  net.connect(page, workerBus().bus);
+  const unrelated = [page, new Bus()].map((bus) => net.connect(bus, new Bus(), { outgoing: ['work'] }).links[0]);
+  await net.settle();
+  page.on('logout', () => {
+    page.trigger('cleared');
+    page.send('work');
+    for (const { close } of unrelated) close();
+  });
+  page.trigger('logout');
+  expect(wireOf(net)).toEqual(['event logout', 'event cleared', 'call work']);
+  await net.settle();
+});
+
+test('what a handler has triggered leaves when the process exits, and the listener for that goes with the last link', async () => {
+  const before = process.listeners('exit');
+  const net = createNetwork();
+  const { a, links } = await net.linkedPair();
+  const added = () => process.listeners('exit').filter((listener) => !before.includes(listener));
+  let atExit;
+  a.on('cause', () => {
+    a.trigger('effect');
+    added()[0]();
+    a.trigger('last');
+    atExit = wireOf(net);
+  });
+  a.trigger('cause');
+  expect([added().length, atExit]).toEqual([1, ['event effect', 'event last']]);
+  for (const { close } of links) close();
+  expect(added()).toEqual([]);
+});
+
+test('an effect leaves as soon as its cause has, although a long handler is still running', async () => {
+  const net = createNetwork();
+  const { a, b } = await net.linkedPair({ outgoing: ['step', 'log'], incoming: ['start'] });
+  let whileRunning;
+  a.on('step', a.f('log'));
+  a.on('start', () => (a.trigger('step'), (whileRunning = wireOf(net))));
+  b.trigger('start');
+  await net.settle();
+  expect(whileRunning).toEqual(['event start', 'event step', 'event log']);
+});
+
+test('12,000 commands and events from one handler all leave by an open link', async () => {
+  const [net, page, { bus, jobs }, sent] = [createNetwork(), new Bus(), workerBus(), []];
+  bus.on('note', (job) => jobs.push(job));
+  net.connect(page, bus);
+  await net.settle();
+  page.on('import', () => {
+    for (let job = 0; job < 24_000; job += 2) {
+      sent.push(codeOf(page.send('work', job)));
+      page.trigger('note', job + 1);
+    }
+  });
+  page.trigger('import');
+  expect(new Set(await net.outcome(Promise.all(sent)))).toEqual(new Set(['done']));
+  expect(jobs).toEqual([...Array(24_000).keys()]);
+});
+
+test('once the queue has emptied, as many events may wait again', async () => {
+  vi.useFakeTimers();
+  const [net, a, b, heard] = [createNetwork(), new Bus(), new Bus(), vi.fn()];
+  b.on('note', heard);
+  const { cut } = net.connectOwned(a, b);
+  for (let round = 0; round < 2; round++) {
+    for (let count = 0; count < 10_000; count++) a.trigger('note');
+    await net.pass(200);
+    cut();
+  }
+  expect(heard).toHaveBeenCalledTimes(20_000);
+});
+
+describe('what onStatus sends as a link opens', () => {
+  test.each([
+    ['event', (bus) => bus.trigger('hello')],
+    ['call', (bus) => bus.send('work')],
+  ])('is an %s behind the command that has waited', async (kind, greet) => {
+    const [net, page] = [createNetwork(), new Bus()];
+    net.connect(page, workerBus().bus, { ...ALL, onStatus: (status) => status === 'open' && greet(page) });
+    page.send('work');
+    await net.settle();
+    expect(wireOf(net).slice(0, 2)).toEqual(['call work', kind === 'event' ? 'event hello' : 'call work']);
+  });
+
+  test("doesn't give the first worker of a pool all the early commands", async () => {
+    const [net, page] = [createNetwork(), new Bus()];
+    const onStatus = () => page.trigger('changed');
+    for (const label of [1, 2]) net.connect(page, workerBus(label).bus, { ...ALL, onStatus });
+    expect(await net.outcome(Promise.all([1, 2, 3, 4].map(() => page.send('work'))))).toEqual([1, 2, 1, 2]);
+  });
+});
+
+describe('progress, a result and an abort', () => {
+  test.each([false, true])(
+    'keep their places among events, on a bus that had a pipe (inspected: %s)',
+    async (isInspected) => {
+      const net = createNetwork();
+      const { a, b } = await net.linkedPair(ALL, { outgoing: ['far.*'], incoming: ['**'] });
+      const stop = isInspected ? inspect(b, () => {}) : undefined;
+      b.pipe('**', new Bus())();
+      let afterLocal;
+      b.handle('work', (_, { progress }) => {
+        b.on('local', () => (b.trigger('far.first'), progress(1), (afterLocal = wireOf(net).length)));
+        b.on('far.cause', () => (b.trigger('far.effect'), progress(2)));
+        b.trigger('local');
+        b.trigger('far.cause');
+        return 3;
+      });
+      await net.settle();
+      await net.outcome(a.send('work'));
+      stop?.();
+      expect([afterLocal, ...wireOf(net)]).toEqual([
+        3,
+        ...[
+          'call work',
+          'event far.first',
+          'progress 1',
+          'event far.cause',
+          'event far.effect',
+          'progress 2',
+          'result 3',
+        ],
+      ]);
+    },
+  );
+
+  test('an abort from a handler follows its event', async () => {
+    const [net, page, controller] = [createNetwork(), new Bus(), new AbortController()];
+    net.connect(page, workerBus().bus);
+    await net.settle();
+    codeOf(page.send('work', 'endless', controller));
+    page.on('cancelled', () => controller.abort());
+    page.trigger('cancelled');
+    expect(wireOf(net)).toEqual(['call work', 'event cancelled', 'abort work']);
+  });
+
+  test.each([
+    [[], ['call config', 'result ok']],
+    [['early'], ['call config']],
+  ])('while a pool forms, wait only if the events %j do', async (events, posted) => {
+    vi.useFakeTimers();
+    const [net, page, { bus }] = [createNetwork(), new Bus(), workerBus()];
+    page.handle('config', () => 'ok');
+    net.start(page, net.pair()[0], { outgoing: ['work'] });
+    net.connect(page, bus);
+    for (const name of events) page.trigger(name);
+    const sent = [page.send('work'), page.send('work'), bus.send('config')];
+    await net.settle();
+    expect(wireOf(net)).toEqual(posted);
+    await net.pass(500);
+    expect(await Promise.all(sent)).toEqual(['done', 'done', 'ok']);
+  });
+});
+
+test('an event that has gone through a pipe leaves before its effects, although its handler has ended the pipe', async () => {
+  const [net, source] = [createNetwork(), new Bus()];
+  const { a } = await net.linkedPair();
+  const stop = source.pipe('cause', a);
+  a.on('cause', () => (stop(), a.trigger('effect')));
+  source.trigger('cause');
+  expect(wireOf(net)).toEqual(['event cause', 'event effect']);
+});
+
+describe('over a transport that delivers at once', () => {
+  function directPair() {
+    const receivers = [];
+    return [0, 1].map((side) => ({
+      post: (frame) => receivers[1 - side]?.(structuredClone(frame)),
+      listen: (receive) => ((receivers[side] = receive), () => (receivers[side] = undefined)),
+    }));
+  }
+
+  test('what an answer triggers leaves after all that has waited', () => {
+    const [a, b, [near, far]] = [new Bus(), new Bus(), directPair()];
+    const [heard, links] = [heardBy(b), [link(a, near, ALL)]];
+    b.on('first', b.f('answer'));
+    a.on('answer', a.f('third'));
+    a.trigger('first');
+    a.trigger('second');
+    links.push(link(b, far, ALL));
+    for (const { close } of links) close();
+    expect(heard.flat().filter((name) => name !== 'answer')).toEqual(['first', 'second', 'third']);
+  });
+
+  test('a waiting command that its own progress aborts is aborted at its handler', async () => {
+    const [a, b, [near, far], controller, signals] = [new Bus(), new Bus(), directPair(), new AbortController(), []];
+    b.handle('ping', (_, { signal, progress }) => new Promise(() => (signals.push(signal), progress())));
+    const links = [link(a, near, ALL)];
+    const sent = codeOf(a.send('ping', 0, { signal: controller.signal, onProgress: () => controller.abort('enough') }));
+    links.push(link(b, far, ALL));
+    expect([await sent, signals[0].reason]).toEqual(['enough', 'enough']);
+    for (const { close } of links) close();
+  });
 });

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import addedIn03 from './frames-v1-added-0.3.json';
 import recorded from './frames-v1.json';
 
 // Every later release must go on reading frames-v1.json: add files beside it, and never edit it.
@@ -51,6 +52,47 @@ describe('version 1', () => {
     links[0].close();
     const withoutIds = (frame) => JSON.stringify(frame).replace(/\d{4,}/g, 'id');
     expect(net.sent.map(withoutIds)).toEqual(expect.arrayContaining(Object.values(recorded).map(withoutIds)));
+  });
+});
+
+// The same holds for frames-v1-added-0.3.json.
+describe('what 0.3.0 added to version 1', () => {
+  test('is read', async () => {
+    const [net, bus, other] = [createNetwork(), new Bus(), new Bus()];
+    const [endpoint] = net.pair();
+    net.start(bus, endpoint);
+    const self = net.sent[0][2];
+    const play = (frame) => endpoint.receive(frame.map((item) => (item === 7001 ? self : item)));
+    const codeOf = (...command) => bus.send(...command).catch(({ code }) => code);
+    other.handle('price.get', (sku) => sku);
+
+    play(addedIn03.offer);
+    const outcomes = [codeOf('stock.get'), codeOf('price.get'), codeOf('price.set')];
+    net.connect(bus, other, { outgoing: ['price.get', 'stock.count'] });
+    play(recorded.call);
+    for (const kind of ['recall', 'error', 'hello']) play(addedIn03[kind]);
+    const [returned] = net.sent.filter((frame) => frame[3] === 'error');
+    expect([await net.outcome(Promise.all(outcomes)), returned[8]]).toEqual([
+      ['NO_HANDLER', 'tea', 'CLOSED'],
+      { payload: { sku: 'tea' } },
+    ]);
+  });
+
+  test('is written alike', async () => {
+    vi.useFakeTimers();
+    const [net, page, hub, worker] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+    const { drop } = net.connectOwned(page, hub, { outgoing: ['price.*'] });
+    net.start(hub, net.pair()[0], { outgoing: ['price.*'] });
+    worker.handle('price.get', () => {});
+    page.send('price.get', 'tea');
+    await net.settle();
+    net.connect(page, worker);
+    await net.settle();
+    drop(0);
+    await net.pass(200);
+    const shapeOf = (frame) =>
+      JSON.stringify(frame, (key, value) => (key === 'stack' ? '' : value)).replace(/\d{4,}/g, 'id');
+    expect(net.sent.map(shapeOf)).toEqual(expect.arrayContaining(Object.values(addedIn03).map(shapeOf)));
   });
 });
 

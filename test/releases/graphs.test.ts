@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
-import { loadBrowserFile, released } from '../support/releases.js';
+import { loadBrowserFile, released, RELEASES } from '../support/releases.js';
 
 const SIZE = 5;
-const copies = [released('busbar'), loadBrowserFile('dist/busbar.min.js')];
-const copy = fc.nat(1);
+const copies = [...RELEASES.map((release) => released(release, 'busbar')), loadBrowserFile('dist/busbar.min.js')];
+const copy = fc.nat(copies.length - 1);
 
 test('on any tree of old and new buses, links and pipes, each hears an event once, and a command finds its handler', async () => {
   vi.useFakeTimers();

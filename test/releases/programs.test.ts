@@ -1,10 +1,10 @@
-// Random programs do the same on this build as on the first release.
+// Random programs do the same on this build as on the earlier releases.
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadBrowserFile, released } from '../support/releases.js';
+import { loadBrowserFile, released, RELEASES } from '../support/releases.js';
 
-const [old, built] = [released('busbar'), loadBrowserFile('dist/busbar.min.js')];
+const built = loadBrowserFile('dist/busbar.min.js');
 const { inspect } = loadBrowserFile('dist/inspect.min.js');
 
 const steps = fc.array(
@@ -68,7 +68,10 @@ function run({ Bus }, given, hasOnError, isInspected?) {
   return log;
 }
 
-test.each([false, true])('with children and pipes, handlers run alike (inspected: %s)', (isInspected) => {
+const cases = RELEASES.flatMap((release) => [false, true].map((isInspected) => [release, isInspected]));
+
+test.each(cases)('with children and pipes, handlers run as on %s (inspected: %s)', (release, isInspected) => {
+  const old = released(release, 'busbar');
   fc.assert(
     fc.property(steps, fc.boolean(), (given, hasOnError) => {
       expect(run(built, given, hasOnError, isInspected)).toEqual(run(old, given, hasOnError));

@@ -1,15 +1,18 @@
-// The two promises, held against the first release's own files: programs keep working, and old and new understand
+// The two promises, held against the earlier releases' own files: programs keep working, and old and new understand
 // each other.
 
+import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { imports } from '../../e2e/support/imports.mjs';
 import { throwing } from '../support/helpers.js';
-import { ALL, createNetwork, heardBy } from '../support/network.js';
-import { loadBrowserFile, released } from '../support/releases.js';
+import { ALL, codeOf, createNetwork, heardBy } from '../support/network.js';
+import { loadBrowserFile, released, RELEASES } from '../support/releases.js';
 
 const built = (file, globals?) => loadBrowserFile(`dist/${file}.min.js`, globals);
-const copies = { old: released('busbar'), new: built('busbar') };
+const copyOf = (release, file, globals?) =>
+  release === 'new' ? built(file, globals) : released(release, file, globals);
+const copies = Object.fromEntries([...RELEASES, 'new'].map((release) => [release, copyOf(release, 'busbar')]));
 
 /** Every path to a member, through classes and their prototypes. */
 function namesIn(value, path = '', depth = 3) {
@@ -20,22 +23,23 @@ function namesIn(value, path = '', depth = 3) {
   return keys.flatMap((key) => [`${path}.${key}`, ...namesIn(value[key], `${path}.${key}`, depth - 1)]);
 }
 
-test.each(['busbar', 'nats', 'calamity', 'eve', 'mbus', 'observable', 'ventage'])(
-  '%s has every name that it had',
-  (file) => {
-    const [before, now] = [released(file, {}), built(file, {})];
-    const has = (path) =>
-      path
-        .split('.')
-        .slice(1)
-        .reduce((value, key) => value?.[key], now) !== undefined;
-    expect(imports.map((entry) => entry.file)).toContain(file);
-    expect([typeof now, namesIn(before).filter((path) => !has(path))]).toEqual([typeof before, []]);
-  },
+const files = RELEASES.flatMap((release) =>
+  readdirSync(`test/releases/${release}`).map((file) => [file.split('.')[0], release]),
 );
 
-test("each reads the other's Calamity messages from JSON", () => {
-  const both = [released('calamity', {}), built('calamity', {})];
+test.each(files)('%s has every name that it had in %s', (file, release) => {
+  const [before, now] = [released(release, file, {}), built(file, {})];
+  const has = (path) =>
+    path
+      .split('.')
+      .slice(1)
+      .reduce((value, key) => value?.[key], now) !== undefined;
+  expect(imports.map((entry) => entry.file)).toContain(file);
+  expect([typeof now, namesIn(before).filter((path) => !has(path))]).toEqual([typeof before, []]);
+});
+
+test.each(RELEASES)("it and %s read each other's Calamity messages from JSON", (release) => {
+  const both = [released(release, 'calamity', {}), built('calamity', {})];
   for (const [writer, reader] of [both, both.toReversed()]) {
     const message = Object.assign(new writer.EventMessage('a', { n: 1 }), {
       status: 'error',
@@ -50,10 +54,10 @@ test("each reads the other's Calamity messages from JSON", () => {
   }
 });
 
-const ORDERS = [
-  ['old', 'new'],
-  ['new', 'old'],
-];
+const ORDERS = RELEASES.flatMap((release) => [
+  [release, 'new'],
+  ['new', release],
+]);
 
 function start(copy, bus, endpoint, options = ALL) {
   const started = copy.link(bus, endpoint, options);
@@ -113,7 +117,7 @@ describe.each(ORDERS)('with the %s copy first, and the %s one second', (first, s
     expect([await net.outcome(a.send('work')), atParent]).toEqual(['parent', [['c.x']]]);
   });
 
-  test.each(['old', 'new'])('both link one %s bus, and all crosses it, also what was sent early', async (kind) => {
+  test.each(Object.keys(copies))('both link one %s bus, and all crosses it, also what was sent early', async (kind) => {
     const [net, a, hub, b] = [createNetwork(), new one.Bus(), new copies[kind].Bus(), new other.Bus()];
     const [left, right] = [net.pair(), net.pair()];
     start(one, hub, left[0]);
@@ -145,16 +149,14 @@ describe.each(ORDERS)('with the %s copy first, and the %s one second', (first, s
 
   test('they share the global bus', () => {
     const page = {};
-    const [made, found] = [first, second].map((kind) =>
-      (kind === 'old' ? released : built)('busbar', page).globalBus(),
-    );
+    const [made, found] = [first, second].map((kind) => copyOf(kind, 'busbar', page).globalBus());
     expect(found).toBe(made);
   });
 });
 
-test('onError can be set on a global bus that the first release made', () => {
+test.each(RELEASES)('onError can be set on a global bus that %s made', (release) => {
   const [page, onError] = [{}, vi.fn()];
-  released('busbar', page).globalBus().on('a', throwing('oops'));
+  released(release, 'busbar', page).globalBus().on('a', throwing('oops'));
   built('busbar', page).globalBus({ onError }).trigger('a');
   expect(onError.mock.calls).toEqual([['oops', 'a']]);
 });
@@ -167,12 +169,12 @@ test('what require gives for Calamity is its own C', () => {
 test('a peer of the first release hears retained values as plain events, and its events set them', async () => {
   const [net, old, holders, onError] = [
     createNetwork(),
-    new copies.old.Bus(),
+    new copies['0.1.0'].Bus(),
     [new copies.new.Bus(), new copies.new.Bus()],
     vi.fn(),
   ];
   const [channels, heard] = [net.broadcast(3), heardBy(old)];
-  start(copies.old, old, channels[2], { ...ALL, onError });
+  start(copies['0.1.0'], old, channels[2], { ...ALL, onError });
   const values = holders.map((bus, index) => (start(copies.new, bus, channels[index]), copies.new.retain(bus, 'x', 0)));
   values[0].set('new');
   await net.settle();
@@ -188,7 +190,7 @@ test('a peer of the first release hears retained values as plain events, and its
 });
 
 test("retain works on the first release's bus, and catches up there", async () => {
-  const [net, old, other, seen] = [createNetwork(), new copies.old.Bus(), new copies.new.Bus(), []];
+  const [net, old, other, seen] = [createNetwork(), new copies['0.1.0'].Bus(), new copies.new.Bus(), []];
   const [[near, far], value] = [net.pair(), copies.new.retain(old, 'x', 0)];
   value.subscribe((now) => seen.push(now));
   copies.new.retain(other, 'x').set('far');
@@ -197,4 +199,106 @@ test("retain works on the first release's bus, and catches up there", async () =
   await net.settle();
   value.set('near');
   expect(seen).toEqual([0, 'far', 'near']);
+});
+
+describe('a link of 0.2.0 beside one of this release', () => {
+  /** A bus with a link of each release, in that order. Only the older link carries anything. */
+  async function mixed(order, options?) {
+    const [net, page, worker, log] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus(), []];
+    const [near, far] = net.pair();
+    for (const release of order) {
+      if (release === 'new') start(copies.new, page, net.pair()[0], {});
+      else start(copies[release], page, near, { ...ALL, ...options });
+    }
+    start(copies.new, worker, far);
+    worker.on('**', (name) => log.push(name));
+    worker.handle('work', (job) => log.push(job));
+    await net.settle();
+    return { net, page, log };
+  }
+  const orders = [[['0.2.0', 'new']], [['new', '0.2.0']]];
+
+  test.each(orders)("keeps a handler's events and commands in order (%j)", async (order) => {
+    const [{ net, page, log }, controller] = [await mixed(order), new AbortController()];
+    page.on('cause', () => {
+      for (const step of [1, 2]) {
+        page.trigger(`event ${step}`);
+        page.send('work', `command ${step}`);
+      }
+      codeOf(page.send('work', 'aborted', controller));
+      controller.abort();
+    });
+    page.trigger('cause');
+    await net.settle();
+    expect(log).toEqual(['cause', 'event 1', 'command 1', 'event 2', 'command 2']);
+  });
+
+  test.each(orders)('gives a free place to the next command (%j)', async (order) => {
+    const { net, page, log } = await mixed(order, { concurrency: 1 });
+    for (const job of 'abc') page.send('work', job);
+    await net.settle();
+    expect(log).toEqual(['a', 'b', 'c']);
+  });
+});
+
+test.each(RELEASES)(
+  'a command that waits in a hub of %s can be aborted after this release has taken over',
+  async (release) => {
+    const [net, page, worker, handler] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus(), vi.fn()];
+    const [[near, far], controller] = [net.pair(), new AbortController()];
+    start(copies[release], page, near);
+    const sent = [codeOf(page.send('work', 'aborted', controller)), page.send('work', 'kept')];
+    start(copies.new, page, net.pair()[0], {});
+    controller.abort('enough');
+    worker.handle('work', handler);
+    start(copies.new, worker, far);
+    await net.outcome(Promise.all(sent));
+    expect(handler.mock.calls.map(([job]) => job)).toEqual(['kept']);
+  },
+);
+
+describe('a worker of 0.2.0 whose owned transport drops and returns', () => {
+  test.each([
+    ['has been heard to greet', false, ['CLOSED', 'next']],
+    ['started first', true, ['next']],
+  ])('frees its place if it %s', async (_, isGreetingLost, expected) => {
+    vi.useFakeTimers();
+    const [net, page, worker, outcomes] = [createNetwork(), new copies.new.Bus(), new copies['0.2.0'].Bus(), []];
+    const [near, far] = net.pair();
+    const transport = net.transportOn(far);
+    worker.handle('work', (job) => job ?? new Promise(() => {}));
+    start(copies['0.2.0'], worker, () => transport);
+    if (isGreetingLost) near.inbox = [];
+    start(copies.new, page, near, { ...ALL, concurrency: 1 });
+    for (const job of [undefined, 'next']) codeOf(page.send('work', job)).then((outcome) => outcomes.push(outcome));
+    await net.settle();
+    transport.end();
+    await net.pass(200);
+    expect(outcomes).toEqual(expected);
+  });
+});
+
+test.each(RELEASES)(
+  'a frame that has replaced another keeps its early commands, although its parent of %s greets again',
+  async (release) => {
+    const [net, parent, frame] = [createNetwork(), new copies[release].Bus(), new copies.new.Bus()];
+    const [near, far] = net.pair();
+    parent.handle('work', () => 'done');
+    start(copies[release], parent, near);
+    near.receive(['busbar', 1, 4001, 'offer', 5001, []]);
+    far.inbox = [];
+    start(copies.new, frame, far);
+    expect(await net.outcome(codeOf(frame.send('work')))).toBe('done');
+  },
+);
+
+test("0.2.0's inspector and retain work with this release's bus and links", async () => {
+  const [net, a, b, records] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus(), []];
+  onTestFinished(released('0.2.0', 'inspect').inspect(a, (record) => records.push(record)));
+  copies.new.retain(b, 'x').set('far');
+  const value = copies['0.2.0'].retain(a, 'x');
+  net.pair().forEach((endpoint, side) => start(copies.new, side ? b : a, endpoint, { ...ALL, label: 'peer' }));
+  await net.settle();
+  a.trigger('note');
+  expect([value.get(), records.at(-1)]).toMatchObject(['far', { name: 'note', sentTo: ['peer'] }]);
 });

@@ -104,7 +104,12 @@ export function createNetwork() {
       ends = pair();
       for (const transport of transports) transport.end(cause);
     }
-    return { links, transports, cut };
+    /** Ends one side's transport, and loses what is on its way there. The other side notices nothing. */
+    function drop(side) {
+      ends[side].inbox = [];
+      transports[side].end();
+    }
+    return { links, transports, cut, drop, endOf: (side) => ends[side] };
   }
 
   const pair = () => join(Endpoint, 2);
@@ -118,3 +123,13 @@ export function heardBy(bus) {
   bus.on('**', (...event) => events.push(event));
   return events;
 }
+
+/** A bus that handles "work" by giving its label, and a list of the payloads that it has had. */
+export function workerBus(label = 'done') {
+  const [bus, jobs] = [new Bus(), []];
+  bus.handle('work', (job) => (jobs.push(job), job === 'endless' ? new Promise(() => {}) : label));
+  return { bus, jobs };
+}
+
+/** What a command comes to: its result, or its error's code. */
+export const codeOf = (promise) => promise.catch((error) => error.code ?? error);

@@ -9,5 +9,8 @@ export function loadBrowserFile(path, globals = globalThis) {
   return module.exports;
 }
 
-/** The browser files of the first release, as they were published. Never edit them. */
-export const released = (file, globals?) => loadBrowserFile(`test/releases/0.1.0/${file}.min.js`, globals);
+export const RELEASES = ['0.1.0', '0.2.0'];
+
+/** A browser file of an earlier release, as it was published. Never edit those files. */
+export const released = (release, file, globals?) =>
+  loadBrowserFile(`test/releases/${release}/${file}.min.js`, globals);

@@ -12,4 +12,8 @@ new WebSocketServer({ noServer: true }).on('connection', (socket) =>
   acceptSocket(new Bus(), socket, { peer: 'ada', maxCommands: 5 }),
 );
 linkSocket(new Bus(), async () => new WebSocket('ws://localhost'));
-link(new Bus(), () => new Worker('./worker.js'), { concurrency: 1, onStatus: (status) => status === 'open' });
+link(new Bus(), () => new Worker('./worker.js'), {
+  concurrency: 1,
+  terminateAfter: 1000,
+  onStatus: (status) => status === 'open',
+});

@@ -1,0 +1,263 @@
+// Commands that a hub keeps for a link which is starting, and commands that it returns.
+
+import { describe, expect, test, vi } from 'vitest';
+import { Bus } from '../../src/index.js';
+import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
+
+/** A page with two hubs. Each hub has a link whose other side, `late`, has yet to start. */
+async function twoHubs(firstOutgoing) {
+  const [net, page] = [createNetwork(), new Bus()];
+  const hubs = [firstOutgoing, ['**']].map((outgoing) => {
+    const [bus, [near, late]] = [new Bus(), net.pair()];
+    net.connect(page, bus);
+    return { bus, late, link: net.start(bus, near, { outgoing }) };
+  });
+  await net.settle();
+  return { net, page, hubs };
+}
+
+describe('the early commands of a page with two hubs', () => {
+  const JOBS = [1, 2, 3, 4];
+  const sendAll = (page) => Promise.all(JOBS.map((job) => codeOf(page.send('work', job))));
+
+  test('go only to the hub whose waiting link lets them out, and keep their order among events', async () => {
+    const [{ net, page, hubs }, { bus, jobs }] = [await twoHubs(['log.*']), workerBus()];
+    bus.on('after', () => jobs.push('after'));
+    const sent = sendAll(page);
+    page.trigger('after');
+    await net.settle();
+    net.start(bus, hubs[1].late);
+    expect([await net.outcome(sent), jobs]).toEqual([Array(4).fill('done'), [...JOBS, 'after']]);
+  });
+
+  test('come back from a hub whose peer turns out to have no handler, and go to the other', async () => {
+    const [{ net, page, hubs }, { bus, jobs }] = [await twoHubs(['**']), workerBus()];
+    const sent = sendAll(page);
+    await net.settle();
+    net.start(new Bus(), hubs[0].late);
+    await net.settle();
+    net.start(bus, hubs[1].late);
+    expect([await net.outcome(sent), jobs.sort()]).toEqual([Array(4).fill('done'), JOBS]);
+  });
+
+  test('are taken back from a hub whose peer never comes, once the other has a handler', async () => {
+    const [{ net, page, hubs }, { bus, jobs }] = [await twoHubs(['**']), workerBus()];
+    const sent = sendAll(page);
+    await net.settle();
+    net.start(bus, hubs[1].late);
+    expect([await net.outcome(sent), jobs.sort()]).toEqual([Array(4).fill('done'), JOBS]);
+  });
+
+  test('get NO_HANDLER once neither has found a handler', async () => {
+    const { net, page, hubs } = await twoHubs(['**']);
+    const sent = sendAll(page);
+    await net.settle();
+    for (const { late } of hubs) net.start(new Bus(), late);
+    expect(await net.outcome(sent)).toEqual(Array(4).fill('NO_HANDLER'));
+  });
+});
+
+test('a command is taken back through two hubs', async () => {
+  const [net, page, near, far] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+  net.connect(page, near);
+  net.connect(near, far);
+  net.start(far, net.pair()[0]);
+  await net.settle();
+  const sent = codeOf(page.send('work'));
+  await net.settle();
+  net.connect(page, workerBus().bus, { outgoing: ['work'] });
+  expect(await net.outcome(sent)).toBe('done');
+});
+
+test('a command that waits at a hub runs there, once the hub has a handler', async () => {
+  const [net, page, hub] = [createNetwork(), new Bus(), new Bus()];
+  net.connect(page, hub);
+  net.start(hub, net.pair()[0]);
+  const sent = codeOf(page.send('work'));
+  await net.settle();
+  hub.handle('work', () => 'hub');
+  expect(await net.outcome(sent)).toBe('hub');
+});
+
+test("a bus's own command goes on waiting for its peer, although the bus has gained a handler", async () => {
+  const [net, tab] = [createNetwork(), new Bus()];
+  net.connect(tab, workerBus('peer').bus);
+  const sent = tab.send('work');
+  tab.handle('work', () => 'itself');
+  expect(await net.outcome(sent)).toBe('peer');
+});
+
+describe('a command whose handler has ended on the way', () => {
+  async function twoWorkers() {
+    const [net, page, first, second] = [createNetwork(), new Bus(), new Bus(), workerBus('second')];
+    const stop = first.handle('work', () => first.child().send('absent'));
+    for (const bus of [first, second.bus]) net.connect(page, bus, { outgoing: ['work'] });
+    await net.settle();
+    return { net, page, stop, jobs: second.jobs };
+  }
+
+  test('goes to another handler, with its payload as it was', async () => {
+    const [{ net, page, stop, jobs }, payload] = [await twoWorkers(), { n: 1 }];
+    const sent = page.send('work', payload);
+    payload.n = 2;
+    stop();
+    expect([await net.outcome(sent), jobs]).toEqual(['second', [{ n: 1 }]]);
+  });
+
+  test('is not mistaken for one whose handler has run, and has failed with a NO_HANDLER of its own', async () => {
+    const { net, page, jobs } = await twoWorkers();
+    expect([await net.outcome(codeOf(page.send('work'))), jobs]).toEqual(['NO_HANDLER', []]);
+  });
+});
+
+test('a peer that offers a command anew each time that it returns it is tried 16 times', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  const [endpoint] = net.pair();
+  const offer = () => endpoint.receive(['busbar', 1, 5, 'offer', 6, [['work', 0]]]);
+  const calls = () => net.sent.filter((frame) => frame[3] === 'call');
+  net.start(bus, endpoint);
+  offer();
+  // A second link keeps the command waiting between the tries.
+  const other = net.start(bus, net.pair()[0]);
+  const sent = codeOf(bus.send('work'));
+  for (let call = 1; call <= 20; call++) {
+    endpoint.receive(['busbar', 1, 5, 'error', calls()[0][2], call, 'work', {}, {}]);
+    offer();
+  }
+  other.close();
+  expect([calls().length, await sent]).toEqual([16, 'CLOSED']);
+});
+
+test('in a mesh, a command that no hub can pass on is given up after few frames', async () => {
+  const [net, buses] = [createNetwork(), Array.from({ length: 5 }, () => new Bus())];
+  const beyond = new Bus();
+  buses.forEach((bus, index) => buses.slice(0, index).forEach((other) => net.connect(bus, other)));
+  net.connect(buses[0], beyond, { outgoing: ['log.*'] });
+  net.start(beyond, net.pair()[0]);
+  await net.settle();
+  net.sent.length = 0;
+  expect(await net.outcome(codeOf(buses[1].send('work')))).toBe('NO_HANDLER');
+  expect(net.sent.length).toBeLessThan(1200);
+});
+
+describe('a command that waited for a link which is then closed', () => {
+  /** `offline` never has a peer. `signIn` links the bus to a server that handles the command as another user. */
+  function page(options?) {
+    vi.useFakeTimers();
+    const [net, bus, server] = [createNetwork(), new Bus(), workerBus('the next user')];
+    const offline = net.start(bus, net.pair()[0], { ...ALL, ...options });
+    return { net, bus, offline, jobs: server.jobs, signIn: () => net.connect(bus, server.bus) };
+  }
+
+  const NEIGHBOURS = {
+    'a channel with no other tab': (net, bus) => net.start(bus, net.broadcast(1)[0]),
+    'a tab that is offline too': (net, bus) => {
+      const [tab, channels] = [new Bus(), net.broadcast(2)];
+      [bus, tab].forEach((each, index) => net.start(each, channels[index]));
+      net.start(tab, net.pair()[0]);
+    },
+  };
+
+  test.each(Object.keys(NEIGHBOURS))('is CLOSED at once beside %s', async (neighbour) => {
+    const { net, bus, offline, signIn, jobs } = page();
+    NEIGHBOURS[neighbour](net, bus);
+    await net.pass(1000);
+    const sent = codeOf(bus.send('work'));
+    offline.close();
+    signIn();
+    expect([await sent, await net.outcome(bus.send('work', 'later')), jobs]).toEqual([
+      'CLOSED',
+      'the next user',
+      ['later'],
+    ]);
+  });
+
+  test.each(['after the close', 'before the close', 'in onStatus'])(
+    'waits on for an older link, and never goes by one that is made %s',
+    async (when) => {
+      const onStatus = (status) => when === 'in onStatus' && status === 'closed' && signIn();
+      const { net, bus, offline, signIn, jobs } = page({ onStatus });
+      const [near, far] = net.pair();
+      net.start(bus, near);
+      const sent = codeOf(bus.send('work'));
+      if (when === 'before the close') signIn();
+      offline.close();
+      if (when === 'after the close') signIn();
+      await net.pass(1000);
+      net.start(workerBus('the older link').bus, far);
+      expect([await net.outcome(sent), jobs]).toEqual(['the older link', []]);
+    },
+  );
+
+  test("doesn't reach the new link round a ring either", async () => {
+    const [{ net, bus, offline, signIn, jobs }, left, right] = [page(), new Bus(), new Bus()];
+    for (const pair of [
+      [bus, left],
+      [left, right],
+      [right, bus],
+    ])
+      net.connect(...pair);
+    const older = net.start(bus, net.pair()[0]);
+    await net.settle();
+    const sent = codeOf(bus.send('work'));
+    offline.close();
+    signIn();
+    await net.pass(1000);
+    older.close();
+    expect([await sent, jobs]).toEqual(['CLOSED', []]);
+  });
+
+  test.each([false, true])(
+    'is CLOSED for the tab that sent it too (the hub has an older link: %s)',
+    async (hasOlder) => {
+      const [{ net, bus, offline, signIn, jobs }, tab] = [page(), new Bus()];
+      const older = hasOlder ? net.start(bus, net.pair()[0]) : undefined;
+      for (let count = 0; count < 2; count++) net.connect(tab, bus, { outgoing: ['work'] }, { incoming: ['work'] });
+      const sent = codeOf(tab.send('work'));
+      await net.pass(1000);
+      offline.close();
+      signIn();
+      await net.pass(1000);
+      older?.close();
+      expect([await net.outcome(sent), jobs]).toEqual(['CLOSED', []]);
+    },
+  );
+});
+
+describe('after its peer has closed its link', () => {
+  test('a link is waiting, keeps nothing, says so in NO_HANDLER, and opens again for a new peer', async () => {
+    const [net, page, { bus }] = [createNetwork(), new Bus(), workerBus()];
+    const [{ links, far }, heard] = [net.connect(page, bus, { outgoing: ['work', 'note'], label: 'w' }), heardBy(bus)];
+    await net.settle();
+    links[1].close();
+    await net.settle();
+    page.trigger('note', 'dropped');
+    const messageOf = (name) => net.outcome(page.send(name)).then(({ message }) => message);
+    expect([links[0].status, await messageOf('work'), await messageOf('other')]).toEqual([
+      'waiting',
+      'Nothing handles the command "work". "w" has lost its peer, and nothing waits for another: A peer of "w" has closed its link.',
+      'Nothing handles the command "other"',
+    ]);
+    net.start(bus, far);
+    await net.settle();
+    page.trigger('note', 'heard');
+    expect([links[0].status, await net.outcome(page.send('work')), heard]).toEqual([
+      'open',
+      'done',
+      [['note', 'heard']],
+    ]);
+    expect(await messageOf('note')).not.toContain('lost its peer');
+  });
+
+  test('a channel that all have left says so too', async () => {
+    vi.useFakeTimers();
+    const [net, bus] = [createNetwork(), new Bus()];
+    const links = net
+      .broadcast(2)
+      .map((channel, index) => net.start(index ? new Bus() : bus, channel, { ...ALL, label: 'tabs' }));
+    await net.pass(1000);
+    links[1].close();
+    await net.settle();
+    await expect(bus.send('work')).rejects.toThrow('Nothing handles the command "work". "tabs" has no peer now.');
+  });
+});
