@@ -612,24 +612,31 @@ var exported = (function (exports) {
         line.held.push([place, release]);
         line.release = releaseAll;
     }
-    /** After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them. */
-    function abandonEvents() {
-        sharedLine().current = undefined;
-        releaseAll();
+    /** One listener serves all the links of a process, since Node warns of more than ten. */
+    function createExit() {
+        const callbacks = new Set();
+        function listener() {
+            // After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them.
+            sharedLine().current = undefined;
+            releaseAll();
+            for (const callback of callbacks)
+                callback();
+        }
+        return { listener, callbacks };
     }
-    /** Has what is held back leave when the process exits, and returns a function that ends that. One listener serves all links. */
-    function releaseAtExit() {
+    /** Calls `callback` when the process exits, with no event under way any more. It returns a function that ends that. */
+    function onExit(callback) {
         var _a;
         const host = globalThis.process;
-        const exit = shared('exit', () => ({ links: 0, listener: abandonEvents }));
-        if (exit.links === 0)
-            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
-        exit.links++;
+        const { listener, callbacks } = shared('exit', createExit);
+        if (callbacks.size === 0)
+            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', listener);
+        callbacks.add(callback);
         return () => {
             var _a;
-            exit.links--;
-            if (exit.links === 0)
-                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
+            callbacks.delete(callback);
+            if (callbacks.size === 0)
+                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', listener);
         };
     }
 
@@ -654,7 +661,7 @@ var exported = (function (exports) {
                 place: nextPlace(),
                 links: [],
                 // A waiter leaves as it is asked, and has made its own copy.
-                obstacle: (loss) => (waiter(!!loss, loss === null || loss === void 0 ? void 0 : loss.cause) ? undefined : 'peer'),
+                plan: (loss) => (waiter(!!loss, loss === null || loss === void 0 ? void 0 : loss.cause) ? undefined : 'peer'),
                 keep() { },
                 leave: () => items.delete(waiter),
             };
@@ -683,7 +690,7 @@ var exported = (function (exports) {
         if (!line.held && !isBehindCause(command))
             return false;
         command.keep();
-        command.waitsFor = 'turn';
+        command.waitsFor = 'order';
         afterEvents(command.place, () => {
             // A command that was cancelled meanwhile no longer waits for anything.
             if (command.waitsFor)
@@ -797,7 +804,7 @@ var exported = (function (exports) {
     // In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
     // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
     /** An offer that is no more than this much farther than the nearest can't be its echo. */
-    const NO_ECHO = 1;
+    const ECHO_FREE_DISTANCE = 1;
     /** After this many links a command goes to the nearest peer even if it is silent, as the others may be its echoes. */
     const LONGEST_DETOUR = MAX_HOPS / 2;
     /** The peers that offer the command by name. */
@@ -812,7 +819,7 @@ var exported = (function (exports) {
         }
         return ways;
     }
-    /** The peers that may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
+    /** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
     function waysToGateways(candidates) {
         const ways = [];
         for (const { member, name } of candidates) {
@@ -846,7 +853,7 @@ var exported = (function (exports) {
         const ways = withoutSilent(all, hops);
         const nearest = ways.reduce((least, way) => Math.min(least, way.distance), Infinity);
         // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
-        const farthest = hops === 0 ? nearest + NO_ECHO : nearest;
+        const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
         let best;
         for (const way of ways) {
             const isFree = way.member.state >= 2 /* Stage.Listening */ && hasRoom(way, hops);
@@ -854,6 +861,118 @@ var exported = (function (exports) {
                 best = way;
         }
         return best;
+    }
+
+    // Which links a command may take. As a rule that is every link whose `outgoing` lets it out, also one made since.
+    //
+    // But a link that replaces a closed link may belong to the next user. So a command that waited for a link which then
+    // closed is *restricted*: it takes only older links, and no way through them that may lead back to a newer one.
+    const linksOf = (candidates) => candidates.map(({ member }) => member);
+    class Eligibility {
+        constructor(candidates) {
+            this.candidates = candidates;
+            this.wait = undefined;
+            this.restriction = undefined;
+            this.links = linksOf(candidates);
+            this.linksAtSend = this.links;
+        }
+        get isRestricted() {
+            return this.restriction !== undefined;
+        }
+        /** Called whenever the command is found to have to wait. */
+        noteWait() {
+            var _a;
+            const offering = linksOf(waysToHandlers(this.candidates));
+            (_a = this.wait) !== null && _a !== void 0 ? _a : (this.wait = { awaited: new Set(), hadHandler: false });
+            this.wait.hadHandler = offering.length > 0;
+            for (const member of this.links) {
+                if (member.state < 3 /* Stage.Open */ || offering.includes(member))
+                    this.wait.awaited.add(member);
+            }
+        }
+        /** `found` are the links that let the command out now, and `routes` are all the links that have not closed. */
+        update(found, routes) {
+            const { wait } = this;
+            if (wait && !this.restriction && [...wait.awaited].some((member) => !routes.has(member))) {
+                // A pool's jobs may go to a worker that joined before the old one closed. A command that has never had a handler
+                // is stricter, since a program may well make the next user's link just before it closes the last user's.
+                const olderLinks = wait.hadHandler ? this.links : this.linksAtSend;
+                this.restriction = { olderLinks, fearsEchoes: wait.hadHandler };
+            }
+            const { restriction } = this;
+            this.candidates = restriction ? found.filter(({ member }) => restriction.olderLinks.includes(member)) : found;
+            this.links = linksOf(this.candidates);
+            if (restriction && this.candidates.length < found.length)
+                restriction.fearsEchoes = true;
+        }
+        permits({ member, distance, isGateway }) {
+            if (!this.restriction)
+                return true;
+            // Another tab that waits for its socket may be signing in as the next user at this moment.
+            if (isGateway && member.isBroadcast)
+                return false;
+            if (distance <= ECHO_FREE_DISTANCE)
+                return true;
+            // The closed link made this bus a gateway at distance 1, and the echo of that may still be about.
+            return !this.restriction.fearsEchoes && (!isGateway || distance <= 1 + ECHO_FREE_DISTANCE);
+        }
+        /** Whether the command may wait for more tabs to answer on a channel. A tab that is alone may stay so for ever. */
+        mayAwaitTabs({ state, peers }) {
+            return state === 2 /* Stage.Listening */ && (!this.restriction || peers.size > 0);
+        }
+        /** The count of hops to send. A restricted command has just enough left for its way, so that no hub can divert it. */
+        hopsFor({ distance }, hops) {
+            return this.restriction ? Math.max(hops, MAX_HOPS - 1 - distance) : hops;
+        }
+    }
+
+    // The payload of a command that may have to wait, before it is known which link will take it.
+    class Payload {
+        constructor(value) {
+            this.value = value;
+            /** A socket's copy is JSON and a worker's is a clone, and each loses what the other keeps. So there may be both. */
+            this.copies = undefined;
+        }
+        get isCopied() {
+            return this.copies !== undefined;
+        }
+        /** Copies it as these links would, the likeliest first. It throws only if none of them can carry it. */
+        copyFor(candidates) {
+            if (this.copies || !candidates.length)
+                return;
+            const [json] = candidates.filter(({ member }) => member.isJson);
+            const cloning = candidates.filter(({ member }) => !member.isJson);
+            // A channel can't move anything, and moving comes last because it takes things out of the original.
+            const [clone = cloning[0]] = cloning.filter(({ member }) => !member.isBroadcast);
+            const copies = [json, clone].filter(Boolean).map((candidate) => this.copyBy(candidate));
+            if (copies.every(({ snapshot }) => !snapshot))
+                throw copies[0].error;
+            this.copies = copies;
+            this.value = undefined;
+        }
+        /** The payload as a link is to send it, and what to move. It throws if that link can't carry the payload. */
+        forLink(member) {
+            var _a, _b, _c;
+            const [copy] = (_b = (_a = this.copies) === null || _a === void 0 ? void 0 : _a.filter(({ isJson }) => isJson === !!member.isJson)) !== null && _b !== void 0 ? _b : [];
+            if (copy && !copy.snapshot)
+                throw copy.error;
+            return (_c = copy === null || copy === void 0 ? void 0 : copy.snapshot) !== null && _c !== void 0 ? _c : this.truest();
+        }
+        /** The original, or else the copy that has lost the least. */
+        truest() {
+            var _a, _b;
+            return (_b = (_a = this.copies) === null || _a === void 0 ? void 0 : _a.filter(({ snapshot }) => snapshot).pop().snapshot) !== null && _b !== void 0 ? _b : [this.value];
+        }
+        copyBy({ member, name }) {
+            var _a, _b;
+            const isJson = !!member.isJson;
+            try {
+                return { isJson, snapshot: (_b = (_a = member.snapshot) === null || _a === void 0 ? void 0 : _a.call(member, name, this.value)) !== null && _b !== void 0 ? _b : [this.value, []] };
+            }
+            catch (error) {
+                return { isJson, error };
+            }
+        }
     }
 
     // One command on its way out of a bus: where it goes next, what it waits for, and what happens when it comes back.
@@ -866,79 +985,72 @@ var exported = (function (exports) {
         constructor(dispatcher, request, candidates) {
             this.dispatcher = dispatcher;
             this.request = request;
-            this.candidates = candidates;
             this.place = nextPlace();
             this.waitsFor = undefined;
             this.step = 'nowhere';
-            /** Set once `request.payload` is a copy of this command's own. It lists what in the copy is to be moved. */
-            this.moved = undefined;
-            /** The links that the command has waited for. The set is made when the command first waits. */
-            this.awaited = undefined;
-            /** Whether a peer offered the command when it last had to wait. */
-            this.hadHandler = false;
-            /** Set once a link that it waited for has closed. The command then never goes by any link but these. */
-            this.allowed = undefined;
+            /** True until it has waited or come back. Until then its links are as the hub has just found them. */
+            this.isFresh = true;
+            this.tries = 0;
             /** The peers that have returned it, each with its offers of that time. A peer gets another try once they change. */
             this.refusals = undefined;
+            /** A gateway has returned it, and still claims to be a gateway for it. */
             this.hasMetDeadEnd = false;
-            this.tries = 0;
             /** The bus that sent it here wants it back, unless it can go to a handler. */
             this.isRecalled = false;
             /** This bus has asked the peer that has it to return it. */
             this.isRecalling = false;
             this.cancelCall = undefined;
             this.cancellation = undefined;
-            this.firstCandidates = candidates;
+            this.eligibility = new Eligibility(candidates);
         }
         get links() {
-            return this.candidates.map(({ member }) => member);
+            return this.eligibility.links;
         }
         get link() {
             return typeof this.step === 'object' ? this.step.member : undefined;
         }
-        obstacle() {
-            if (this.awaited)
-                this.updateCandidates();
+        plan() {
+            if (!this.isFresh)
+                this.findLinks();
             const step = this.findStep();
-            const { blocked } = this.dispatcher;
+            const { waitingCommands } = this.dispatcher;
             this.step = step;
             if (step !== 'peer' && step !== 'room')
                 return undefined;
-            if (blocked.size >= QUEUE_LIMIT && !blocked.has(this)) {
+            if (waitingCommands.size >= QUEUE_LIMIT && !waitingCommands.has(this)) {
                 this.step = 'overflow';
                 return undefined;
             }
             if (!this.cancellation)
-                blocked.add(this);
-            this.noteAwaited();
+                waitingCommands.add(this);
+            this.eligibility.noteWait();
             return step;
         }
         keep() {
-            this.noteAwaited();
-            if (this.moved)
-                return;
-            // A socket's copy is JSON, and a worker's is a clone. The link that is likeliest to take the command makes it.
-            const [likeliest] = [...waysToHandlers(this.candidates), ...this.candidates];
+            const { eligibility } = this;
+            const toHandlers = waysToHandlers(eligibility.candidates);
+            this.isFresh = false;
+            eligibility.noteWait();
             try {
-                this.copyFor(likeliest);
+                this.request.payload.copyFor(toHandlers.length ? toHandlers : eligibility.candidates);
             }
             catch (error) {
-                this.dispatcher.blocked.delete(this);
+                this.dispatcher.waitingCommands.delete(this);
                 throw error;
             }
         }
         leave(loss) {
             const { step, request } = this;
-            const { bus, name, payload, reply } = request;
-            if (this.awaited)
-                this.dispatcher.blocked.delete(this);
+            const { name, reply } = request;
+            if (!this.isFresh)
+                this.dispatcher.waitingCommands.delete(this);
             if (typeof step === 'object')
-                this.call(step);
+                this.start(() => this.call(step));
             else if (step === 'local')
-                this.start(() => bus.serve(name, payload, reply));
+                this.start(() => this.serve());
             else if (step === 'overflow')
                 reply.reject(overflow(name));
-            else if (loss || this.allowed)
+            else if (loss || this.eligibility.isRestricted)
                 reply.reject(unanswered(name, loss === null || loss === void 0 ? void 0 : loss.cause));
             else
                 this.refuse();
@@ -947,44 +1059,54 @@ var exported = (function (exports) {
             var _a;
             this.cancellation = { reason };
             this.dispatcher.hub.queue.remove(this);
-            this.dispatcher.blocked.delete(this);
+            this.dispatcher.waitingCommands.delete(this);
             (_a = this.cancelCall) === null || _a === void 0 ? void 0 : _a.call(this, reason);
         }
         takeBack(returned) {
-            var _a;
-            const way = this.step;
             const { request } = this;
             request.reply.sentTo = undefined;
             if (returned)
-                request.payload = returned.payload;
+                request.payload = new Payload(returned.payload);
             // The user may have changed a payload that was never copied, so it can't be sent a second time.
-            else if (!this.moved && !request.source)
+            else if (!request.payload.isCopied && !request.source)
                 return this.refuse();
             if (!this.isRecalling)
-                this.noteRefusal(way);
+                this.noteRefusal(this.step);
             this.isRecalling = false;
-            this.moved = [];
-            (_a = this.awaited) !== null && _a !== void 0 ? _a : (this.awaited = new Set());
-            this.dispatcher.hub.queue.add(this);
+            this.requeue();
         }
         wantsBack() {
-            this.updateCandidates();
+            this.findLinks();
             this.isRecalling = this.isRecalled || this.handlerWays().length > 0 || this.hasLocalHandler();
             return this.isRecalling;
         }
         /** Called when the bus that sent the command here asks for it back. */
         recall() {
             var _a, _b;
-            // Elsewhere it could go by a link that it is barred from here.
-            if (this.isRecalled || this.allowed)
+            // That bus knows nothing of a restriction, and might send the command here again, to the link that it must not take.
+            if (this.isRecalled || this.eligibility.isRestricted)
                 return;
             this.isRecalled = true;
             if (!this.waitsFor)
-                return (_b = (_a = this.link) === null || _a === void 0 ? void 0 : _a.recall) === null || _b === void 0 ? void 0 : _b.call(_a);
-            if (this.obstacle())
-                return;
-            this.dispatcher.hub.queue.remove(this);
-            this.dispatcher.hub.queue.add(this);
+                (_b = (_a = this.link) === null || _a === void 0 ? void 0 : _a.recall) === null || _b === void 0 ? void 0 : _b.call(_a);
+            else if (!this.plan())
+                this.requeue();
+        }
+        requeue() {
+            const { queue } = this.dispatcher.hub;
+            this.isFresh = false;
+            queue.remove(this);
+            try {
+                queue.add(this);
+            }
+            catch (error) {
+                this.request.reply.reject(error);
+            }
+        }
+        findLinks() {
+            const { routes } = this.dispatcher.hub;
+            const { bus, name, source } = this.request;
+            this.eligibility.update(candidatesFor(routes, bus, name, source), routes);
         }
         /** A handler comes first, then a link that has no peer yet, then a gateway, and then a channel that is starting. */
         findStep() {
@@ -997,97 +1119,82 @@ var exported = (function (exports) {
                 return 'local';
             if (this.isRecalled)
                 return 'nowhere';
-            if (this.candidates.some(({ member }) => member.state <= 1 /* Stage.Greeted */))
+            if (this.links.some((member) => member.state <= 1 /* Stage.Greeted */))
                 return 'peer';
             const toGateways = this.gatewayWays();
             if (toGateways.length)
                 return (_b = bestFreeWay(toGateways, hops)) !== null && _b !== void 0 ? _b : obstacleOn(toGateways);
-            const isChannelStarting = this.candidates.some(({ member }) => member.state === 2 /* Stage.Listening */);
-            return isChannelStarting && !this.allowed ? 'peer' : 'nowhere';
+            return this.links.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
         }
         handlerWays() {
-            // An echo could lead back to this bus, and on by a link that was made afterwards.
-            return this.usable(waysToHandlers(this.candidates), this.allowed ? NO_ECHO : Infinity);
+            return waysToHandlers(this.eligibility.candidates).filter((way) => this.mayTake(way));
         }
         gatewayWays() {
             if (this.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS)
                 return [];
-            // Only NATS is a gateway at no distance. Any other may be waiting for a link that was made afterwards.
-            return this.usable(waysToGateways(this.candidates), this.allowed ? 0 : Infinity);
+            return waysToGateways(this.eligibility.candidates).filter((way) => this.mayTake(way));
         }
-        usable(ways, farthest) {
-            if (this.tries >= MAX_TRIES)
-                return [];
-            const limit = Math.min(farthest, MAX_HOPS - 1 - this.request.hops);
-            return ways.filter(({ peer, distance }) => { var _a; return distance <= limit && ((_a = this.refusals) === null || _a === void 0 ? void 0 : _a.get(peer)) !== peer.offers; });
+        mayTake(way) {
+            var _a;
+            const isInReach = this.request.hops + way.distance < MAX_HOPS;
+            const hasRefused = ((_a = this.refusals) === null || _a === void 0 ? void 0 : _a.get(way.peer)) === way.peer.offers;
+            return isInReach && !hasRefused && this.tries < MAX_TRIES && this.eligibility.permits(way);
         }
         /** A bus's own command is meant for a peer: a tab may ask the others for what it goes on to serve itself. */
         hasLocalHandler() {
             const { source, bus, name } = this.request;
             return source !== undefined && isHandled(bus, name);
         }
-        noteAwaited() {
-            var _a;
-            const offering = waysToHandlers(this.candidates).map(({ member }) => member);
-            (_a = this.awaited) !== null && _a !== void 0 ? _a : (this.awaited = new Set());
-            for (const { member } of this.candidates) {
-                if (member.state <= 1 /* Stage.Greeted */ || offering.includes(member))
-                    this.awaited.add(member);
-            }
-            this.hadHandler = offering.length > 0;
-        }
-        /** A link that replaces a closed one may be another user's, so it never gets what waited for the closed one. */
-        updateCandidates() {
-            var _a;
-            const { routes } = this.dispatcher.hub;
-            const { bus, name, source } = this.request;
-            if (!this.allowed && [...((_a = this.awaited) !== null && _a !== void 0 ? _a : [])].some((member) => !routes.has(member))) {
-                // A pool may get a new worker before it loses an old one. A link with no peer can't be known to be such a worker.
-                this.allowed = this.hadHandler ? this.candidates : this.firstCandidates;
-            }
-            const { allowed } = this;
-            const found = candidatesFor(routes, bus, name, source);
-            this.candidates = allowed ? found.filter(({ member }) => allowed.some((old) => old.member === member)) : found;
-        }
         noteRefusal(way) {
             var _a;
+            // A restricted command had hops enough only for the distance that was offered, and the peer has told another since.
+            const isOutdated = ![...way.peer.offers.values()].includes(way.offer);
+            if (isOutdated && this.eligibility.isRestricted)
+                return;
             (_a = this.refusals) !== null && _a !== void 0 ? _a : (this.refusals = new Map());
             this.refusals.set(way.peer, way.peer.offers);
             if (waysToGateways([way]).some(({ peer }) => peer === way.peer))
                 this.hasMetDeadEnd = true;
         }
-        copyFor({ member, name }) {
-            var _a, _b;
-            const { request } = this;
-            const [copy, moved] = (_b = (_a = member.snapshot) === null || _a === void 0 ? void 0 : _a.call(member, name, request.payload)) !== null && _b !== void 0 ? _b : [request.payload, []];
-            request.payload = copy;
-            this.moved = moved;
-        }
-        call(way) {
-            const { member, peer, name, offer } = way;
-            const { request, dispatcher } = this;
-            // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
-            if (peer.id === ANYONE && !this.moved && this.candidates.length > 1)
-                this.copyFor(way);
-            dispatcher.turns++;
-            offer.turn = dispatcher.turns;
-            this.start(() => member.call(peer, name, request.payload, request.reply, request.hops, this.moved, this));
-        }
         /** Over a synchronous transport, the command may come back and leave again, or be cancelled, within `begin`. */
         start(begin) {
             this.tries++;
             const { tries } = this;
-            const cancel = begin();
-            if (tries === this.tries)
-                this.cancelCall = cancel;
-            if (this.cancellation)
-                cancel === null || cancel === void 0 ? void 0 : cancel(this.cancellation.reason);
+            try {
+                const cancel = begin();
+                if (tries === this.tries)
+                    this.cancelCall = cancel;
+                if (this.cancellation)
+                    cancel === null || cancel === void 0 ? void 0 : cancel(this.cancellation.reason);
+            }
+            catch (error) {
+                this.request.reply.reject(error);
+            }
+        }
+        call(way) {
+            const { member, peer, name, offer } = way;
+            const { dispatcher, eligibility } = this;
+            const { payload, reply, hops } = this.request;
+            // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
+            if (peer.id === ANYONE && this.links.length > 1)
+                payload.copyFor([way]);
+            const [value, moved] = payload.forLink(member);
+            dispatcher.turns++;
+            offer.turn = dispatcher.turns;
+            return member.call(peer, name, value, reply, eligibility.hopsFor(way, hops), moved, this);
+        }
+        serve() {
+            const { bus, name, payload, reply } = this.request;
+            const [value] = payload.truest();
+            reply.sentTo = 'local';
+            return bus.serve(name, value, reply);
         }
         refuse() {
             var _a, _b;
             const { bus, name, payload, reply, source } = this.request;
+            const [value, moved] = payload.truest();
             if (reply.receipt)
-                reply.receipt.returned = { payload };
+                Object.assign(reply.receipt, { returned: { payload: value }, moved });
             // The reasons name this bus's links, which are no business of a peer's.
             const reasons = source ? '' : ((_b = (_a = bus.explain) === null || _a === void 0 ? void 0 : _a.call(bus, name)) !== null && _b !== void 0 ? _b : this.dispatcher.hub.explain(bus, name));
             reply.reject(noHandler(name, reasons));
@@ -1216,44 +1323,44 @@ var exported = (function (exports) {
 
     // The one queue through which the links of a bus send events, commands, progress, results and aborts.
     //
-    // An item first waits for its turn, if it has to: until its cause has left, and all that came before it. Then it waits
-    // for as long as it has an obstacle. Most items wait for neither, and leave within `add`. An item that has an obstacle
-    // doesn't hold up a later one that has none, so a busy pool or a link with no peer delays nothing else.
+    // An item may wait twice. First it is *held* for the sake of order: until its cause has left, and all that came before
+    // it. Then it is *blocked* for as long as it has an obstacle. Most items are neither, and leave within `add`.
+    // A blocked item doesn't hold up later ones, so a busy pool, or a link with no peer, delays nothing else.
     /** Other copies of Busbar use this queue too, so its public methods and `Item` can gain members but never change one. */
     class Queue {
         constructor() {
-            /** The items that wait for their turn, by place. Those before `firstInTurn` have had it, which avoids shifting. */
-            this.inTurn = [];
-            this.firstInTurn = 0;
-            /** The items that have an obstacle, in the order in which they met it. */
+            /** By place. The items before `firstHeld` have been released, and stay only to avoid shifting a long array. */
+            this.held = [];
+            this.firstHeld = 0;
+            /** In the order in which they met their obstacles. */
             this.blocked = new Set();
             /** Something has changed since `blocked` was last looked through, so a new item might overtake an older one. */
             this.isStale = false;
-            /** Sending can call the user's code. What that code adds must wait until the older items have been dealt with. */
+            /** Sending can call the user's code. What that code adds must not overtake the items that have yet to be looked at. */
             this.isRunning = false;
             this.awaitsEvents = false;
         }
         add(item) {
             if (this.isStale)
                 this.run();
-            if (this.hasTurn(item)) {
-                const obstacle = item.obstacle();
+            if (this.mustHold(item)) {
+                item.keep();
+                this.hold(item);
+            }
+            else {
+                const obstacle = item.plan();
                 if (obstacle)
                     item.keep();
                 this.sendOrBlock(item, obstacle);
             }
-            else {
-                item.keep();
-                this.insertInTurn(item);
-            }
-            if (this.inTurn.length)
+            if (this.held.length)
                 this.run();
         }
         remove(item) {
             item.waitsFor = undefined;
             this.blocked.delete(item);
         }
-        /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `run` afterwards. */
+        /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards. */
         invalidate(loss) {
             this.isStale = true;
             this.loss = loss !== null && loss !== void 0 ? loss : this.loss;
@@ -1263,44 +1370,61 @@ var exported = (function (exports) {
             this.invalidate(loss);
             this.run();
         }
-        /** Gives free places to the oldest items that can use them. `isFull` avoids looking through a long queue for each. */
-        refill(isFull) {
+        /** Gives a link's free places to the oldest items. This avoids planning all of a long queue anew after each job. */
+        refill(link, isFull) {
             if (this.isRunning || this.isStale)
-                this.advance();
-            else if (this.blocked.size)
-                this.run(() => this.retryBlocked(isFull));
+                return this.advance();
+            if (!this.blocked.size)
+                return;
+            this.run(() => {
+                for (const item of this.blocked) {
+                    if (item.links.length && !item.links.includes(link))
+                        continue;
+                    this.retry(item);
+                    if (this.isStale || isFull())
+                        return;
+                }
+            });
         }
-        /** Sends what is ready for a link that is about to close, without waiting for its turn. Other links' items stay. */
-        flush(link) {
+        /** Sends what is ready for a link that is about to close, even if it is held. The items of other links stay. */
+        sendBeforeClose(link) {
             if (this.isStale)
                 this.run();
-            const items = [...(this.isRunning ? this.blocked : []), ...this.inTurn.slice(this.firstInTurn)];
+            // In the middle of a run, some blocked items may be free to go, and not have been looked at yet.
+            const unseen = this.isRunning ? [...this.blocked] : [];
+            const items = [...unseen, ...this.held.slice(this.firstHeld)];
             this.run(() => {
                 for (const item of items) {
-                    const isReady = item.waitsFor && item.links.includes(link) && !item.obstacle();
+                    const isReady = item.waitsFor && item.links.includes(link) && !item.plan();
                     if (isReady && item.link === link)
                         this.sendOrBlock(item, undefined);
                 }
             });
         }
-        hasTurn(item) {
-            var _a;
-            const hasEarlier = this.inTurn.length > 0 && ((_a = this.inTurn[this.firstInTurn]) === null || _a === void 0 ? void 0 : _a.place) <= item.place;
-            return !this.isRunning && !hasEarlier && !isBehindCause(item);
+        /** The process is exiting, so a run that has called the user's code will never go on. This one takes its place. */
+        sendBeforeExit() {
+            this.isRunning = false;
+            this.advance();
+        }
+        mustHold(item) {
+            if (this.isRunning && this.blocked.size > 0)
+                return true;
+            const hasEarlier = this.firstHeld < this.held.length && this.held[this.firstHeld].place <= item.place;
+            return hasEarlier || isBehindCause(item);
         }
         /** An event reaches its links after the events that it caused, so it may belong far from the end. */
-        insertInTurn(item) {
-            let low = this.firstInTurn;
-            let high = this.inTurn.length;
+        hold(item) {
+            let low = this.firstHeld;
+            let high = this.held.length;
             while (low < high) {
                 const middle = Math.floor((low + high) / 2);
-                if (this.inTurn[middle].place <= item.place)
+                if (this.held[middle].place <= item.place)
                     low = middle + 1;
                 else
                     high = middle;
             }
-            item.waitsFor = 'turn';
-            this.inTurn.splice(low, 0, item);
+            item.waitsFor = 'order';
+            this.held.splice(low, 0, item);
         }
         sendOrBlock(item, obstacle, loss) {
             if (obstacle) {
@@ -1313,33 +1437,29 @@ var exported = (function (exports) {
                 item.leave(loss);
             }
         }
-        /** Looking for an obstacle can end a link, and so run the user's code, which may take the item out of the queue. */
+        /** Planning can find that a window has closed, and so run the user's code, which may take the item out of the queue. */
         retry(item, loss) {
-            const obstacle = item.obstacle(loss);
+            const obstacle = item.plan(loss);
             if (item.waitsFor)
                 this.sendOrBlock(item, obstacle, loss);
         }
-        retryBlocked(isFull) {
-            var _a, _b;
-            const { loss } = this;
+        retryBlocked() {
             this.isStale = false;
-            this.loss = undefined;
             for (const item of this.blocked) {
-                this.retry(item, (_a = this.loss) !== null && _a !== void 0 ? _a : loss);
+                this.retry(item, this.loss);
                 // After a change, a later item could take what an earlier one has just been found to lack. `run` starts again.
                 if (this.isStale)
-                    (_b = this.loss) !== null && _b !== void 0 ? _b : (this.loss = loss);
-                if (this.isStale || (isFull === null || isFull === void 0 ? void 0 : isFull()))
                     return;
             }
+            this.loss = undefined;
         }
-        /** Gives the first item its turn, and says whether it could. */
-        takeTurn() {
-            const item = this.inTurn[this.firstInTurn];
-            if (!item || (item.waitsFor === 'turn' && isBehindCause(item)))
+        /** Releases the first held item, and says whether it could. An item that has left the queue is only passed over. */
+        releaseFirst() {
+            const item = this.held[this.firstHeld];
+            if (!item || (item.waitsFor === 'order' && isBehindCause(item)))
                 return false;
-            this.firstInTurn++;
-            if (item.waitsFor === 'turn')
+            this.firstHeld++;
+            if (item.waitsFor === 'order')
                 this.retry(item);
             return true;
         }
@@ -1353,21 +1473,21 @@ var exported = (function (exports) {
                 do {
                     while (this.isStale)
                         this.retryBlocked();
-                } while (this.takeTurn());
+                } while (this.releaseFirst());
             }
             finally {
                 this.isRunning = false;
             }
-            if (this.firstInTurn < this.inTurn.length)
+            if (this.firstHeld < this.held.length)
                 return this.runAfterEvents();
-            this.inTurn.length = 0;
-            this.firstInTurn = 0;
+            this.held.length = 0;
+            this.firstHeld = 0;
         }
         runAfterEvents() {
             if (this.awaitsEvents)
                 return;
             this.awaitsEvents = true;
-            afterEvents(this.inTurn[this.firstInTurn].place, () => {
+            afterEvents(this.held[this.firstHeld].place, () => {
                 this.awaitsEvents = false;
                 this.run();
             });
@@ -1386,15 +1506,14 @@ var exported = (function (exports) {
     function createHub({ routes = new Set(), guests = new Set(), waiting = new Set() } = {}) {
         const queue = new Queue();
         let hasNewOffers = false;
-        let isReconsiderDue = false;
         let grace;
         /** Whether several commands wait for both a link that has had an answer and a link that has had none yet. */
         function isPoolForming() {
             const waitsAt = (links, stage) => links.some((member) => routes.has(member) && member.state === stage);
-            const { blocked } = dispatcher;
-            if (blocked.size < 2 || !waitsAt([...routes], 1 /* Stage.Greeted */))
+            const { waitingCommands } = dispatcher;
+            if (waitingCommands.size < 2 || !waitsAt([...routes], 1 /* Stage.Greeted */))
                 return false;
-            return [...blocked].some(({ links }) => waitsAt(links, 0 /* Stage.Waiting */) && waitsAt(links, 1 /* Stage.Greeted */));
+            return [...waitingCommands].some(({ links }) => waitsAt(links, 0 /* Stage.Waiting */) && waitsAt(links, 1 /* Stage.Greeted */));
         }
         function openGreeted() {
             var _a;
@@ -1404,6 +1523,7 @@ var exported = (function (exports) {
             // All of them are open before any tells its user, who might send something and so set the queue going.
             for (const member of greeted) {
                 queue.invalidate();
+                hub.changed();
                 member.state = 3 /* Stage.Open */;
             }
             for (const member of greeted)
@@ -1416,7 +1536,6 @@ var exported = (function (exports) {
         /** After a change of handlers or offers, a command that waits here or at a peer may have a better way. */
         function reconsider() {
             var _a;
-            isReconsiderDue = false;
             hub.flush();
             queue.advance();
             for (const member of [...routes])
@@ -1433,7 +1552,8 @@ var exported = (function (exports) {
                 const candidates = candidatesFor(routes, bus, name, source);
                 if (!candidates.length)
                     return undefined;
-                const command = new Command(dispatcher, { bus, name, payload, reply, source, hops }, candidates);
+                const request = { bus, name, payload: new Payload(payload), reply, source, hops };
+                const command = new Command(dispatcher, request, candidates);
                 if (reply.receipt)
                     reply.receipt.onRecall = () => command.recall();
                 if (!enqueueAmongOlderLinks(queue, command))
@@ -1442,10 +1562,9 @@ var exported = (function (exports) {
             },
             explain: (bus, name) => explain(hub, bus, name),
             changed() {
-                hasNewOffers = true;
-                if (!isReconsiderDue)
+                if (!hasNewOffers)
                     queueMicrotask(reconsider);
-                isReconsiderDue = true;
+                hasNewOffers = true;
             },
             flush() {
                 if (!hasNewOffers)
@@ -1454,20 +1573,18 @@ var exported = (function (exports) {
                 for (const member of [...routes, ...guests])
                     member.offer(offersFor(routes, member));
             },
-            review(isClosing, cause) {
-                queue.invalidate(isClosing ? { cause } : undefined);
+            review(isLoss, cause) {
+                queue.invalidate(isLoss ? { cause } : undefined);
                 hub.changed();
                 // Without this pause, the first worker to start would take all of a pool's early commands.
                 if (isPoolForming())
                     grace !== null && grace !== void 0 ? grace : (grace = setTimeout(endGrace, GRACE_MS));
                 else
                     openGreeted();
-                // The links that have opened are gateways no longer.
-                hub.changed();
                 queue.advance();
             },
         };
-        const dispatcher = { hub, blocked: new Set(), turns: 0 };
+        const dispatcher = { hub, waitingCommands: new Set(), turns: 0 };
         adoptWaiters(waiting, queue);
         return hub;
     }
@@ -1662,9 +1779,9 @@ var exported = (function (exports) {
         gathering: { stage: 2 /* Stage.Listening */, status: 'open', isAttached: true },
         open: { stage: 3 /* Stage.Open */, status: 'open', isAttached: true },
         /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
-        deserted: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
+        empty: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
         /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
-        abandoned: { stage: 0 /* Stage.Waiting */, status: 'waiting', isAttached: false },
+        detached: { stage: 0 /* Stage.Waiting */, status: 'waiting', isAttached: false },
         /** By `close`, the signal, or the end of an endpoint that is not made again. No state follows it. */
         closed: { stage: 3 /* Stage.Open */, status: 'closed', isAttached: false },
     };
@@ -1681,7 +1798,7 @@ var exported = (function (exports) {
         function attach() {
             members.add(member);
             stops = member.outgoing.map((pattern) => bus.relay(pattern, relay));
-            stops.push(releaseAtExit());
+            stops.push(onExit(() => hub.queue.sendBeforeExit()));
         }
         function detach() {
             members.delete(member);
@@ -1818,38 +1935,43 @@ var exported = (function (exports) {
         sendFollowUp(letter) {
             this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
         }
-        /** Sends what was thrown. If that can't be sent even without its cause, the error that says so goes in its place. */
-        sendFailure(head, thrown) {
-            const send = (message) => this.sendFollowUp({ message, name: head.name });
+        /** Sends what was thrown. If that can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
+        sendFailure(head, thrown, moved) {
+            const { kind, from, to, call, name } = head;
+            const sendBare = (value) => this.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
             try {
-                send(Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }));
+                this.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
             }
             catch (_a) {
-                const { kind, from, to, call, name } = head;
                 try {
-                    send({ kind, from, to, call, name, failure: toFailure(thrown, true) });
+                    sendBare(thrown);
                 }
                 catch (error) {
-                    attempt(this.context, () => send({ kind, from, to, call, name, failure: toFailure(error, true) }));
+                    attempt(this.context, () => sendBare(error));
                 }
             }
         }
-        /** Posts a letter whose turn has come. */
-        post({ message, name, values, moved }) {
-            var _a;
+        /** Posts a letter that the queue has let go. */
+        post(letter) {
             const { hub, carrier } = this.context;
             hub.flush();
             // This doesn't use `sending`, which avoids a closure for each message.
             try {
-                carrier.post(message, moved !== null && moved !== void 0 ? moved : (values && ((_a = carrier.toMove) === null || _a === void 0 ? void 0 : _a.call(carrier, name, values))));
+                carrier.post(letter.message, this.toMove(letter));
             }
             catch (cause) {
-                throw unsendable(name, cause);
+                throw unsendable(letter.name, cause);
             }
         }
-        snapshot(name, value, values) {
-            const { carrier } = this.context;
-            return sending(name, () => { var _a, _b; return carrier.copy(value, (_b = (values && ((_a = carrier.toMove) === null || _a === void 0 ? void 0 : _a.call(carrier, name, values)))) !== null && _b !== void 0 ? _b : []); });
+        /** Copies a letter's message, or the payload of a command that has no message yet. */
+        snapshot(value, about) {
+            return sending(about.name, () => { var _a; return this.context.carrier.copy(value, (_a = this.toMove(about)) !== null && _a !== void 0 ? _a : []); });
+        }
+        toMove({ name, values, moved }) {
+            var _a, _b;
+            if (moved || !values)
+                return moved;
+            return (_b = (_a = this.context.carrier).toMove) === null || _b === void 0 ? void 0 : _b.call(_a, name, values);
         }
     }
     class LetterItem {
@@ -1867,12 +1989,12 @@ var exported = (function (exports) {
             return this.outbox.member;
         }
         /** The peer of a command in flight is there already, so a follow-up waits only in order not to overtake an event. */
-        obstacle() {
+        plan() {
             return this.outbox.queuedEvents > 0 && this.outbox.expectsPeer ? 'peer' : undefined;
         }
         keep() {
-            const { message, name, values } = this.letter;
-            const [copy, moved] = this.outbox.snapshot(name, message, values);
+            const { message, name } = this.letter;
+            const [copy, moved] = this.outbox.snapshot(message, this.letter);
             this.letter = { message: copy, name, moved };
             this.isKept = true;
         }
@@ -1885,7 +2007,7 @@ var exported = (function (exports) {
         }
     }
     class EventItem extends LetterItem {
-        obstacle() {
+        plan() {
             return this.outbox.expectsPeer ? 'peer' : undefined;
         }
         keep() {
@@ -1898,6 +2020,19 @@ var exported = (function (exports) {
             if (this.outbox.isAttached)
                 super.leave();
         }
+    }
+
+    // The timer of `terminateAfter`.
+    /**
+     * Calls `expire` after that many milliseconds, and returns a function that prevents it. The time passes in two halves.
+     * If this side is blocked for all of it, the second half still lets it read the answer that has come meanwhile.
+     */
+    function startWatchdog(milliseconds, expire) {
+        const firstHalf = Math.floor(milliseconds / 2);
+        let timer = setTimeout(() => {
+            timer = setTimeout(expire, milliseconds - firstHalf);
+        }, firstHalf);
+        return () => clearTimeout(timer);
     }
 
     // The commands that one link has sent to its peers, from their `call` until their answer.
@@ -1913,7 +2048,7 @@ var exported = (function (exports) {
             const { id, label } = this.context;
             this.count++;
             const call = this.count;
-            const sent = { call, name, peer, reply, sender: by, isRecalled: false, watchdog: undefined };
+            const sent = { call, name, peer, reply, sender: by, isRecalled: false, stopWatchdog: undefined };
             this.pending.set(call, sent);
             peer.load = ((_a = peer.load) !== null && _a !== void 0 ? _a : 0) + 1;
             reply.sentTo = label;
@@ -1988,10 +2123,10 @@ var exported = (function (exports) {
         }
         /** Frees a command's place, and gives whoever still waits for it. */
         finish(sent) {
+            var _a;
             if (!this.pending.delete(sent.call))
                 return undefined;
-            if (sent.watchdog)
-                clearTimeout(sent.watchdog);
+            (_a = sent.stopWatchdog) === null || _a === void 0 ? void 0 : _a.call(sent);
             sent.peer.load--;
             return sent.reply;
         }
@@ -1999,8 +2134,9 @@ var exported = (function (exports) {
             const { concurrency } = this.context.carrier;
             if (!concurrency)
                 return;
-            const { peers } = this.outbox.member;
-            this.context.hub.queue.refill(() => [...peers.values()].every(({ load = 0 }) => load >= concurrency));
+            const { member } = this.outbox;
+            const isFull = () => [...member.peers.values()].every(({ load = 0 }) => load >= concurrency);
+            this.context.hub.queue.refill(member, isFull);
         }
         abort(sent, reason) {
             if (!this.pending.has(sent.call) || !sent.reply)
@@ -2012,7 +2148,7 @@ var exported = (function (exports) {
             if (!concurrency && !watchdog)
                 this.finish(sent);
             if (watchdog)
-                sent.watchdog = setTimeout(() => watchdog.terminate(this.stuck(sent)), watchdog.milliseconds);
+                sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
             this.sendAbort(sent, reason);
             const hasTimedOut = (reason === null || reason === void 0 ? void 0 : reason.code) === 'TIMEOUT';
             if (!hasTimedOut || sent.peer.isSilent)
@@ -2059,7 +2195,7 @@ var exported = (function (exports) {
                 reply.reject(error);
             }
         }
-        /** Nobody waits for the answer to an abort, but it shows the sender that this side is alive, and has a free place. */
+        /** An abort is answered by an empty error. Nobody reads that, but it shows the sender that this side is alive, and has a free place. */
         abort(message) {
             var _a;
             const { from, to, call, name, failure } = message;
@@ -2133,8 +2269,8 @@ var exported = (function (exports) {
                 },
             };
         }
-        sendError({ peerId, call, name, returned }, error) {
-            this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error);
+        sendError({ peerId, call, name, returned, moved }, error) {
+            this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error, moved);
         }
     }
     /** Ends a command that has reached no handler, so that its payload goes back with the error. */
@@ -2152,6 +2288,8 @@ var exported = (function (exports) {
         const incoming = readList('incoming', options.incoming);
         if (onStatus)
             checkHandler(onStatus, 'onStatus');
+        if (signal && !signal.addEventListener)
+            throw expected('the signal to be an AbortSignal', signal);
         const id = newId();
         const hub = hubOf(bus);
         const context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
@@ -2163,6 +2301,7 @@ var exported = (function (exports) {
             outgoing,
             incoming,
             concurrency: carrier.concurrency,
+            isJson: carrier.isJson,
             state: 0 /* Stage.Waiting */,
             status: 'waiting',
             peers: new Map(),
@@ -2181,7 +2320,7 @@ var exported = (function (exports) {
             offer: carrier.offer,
             call: (peer, name, payload, reply, hops, moved, by) => sent.call(peer, name, payload, reply, hops, moved, by),
             recall: () => sent.recall(),
-            snapshot: (name, payload) => outbox.snapshot(name, payload, [payload]),
+            snapshot: (name, payload) => outbox.snapshot(payload, { name, values: [payload] }),
             ask: (name, stamp, requestId) => tell(context, { kind: 'want', from: id, name, stamp, requestId }),
             answer: (name, args, stamp) => attempt(context, () => outbox.sendEvent({ kind: 'value', from: id, name, args, stamp })),
         };
@@ -2229,15 +2368,15 @@ var exported = (function (exports) {
             sent.drop(peerId, cause, tellsPeer);
             served.drop(peerId, cause, tellsPeer);
         }
-        function review(isClosing, cause) {
+        function review(isLoss, cause) {
             // A guest is offered to nobody, and nothing waits for it.
             if (!carrier.guest)
-                hub.review(isClosing, cause);
+                hub.review(isLoss, cause);
         }
         function close(cause) {
             // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
             if (lifecycle.isAttached)
-                hub.queue.flush(member);
+                hub.queue.sendBeforeClose(member);
             if (lifecycle.state === 'closed')
                 return;
             lifecycle.enter('closed', cause);
@@ -2430,6 +2569,7 @@ var exported = (function (exports) {
                 connection.publish(subjectFor(prefix, message), stringify(message), { reply });
             },
             copy: copyAsJson,
+            isJson: true,
             offer: (offers) => serve(offers),
             stop() {
                 if (!connection.isClosed())
@@ -2494,7 +2634,7 @@ var exported = (function (exports) {
         }
         function open() {
             var _a, _b;
-            if (lifecycle.state !== 'deserted')
+            if (lifecycle.state !== 'empty')
                 return;
             lifecycle.enter('open');
             askAgain(member);
@@ -2505,7 +2645,7 @@ var exported = (function (exports) {
         function hearStatus({ type, error }) {
             var _a;
             if (type === 'disconnect')
-                lifecycle.enter('deserted', new Error('The NATS server is away'));
+                lifecycle.enter('empty', new Error('The NATS server is away'));
             if (type === 'reconnect')
                 confirm();
             if ((error === null || error === void 0 ? void 0 : error.operation) !== 'publish' || !((_a = error.subject) === null || _a === void 0 ? void 0 : _a.startsWith(`${prefix}.`)))
@@ -2536,7 +2676,7 @@ var exported = (function (exports) {
             stops.push(() => subscription.unsubscribe());
         stops.push(followStatus(connection, hearStatus));
         member.peers.set(ANYONE, everyone);
-        lifecycle.enter('deserted');
+        lifecycle.enter('empty');
         session.review();
         queueMicrotask(confirm);
         void ((_b = replies.closed) === null || _b === void 0 ? void 0 : _b.then(hearUnsubscribed));

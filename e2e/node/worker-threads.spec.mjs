@@ -98,6 +98,23 @@ test('terminateAfter replaces a worker in an endless loop, and the waiting job r
   close();
 });
 
+test('terminateAfter spares a worker that has answered while its parent was blocked', async () => {
+  const [bus, errors, controller] = [new Bus(), [], new AbortController()];
+  const make = () => workerOf("bus.handle('work', (isEndless) => (isEndless ? new Promise(() => {}) : 'done'));");
+  const { close } = link(bus, make, {
+    outgoing: ['work'],
+    terminateAfter: 400,
+    onError: (error) => errors.push(error),
+  });
+  await bus.send('work');
+  await new Promise((resolve) => setImmediate(resolve));
+  bus.send('work', true, controller).catch(() => {});
+  controller.abort();
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 800);
+  expect([await bus.send('work'), errors]).toEqual(['done', []]);
+  close();
+});
+
 test("a worker's crash, and your own terminate(), go to onError and leave the process running", async () => {
   const [bus, errors] = [new Bus(), []];
   const workers = [workerOf("bus.on('crash', () => setTimeout(() => { throw new Error('oops'); }));"), workerOf('')];

@@ -30,7 +30,7 @@ export function adoptWaiters(waiters: Set<Waiter>, queue: Queue): void {
       place: nextPlace(),
       links: [],
       // A waiter leaves as it is asked, and has made its own copy.
-      obstacle: (loss) => (waiter(!!loss, loss?.cause) ? undefined : 'peer'),
+      plan: (loss) => (waiter(!!loss, loss?.cause) ? undefined : 'peer'),
       keep() {},
       leave: () => items.delete(waiter),
     };
@@ -57,7 +57,7 @@ export function enqueueAmongOlderLinks(queue: Queue, command: Item): boolean {
   if (!line.current || !command.links.some(isOlderLink)) return false;
   if (!line.held && !isBehindCause(command)) return false;
   command.keep();
-  command.waitsFor = 'turn';
+  command.waitsFor = 'order';
   afterEvents(command.place, () => {
     // A command that was cancelled meanwhile no longer waits for anything.
     if (command.waitsFor) queue.add(command);

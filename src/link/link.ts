@@ -34,6 +34,13 @@ function clone<Value>(value: Value, moved: object[]): Snapshot<Value> {
   return structuredClone<Snapshot<Value>>([value, moved], { transfer: moved as Transferable[] });
 }
 
+/** Posting with no list at all avoids the cost of an empty one. */
+function listToMove(listed: ReturnType<Transfer>): object[] | undefined {
+  if (listed == null) return undefined;
+  if (!Array.isArray(listed)) throw expected('transfer to return an array', listed);
+  return listed.filter(Boolean);
+}
+
 function checkOptions({ concurrency, terminateAfter }: LinkOptions, isOwned: boolean): void {
   if (concurrency !== undefined && !(concurrency >= 1)) throw expected('concurrency to be 1 or more', concurrency);
   if (terminateAfter === undefined) return;
@@ -68,7 +75,6 @@ export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options
     terminateAfter: terminateAfter > LONGEST_TIMEOUT_MS ? undefined : terminateAfter,
     open: () => given ?? adapterOf((endpoint as () => Endpoint)(), { origin, isOwned }),
     copy: clone,
-    // Posting with no list at all avoids the cost of an empty one.
-    toMove: (name, values) => transfer?.(name, values)?.filter(Boolean) as object[] | undefined,
+    toMove: transfer && ((name, values) => listToMove(transfer(name, values))),
   });
 }

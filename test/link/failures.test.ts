@@ -344,3 +344,22 @@ test('a first endpoint that greets, and ends before it has answered, is not made
   transport.end(cause);
   expect([await sent, started.status]).toMatchObject([{ code: 'CLOSED', cause }, 'closed']);
 });
+
+test.each([
+  [
+    'its signal is none',
+    { post() {}, listen() {} },
+    { signal: new AbortController() },
+    'the signal to be an AbortSignal',
+  ],
+  ['its transport throws', { post() {}, listen: throwing(new Error('broken')) }, {}, 'broken'],
+])('a link that throws because %s leaves nothing behind', async (_, transport, options, message) => {
+  const bus = new Bus();
+  expect(() => link(bus, transport, { ...ALL, ...options })).toThrow(message);
+  await expect(bus.send('work', 0, { timeout: 50 })).rejects.toMatchObject({ code: 'NO_HANDLER' });
+});
+
+test('a transfer that returns no array gets an error that says so', async () => {
+  const { a } = await createNetwork().linkedPair({ ...ALL, transfer: (_, [buffer]) => buffer });
+  expect(() => a.trigger('pixels', new ArrayBuffer(1))).toThrow('Expected transfer to return an array, got object');
+});

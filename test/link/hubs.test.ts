@@ -1,8 +1,10 @@
 // Commands that a hub keeps for a link which is starting, and commands that it returns.
 
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
+import { linkSocket } from '../../src/link/socket/index.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
+import { fakeSocket } from '../support/socket.js';
 
 /** A page with two hubs. Each hub has a link whose other side, `late`, has yet to start. */
 async function twoHubs(firstOutgoing) {
@@ -189,6 +191,54 @@ describe('a command that waited for a link which is then closed', () => {
     },
   );
 
+  test('still reaches a handler behind older hubs, whether or not their worker has started', async () => {
+    for (const hubs of [1, 2]) {
+      const { net, bus, offline } = page();
+      const chain = [bus, ...Array.from({ length: hubs }, () => new Bus())];
+      const [near, far] = net.pair();
+      chain.slice(1).forEach((hub, index) => net.connect(chain[index], hub));
+      net.start(chain.at(-1), near);
+      const sent = codeOf(bus.send('work'));
+      offline.close();
+      await net.pass(1000);
+      net.start(workerBus().bus, far);
+      expect(await net.outcome(sent)).toBe('done');
+    }
+  });
+
+  test('is not passed back to the new link by a hub that keeps it', async () => {
+    const [{ net, bus, offline, signIn, jobs }, hub] = [page(), new Bus()];
+    for (let count = 0; count < 2; count++) net.connect(bus, hub);
+    const starting = net.start(hub, net.pair()[0]);
+    await net.settle();
+    const sent = codeOf(bus.send('work'));
+    offline.close();
+    signIn();
+    await net.pass(1000);
+    starting.close();
+    expect([await net.outcome(sent), jobs]).toEqual(['CLOSED', []]);
+  });
+
+  test("follows no echo of a closed worker's offer to the worker that replaces it", async () => {
+    const [net, bus, other, next] = [createNetwork(), new Bus(), new Bus(), workerBus()];
+    for (let count = 0; count < 2; count++) net.connect(bus, other);
+    const { links } = net.connect(bus, workerBus().bus, { ...ALL, concurrency: 1 });
+    await net.settle();
+    const sent = ['endless', 'next'].map((job) => codeOf(bus.send('work', job)));
+    links[0].close();
+    net.connect(bus, next.bus);
+    expect([await net.outcome(Promise.all(sent)), next.jobs]).toEqual([['CLOSED', 'CLOSED'], []]);
+  });
+
+  test('never goes by the channel that replaces the one it waited for', async () => {
+    const [net, bus, next] = [createNetwork(), new Bus(), workerBus()];
+    const relink = () => net.broadcast(2).forEach((channel, index) => net.start(index ? next.bus : bus, channel));
+    const { close } = net.start(bus, net.broadcast(1)[0], { ...ALL, onStatus: relink });
+    const sent = codeOf(bus.send('work'));
+    close();
+    expect([await net.outcome(sent), next.jobs]).toEqual(['CLOSED', []]);
+  });
+
   test("doesn't reach the new link round a ring either", async () => {
     const [{ net, bus, offline, signIn, jobs }, left, right] = [page(), new Bus(), new Bus()];
     for (const pair of [
@@ -260,4 +310,69 @@ describe('after its peer has closed its link', () => {
     await net.settle();
     await expect(bus.send('work')).rejects.toThrow('Nothing handles the command "work". "tabs" has no peer now.');
   });
+});
+
+describe('the payload of a command that waits for several kinds of link', () => {
+  class Money {
+    toJSON = () => '5 EUR';
+  }
+
+  /** A bus with a socket, a channel and a port, in that order, none of which has a peer yet. */
+  function waiting() {
+    vi.useFakeTimers();
+    const [net, bus, socket] = [createNetwork(), new Bus(), fakeSocket()];
+    const [near, far] = net.pair();
+    onTestFinished(linkSocket(bus, () => socket, ALL).close);
+    net.start(bus, net.broadcast(1)[0]);
+    net.start(bus, near, { ...ALL, transfer: (_, [payload]) => [payload.port] });
+    return { net, bus, socket, far };
+  }
+
+  test('arrives at a worker as a clone, with what is to be moved', async () => {
+    const [{ net, bus, far }, worker, { port1 }] = [waiting(), workerBus(), new MessageChannel()];
+    const postMessage = vi.spyOn(far.others[0], 'postMessage');
+    const sent = [{ at: new Date(0) }, { sizes: new Map([[1, NaN]]) }, { port: port1 }].map((job) =>
+      bus.send('work', job),
+    );
+    net.start(worker.bus, far);
+    await net.pass(500);
+    await Promise.all(sent);
+    expect(worker.jobs).toEqual([
+      { at: new Date(0) },
+      { sizes: new Map([[1, NaN]]) },
+      { port: expect.any(MessagePort) },
+    ]);
+    expect(postMessage.mock.calls.filter(([, moved]) => moved?.length)).toHaveLength(1);
+  });
+
+  test('arrives at a server as JSON, or is refused by name', async () => {
+    const { net, bus, socket } = waiting();
+    const outcomes = [];
+    for (const job of [{ price: new Money() }, { sizes: new Map() }])
+      bus.send('work', job).catch(({ message }) => outcomes.push(message));
+    await net.settle();
+    socket.say(JSON.stringify(['busbar', 1, 1, 'offer', 0, [['work', 0]]]));
+    await net.pass(500);
+    expect([socket.sent.filter((frame) => frame[3] === 'call').map((frame) => frame[8]), outcomes]).toEqual([
+      [{ price: '5 EUR' }],
+      [`"work" can't be sent over the link: JSON can't carry a value of the kind Map`],
+    ]);
+  });
+});
+
+test('a command that is taken back from a hub keeps the port that it carries', async () => {
+  const [net, page, hub, worker, { port1 }] = [
+    createNetwork(),
+    new Bus(),
+    new Bus(),
+    workerBus(),
+    new MessageChannel(),
+  ];
+  const options = { ...ALL, transfer: (_, [port]) => [port] };
+  net.connect(page, hub, options);
+  net.start(hub, net.pair()[0], options);
+  const sent = codeOf(page.send('work', port1));
+  await net.settle();
+  net.connect(page, worker.bus, options);
+  expect([await net.outcome(sent), worker.jobs]).toEqual(['done', [expect.any(MessagePort)]]);
 });

@@ -153,6 +153,25 @@ test('what a handler has triggered leaves when the process exits, and the listen
   expect(added()).toEqual([]);
 });
 
+test('what onError triggers leaves when the process exits while the queue is being sent', async () => {
+  const before = process.listeners('exit');
+  const [net, a] = [createNetwork(), new Bus()];
+  let atExit;
+  function onError() {
+    a.trigger('fatal');
+    process
+      .listeners('exit')
+      .filter((listener) => !before.includes(listener))[0]();
+    atExit = wireOf(net);
+  }
+  const { near } = net.connect(a, new Bus(), { ...ALL, onError });
+  const post = near.postMessage.bind(near);
+  near.postMessage = (frame) => (frame[4] === 'bad' ? JSON.stringify(1n) : post(frame));
+  for (const name of ['bad', 'good']) a.trigger(name);
+  await net.settle();
+  expect(atExit).toEqual(['event good', 'event fatal']);
+});
+
 test('an effect leaves as soon as its cause has, although a long handler is still running', async () => {
   const net = createNetwork();
   const { a, b } = await net.linkedPair({ outgoing: ['step', 'log'], incoming: ['start'] });
@@ -288,7 +307,7 @@ describe('over a transport that delivers at once', () => {
   function directPair() {
     const receivers = [];
     return [0, 1].map((side) => ({
-      post: (frame) => receivers[1 - side]?.(structuredClone(frame)),
+      post: (frame) => receivers[1 - side]?.(frame),
       listen: (receive) => ((receivers[side] = receive), () => (receivers[side] = undefined)),
     }));
   }
@@ -303,6 +322,17 @@ describe('over a transport that delivers at once', () => {
     links.push(link(b, far, ALL));
     for (const { close } of links) close();
     expect(heard.flat().filter((name) => name !== 'answer')).toEqual(['first', 'second', 'third']);
+  });
+
+  test('a value that has nothing to wait for is not copied, although the queue is sending', () => {
+    const [a, b, [near, far], callback] = [new Bus(), new Bus(), directPair(), () => {}];
+    const [heard, links] = [heardBy(b), [link(a, near, ALL), link(b, far, ALL)]];
+    a.on('cause', a.f('effect'));
+    b.on('effect', b.f('answer'));
+    a.on('answer', a.f('last', callback));
+    a.trigger('cause');
+    for (const { close } of links) close();
+    expect(heard).toContainEqual(['last', callback]);
   });
 
   test('a waiting command that its own progress aborts is aborted at its handler', async () => {

@@ -54,6 +54,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
       connection.publish(subjectFor(prefix, message), stringify(message), { reply });
     },
     copy: copyAsJson,
+    isJson: true,
     offer: (offers) => serve(offers),
     stop() {
       if (!connection.isClosed()) session.dropCommands(undefined, undefined, true);
@@ -114,7 +115,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   }
 
   function open(): void {
-    if (lifecycle.state !== 'deserted') return;
+    if (lifecycle.state !== 'empty') return;
     lifecycle.enter('open');
     askAgain(member);
     // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
@@ -122,7 +123,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   }
 
   function hearStatus({ type, error }: NatsStatus): void {
-    if (type === 'disconnect') lifecycle.enter('deserted', new Error('The NATS server is away'));
+    if (type === 'disconnect') lifecycle.enter('empty', new Error('The NATS server is away'));
     if (type === 'reconnect') confirm();
     if (error?.operation !== 'publish' || !error.subject?.startsWith(`${prefix}.`)) return;
     const isDenied = (name: string): boolean => subjectOf(`${prefix}.call`, name) === error.subject;
@@ -151,7 +152,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   for (const subscription of [replies, ...requests, ...events]) stops.push(() => subscription.unsubscribe());
   stops.push(followStatus(connection, hearStatus));
   member.peers.set(ANYONE, everyone);
-  lifecycle.enter('deserted');
+  lifecycle.enter('empty');
   session.review();
   queueMicrotask(confirm);
   void replies.closed?.then(hearUnsubscribed);

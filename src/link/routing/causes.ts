@@ -53,25 +53,31 @@ export function afterEvents(place: number, release: () => void): void {
   line.release = releaseAll;
 }
 
-/** After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them. */
-function abandonEvents(): void {
-  sharedLine().current = undefined;
-  releaseAll();
-}
-
 interface Process {
   on?(type: 'exit', listener: () => void): unknown;
   off?(type: 'exit', listener: () => void): unknown;
 }
 
-/** Has what is held back leave when the process exits, and returns a function that ends that. One listener serves all links. */
-export function releaseAtExit(): () => void {
+/** One listener serves all the links of a process, since Node warns of more than ten. */
+function createExit(): { listener(): void; callbacks: Set<() => void> } {
+  const callbacks = new Set<() => void>();
+  function listener(): void {
+    // After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them.
+    sharedLine().current = undefined;
+    releaseAll();
+    for (const callback of callbacks) callback();
+  }
+  return { listener, callbacks };
+}
+
+/** Calls `callback` when the process exits, with no event under way any more. It returns a function that ends that. */
+export function onExit(callback: () => void): () => void {
   const host = (globalThis as { process?: Process }).process;
-  const exit = shared('exit', () => ({ links: 0, listener: abandonEvents }));
-  if (exit.links === 0) host?.on?.('exit', exit.listener);
-  exit.links++;
+  const { listener, callbacks } = shared('exit', createExit);
+  if (callbacks.size === 0) host?.on?.('exit', listener);
+  callbacks.add(callback);
   return () => {
-    exit.links--;
-    if (exit.links === 0) host?.off?.('exit', exit.listener);
+    callbacks.delete(callback);
+    if (callbacks.size === 0) host?.off?.('exit', listener);
   };
 }

@@ -9,7 +9,7 @@ import { Stage, type Peer, type PeerOffer } from './members.js';
 import { gatewaysOf } from './offers.js';
 
 /** An offer that is no more than this much farther than the nearest can't be its echo. */
-export const NO_ECHO = 1;
+export const ECHO_FREE_DISTANCE = 1;
 
 /** After this many links a command goes to the nearest peer even if it is silent, as the others may be its echoes. */
 const LONGEST_DETOUR = MAX_HOPS / 2;
@@ -34,7 +34,7 @@ export function waysToHandlers(candidates: Candidate[]): Way[] {
   return ways;
 }
 
-/** The peers that may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
+/** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
 export function waysToGateways(candidates: Candidate[]): Way[] {
   const ways: Way[] = [];
   for (const { member, name } of candidates) {
@@ -71,7 +71,7 @@ export function bestFreeWay(all: Way[], hops: number): Way | undefined {
   const ways = withoutSilent(all, hops);
   const nearest = ways.reduce((least, way) => Math.min(least, way.distance), Infinity);
   // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
-  const farthest = hops === 0 ? nearest + NO_ECHO : nearest;
+  const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
   let best: Way | undefined;
   for (const way of ways) {
     const isFree = way.member.state >= Stage.Listening && hasRoom(way, hops);

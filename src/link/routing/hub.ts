@@ -8,6 +8,7 @@ import { candidatesFor } from './family.js';
 import { isNewAt } from './heard.js';
 import { Stage, type Hub, type LinkTrail, type Member } from './members.js';
 import { offersFor } from './offers.js';
+import { Payload } from './payload.js';
 import { Queue } from './queue.js';
 
 /** How long the first peer to answer waits for others that may be starting with it. */
@@ -22,16 +23,15 @@ export function hubOf({ family }: Wiring): Hub {
 function createHub({ routes = new Set(), guests = new Set(), waiting = new Set() }: Partial<Hub> = {}): Hub {
   const queue = new Queue();
   let hasNewOffers = false;
-  let isReconsiderDue = false;
   let grace: ReturnType<typeof setTimeout> | undefined;
 
   /** Whether several commands wait for both a link that has had an answer and a link that has had none yet. */
   function isPoolForming(): boolean {
     const waitsAt = (links: Member[], stage: Stage): boolean =>
       links.some((member) => routes.has(member) && member.state === stage);
-    const { blocked } = dispatcher;
-    if (blocked.size < 2 || !waitsAt([...routes], Stage.Greeted)) return false;
-    return [...blocked].some(({ links }) => waitsAt(links, Stage.Waiting) && waitsAt(links, Stage.Greeted));
+    const { waitingCommands } = dispatcher;
+    if (waitingCommands.size < 2 || !waitsAt([...routes], Stage.Greeted)) return false;
+    return [...waitingCommands].some(({ links }) => waitsAt(links, Stage.Waiting) && waitsAt(links, Stage.Greeted));
   }
 
   function openGreeted(): void {
@@ -41,6 +41,7 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
     // All of them are open before any tells its user, who might send something and so set the queue going.
     for (const member of greeted) {
       queue.invalidate();
+      hub.changed();
       member.state = Stage.Open;
     }
     for (const member of greeted) member.markReady?.();
@@ -53,7 +54,6 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
 
   /** After a change of handlers or offers, a command that waits here or at a peer may have a better way. */
   function reconsider(): void {
-    isReconsiderDue = false;
     hub.flush();
     queue.advance();
     for (const member of [...routes]) member.recall?.();
@@ -71,7 +71,8 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
     request(bus, name, payload, reply, source, hops = 0) {
       const candidates = candidatesFor(routes, bus, name, source);
       if (!candidates.length) return undefined;
-      const command = new Command(dispatcher, { bus, name, payload, reply, source, hops }, candidates);
+      const request = { bus, name, payload: new Payload(payload), reply, source, hops };
+      const command = new Command(dispatcher, request, candidates);
       if (reply.receipt) reply.receipt.onRecall = () => command.recall();
       if (!enqueueAmongOlderLinks(queue, command)) queue.add(command);
       return (reason) => command.cancel(reason);
@@ -80,9 +81,8 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
     explain: (bus, name) => explain(hub, bus, name),
 
     changed() {
+      if (!hasNewOffers) queueMicrotask(reconsider);
       hasNewOffers = true;
-      if (!isReconsiderDue) queueMicrotask(reconsider);
-      isReconsiderDue = true;
     },
 
     flush() {
@@ -91,18 +91,16 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
       for (const member of [...routes, ...guests]) member.offer(offersFor(routes, member));
     },
 
-    review(isClosing, cause) {
-      queue.invalidate(isClosing ? { cause } : undefined);
+    review(isLoss, cause) {
+      queue.invalidate(isLoss ? { cause } : undefined);
       hub.changed();
       // Without this pause, the first worker to start would take all of a pool's early commands.
       if (isPoolForming()) grace ??= setTimeout(endGrace, GRACE_MS);
       else openGreeted();
-      // The links that have opened are gateways no longer.
-      hub.changed();
       queue.advance();
     },
   };
-  const dispatcher: Dispatcher = { hub, blocked: new Set(), turns: 0 };
+  const dispatcher: Dispatcher = { hub, waitingCommands: new Set(), turns: 0 };
   adoptWaiters(waiting, queue);
   return hub;
 }

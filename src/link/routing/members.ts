@@ -39,6 +39,7 @@ export interface Peer {
   load?: number;
 }
 
+/** A peer is a gateway for the commands that it may turn out to reach: by NATS, or by a link that waits for its peer. */
 export interface Gateway {
   pattern: string;
   matches: Filter;
@@ -60,6 +61,8 @@ export interface Sender {
 export interface Receipt {
   /** The hub sets this before it rejects a command that reached no handler. */
   returned?: Returned;
+  /** What in the returned payload has to be moved. */
+  moved?: object[];
   /** The hub sets this while it has the command, and the link calls it when the sender asks for the command back. */
   onRecall?: () => void;
 }
@@ -71,12 +74,13 @@ export interface LinkReply extends Reply {
 /** One link, as its hub sees it. */
 export interface Member {
   bus: LinkedBus;
-  /** Its stage. To open a link that has been greeted, the hub sets this, and then calls `markReady`. */
+  /** Its stage, under the name that 0.1.0 gave it. To open a link that has been greeted, the hub sets this, and then calls `markReady`. */
   state: Stage;
   markReady?(): void;
   peers: Map<Id, Peer>;
-  /** Whether `outgoing` and `incoming` let a name through. */
+  /** Whether `outgoing` lets a name out. A link to a window first looks whether that has closed, and if so ends. */
   sends(name: string): boolean;
+  /** Whether `incoming` lets a name in. */
   takes(name: string): boolean;
   /** Sends a command to one of its peers at once. */
   call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[], by?: Sender): Cancel;
@@ -92,6 +96,9 @@ export interface Member {
   outgoing?: readonly string[];
   incoming?: readonly string[];
   concurrency?: number;
+  /** Whether values cross as JSON, and not as clones. */
+  isJson?: boolean;
+  isBroadcast?: boolean;
   /** Asks the peers for a retained value, and gives them one. */
   ask?(name: string, stamp: Stamp, requestId: Id): void;
   answer?(name: string, args: unknown[], stamp: Stamp): void;
@@ -127,10 +134,10 @@ export interface Hub extends Links {
     hops?: number,
   ): Cancel | undefined;
   explain(bus: Wiring, name: string): string;
-  /** Sends the offers that have changed, so that nothing sent after a change overtakes them. */
+  /** Sends any offers that have changed, so that nothing sent after a change overtakes them. */
   flush(): void;
-  /** Called when a link has come or gone, or has heard from a peer. `isClosing` says that it has lost a peer. */
-  review(isClosing?: boolean, cause?: unknown): void;
+  /** Called when a link has come or gone, or has heard from a peer. `isLoss` says that it has lost a peer. */
+  review(isLoss?: boolean, cause?: unknown): void;
 }
 
 /** What links add to an event's trail. */

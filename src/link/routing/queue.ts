@@ -1,8 +1,8 @@
 // The one queue through which the links of a bus send events, commands, progress, results and aborts.
 //
-// An item first waits for its turn, if it has to: until its cause has left, and all that came before it. Then it waits
-// for as long as it has an obstacle. Most items wait for neither, and leave within `add`. An item that has an obstacle
-// doesn't hold up a later one that has none, so a busy pool or a link with no peer delays nothing else.
+// An item may wait twice. First it is *held* for the sake of order: until its cause has left, and all that came before
+// it. Then it is *blocked* for as long as it has an obstacle. Most items are neither, and leave within `add`.
+// A blocked item doesn't hold up later ones, so a busy pool, or a link with no peer, delays nothing else.
 
 import { afterEvents, isBehindCause } from './causes.js';
 import type { Member } from './members.js';
@@ -18,13 +18,14 @@ export interface Loss {
 export interface Item {
   /** Its place in the line, which is the order in which things were triggered or sent. */
   readonly place: number;
-  /** The links by which it may leave. */
+  /** The links by which it may leave. An item that lists none may leave by any. */
   readonly links: Member[];
-  /** The link by which it would leave, as the latest call of `obstacle` found. */
+  /** The link by which it would leave, as its latest plan has it. */
   readonly link?: Member;
   /** Why it is in the queue. Only the queue sets this. */
-  waitsFor?: 'turn' | Obstacle;
-  obstacle(loss?: Loss): Obstacle | undefined;
+  waitsFor?: 'order' | Obstacle;
+  /** Decides what `leave` is to do, and gives the obstacle if the item can't leave now. */
+  plan(loss?: Loss): Obstacle | undefined;
   /** Copies the user's values, because the item has to wait. What this throws goes to the caller of `add`. */
   keep(): void;
   /** Sends it, or ends it if it has nowhere to go. It may throw only if it was never kept. */
@@ -33,29 +34,30 @@ export interface Item {
 
 /** Other copies of Busbar use this queue too, so its public methods and `Item` can gain members but never change one. */
 export class Queue {
-  /** The items that wait for their turn, by place. Those before `firstInTurn` have had it, which avoids shifting. */
-  private inTurn: Item[] = [];
-  private firstInTurn = 0;
-  /** The items that have an obstacle, in the order in which they met it. */
+  /** By place. The items before `firstHeld` have been released, and stay only to avoid shifting a long array. */
+  private readonly held: Item[] = [];
+  private firstHeld = 0;
+  /** In the order in which they met their obstacles. */
   private readonly blocked = new Set<Item>();
   /** Something has changed since `blocked` was last looked through, so a new item might overtake an older one. */
   private isStale = false;
+  /** The loss that came with that change, until every blocked item has seen it. */
   private loss: Loss | undefined;
-  /** Sending can call the user's code. What that code adds must wait until the older items have been dealt with. */
+  /** Sending can call the user's code. What that code adds must not overtake the items that have yet to be looked at. */
   private isRunning = false;
   private awaitsEvents = false;
 
   add(item: Item): void {
     if (this.isStale) this.run();
-    if (this.hasTurn(item)) {
-      const obstacle = item.obstacle();
+    if (this.mustHold(item)) {
+      item.keep();
+      this.hold(item);
+    } else {
+      const obstacle = item.plan();
       if (obstacle) item.keep();
       this.sendOrBlock(item, obstacle);
-    } else {
-      item.keep();
-      this.insertInTurn(item);
     }
-    if (this.inTurn.length) this.run();
+    if (this.held.length) this.run();
   }
 
   remove(item: Item): void {
@@ -63,7 +65,7 @@ export class Queue {
     this.blocked.delete(item);
   }
 
-  /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `run` afterwards. */
+  /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards. */
   invalidate(loss?: Loss): void {
     this.isStale = true;
     this.loss = loss ?? this.loss;
@@ -75,40 +77,56 @@ export class Queue {
     this.run();
   }
 
-  /** Gives free places to the oldest items that can use them. `isFull` avoids looking through a long queue for each. */
-  refill(isFull: () => boolean): void {
-    if (this.isRunning || this.isStale) this.advance();
-    else if (this.blocked.size) this.run(() => this.retryBlocked(isFull));
+  /** Gives a link's free places to the oldest items. This avoids planning all of a long queue anew after each job. */
+  refill(link: Member, isFull: () => boolean): void {
+    if (this.isRunning || this.isStale) return this.advance();
+    if (!this.blocked.size) return;
+    this.run(() => {
+      for (const item of this.blocked) {
+        if (item.links.length && !item.links.includes(link)) continue;
+        this.retry(item);
+        if (this.isStale || isFull()) return;
+      }
+    });
   }
 
-  /** Sends what is ready for a link that is about to close, without waiting for its turn. Other links' items stay. */
-  flush(link: Member): void {
+  /** Sends what is ready for a link that is about to close, even if it is held. The items of other links stay. */
+  sendBeforeClose(link: Member): void {
     if (this.isStale) this.run();
-    const items = [...(this.isRunning ? this.blocked : []), ...this.inTurn.slice(this.firstInTurn)];
+    // In the middle of a run, some blocked items may be free to go, and not have been looked at yet.
+    const unseen = this.isRunning ? [...this.blocked] : [];
+    const items = [...unseen, ...this.held.slice(this.firstHeld)];
     this.run(() => {
       for (const item of items) {
-        const isReady = item.waitsFor && item.links.includes(link) && !item.obstacle();
+        const isReady = item.waitsFor && item.links.includes(link) && !item.plan();
         if (isReady && item.link === link) this.sendOrBlock(item, undefined);
       }
     });
   }
 
-  private hasTurn(item: Item): boolean {
-    const hasEarlier = this.inTurn.length > 0 && this.inTurn[this.firstInTurn]?.place <= item.place;
-    return !this.isRunning && !hasEarlier && !isBehindCause(item);
+  /** The process is exiting, so a run that has called the user's code will never go on. This one takes its place. */
+  sendBeforeExit(): void {
+    this.isRunning = false;
+    this.advance();
+  }
+
+  private mustHold(item: Item): boolean {
+    if (this.isRunning && this.blocked.size > 0) return true;
+    const hasEarlier = this.firstHeld < this.held.length && this.held[this.firstHeld].place <= item.place;
+    return hasEarlier || isBehindCause(item);
   }
 
   /** An event reaches its links after the events that it caused, so it may belong far from the end. */
-  private insertInTurn(item: Item): void {
-    let low = this.firstInTurn;
-    let high = this.inTurn.length;
+  private hold(item: Item): void {
+    let low = this.firstHeld;
+    let high = this.held.length;
     while (low < high) {
       const middle = Math.floor((low + high) / 2);
-      if (this.inTurn[middle].place <= item.place) low = middle + 1;
+      if (this.held[middle].place <= item.place) low = middle + 1;
       else high = middle;
     }
-    item.waitsFor = 'turn';
-    this.inTurn.splice(low, 0, item);
+    item.waitsFor = 'order';
+    this.held.splice(low, 0, item);
   }
 
   private sendOrBlock(item: Item, obstacle: Obstacle | undefined, loss?: Loss): void {
@@ -121,30 +139,28 @@ export class Queue {
     }
   }
 
-  /** Looking for an obstacle can end a link, and so run the user's code, which may take the item out of the queue. */
+  /** Planning can find that a window has closed, and so run the user's code, which may take the item out of the queue. */
   private retry(item: Item, loss?: Loss): void {
-    const obstacle = item.obstacle(loss);
+    const obstacle = item.plan(loss);
     if (item.waitsFor) this.sendOrBlock(item, obstacle, loss);
   }
 
-  private retryBlocked(isFull?: () => boolean): void {
-    const { loss } = this;
+  private retryBlocked(): void {
     this.isStale = false;
-    this.loss = undefined;
     for (const item of this.blocked) {
-      this.retry(item, this.loss ?? loss);
+      this.retry(item, this.loss);
       // After a change, a later item could take what an earlier one has just been found to lack. `run` starts again.
-      if (this.isStale) this.loss ??= loss;
-      if (this.isStale || isFull?.()) return;
+      if (this.isStale) return;
     }
+    this.loss = undefined;
   }
 
-  /** Gives the first item its turn, and says whether it could. */
-  private takeTurn(): boolean {
-    const item = this.inTurn[this.firstInTurn];
-    if (!item || (item.waitsFor === 'turn' && isBehindCause(item))) return false;
-    this.firstInTurn++;
-    if (item.waitsFor === 'turn') this.retry(item);
+  /** Releases the first held item, and says whether it could. An item that has left the queue is only passed over. */
+  private releaseFirst(): boolean {
+    const item = this.held[this.firstHeld];
+    if (!item || (item.waitsFor === 'order' && isBehindCause(item))) return false;
+    this.firstHeld++;
+    if (item.waitsFor === 'order') this.retry(item);
     return true;
   }
 
@@ -156,19 +172,19 @@ export class Queue {
       first?.();
       do {
         while (this.isStale) this.retryBlocked();
-      } while (this.takeTurn());
+      } while (this.releaseFirst());
     } finally {
       this.isRunning = false;
     }
-    if (this.firstInTurn < this.inTurn.length) return this.runAfterEvents();
-    this.inTurn.length = 0;
-    this.firstInTurn = 0;
+    if (this.firstHeld < this.held.length) return this.runAfterEvents();
+    this.held.length = 0;
+    this.firstHeld = 0;
   }
 
   private runAfterEvents(): void {
     if (this.awaitsEvents) return;
     this.awaitsEvents = true;
-    afterEvents(this.inTurn[this.firstInTurn].place, () => {
+    afterEvents(this.held[this.firstHeld].place, () => {
       this.awaitsEvents = false;
       this.run();
     });

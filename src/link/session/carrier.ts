@@ -12,6 +12,7 @@ export interface Carrier {
   post(message: Message, moved?: object[]): void;
   /** The value as it would arrive, and what in the copy is to be moved. */
   copy<Value>(value: Value, moved: object[]): Snapshot<Value>;
+  isJson?: boolean;
   /** What to move of the user's own values in a message. */
   toMove?(name: string, values: unknown[]): object[] | undefined;
   offer: Member['offer'];

@@ -16,7 +16,7 @@ import { createSession } from './session.js';
 const RETURN_MS = 3000;
 
 /** How one kind of link comes by its transports. */
-export interface Supply extends Pick<Carrier, 'label' | 'copy' | 'toMove' | 'concurrency' | 'guest'> {
+export interface Supply extends Pick<Carrier, 'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'guest'> {
   open(): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
   isOwned?: boolean;
@@ -93,7 +93,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
   }
 
   function firstStateOn({ isBroadcast }: Adapter): State {
-    if (supply.guest) return 'deserted';
+    if (supply.guest) return 'empty';
     return isBroadcast ? 'alone' : 'starting';
   }
 
@@ -107,6 +107,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
 
     const current: Conversation = { handshake: createHandshake(session, transport) };
     conversation = current;
+    member.isBroadcast = transport.isBroadcast;
     if (transport.needsLocks) current.presence = watchPeers(transport);
     lifecycle.enter(firstStateOn(transport));
     const stopListening = transport.listen({
@@ -122,6 +123,16 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     current.stopListening = stopListening;
     tell(context, { kind: 'hello', from: context.id, isRestart });
     session.review();
+  }
+
+  /** What this throws goes to the caller, who then has no link to close. */
+  function beginFirst(): void {
+    try {
+      begin();
+    } catch (error) {
+      if (lifecycle.isAttached) session.close();
+      throw error;
+    }
   }
 
   function beginAgain(): void {
@@ -182,7 +193,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     if (!lifecycle.isAttached) return;
     // A page's last events still go out, if anything is there to take them.
     const canPost = transport && lifecycle.state !== 'starting' && lifecycle.state !== 'greeted';
-    losePeers(canPost ? 'deserted' : 'starting', new Error('The page was hidden'));
+    losePeers(canPost ? 'empty' : 'starting', new Error('The page was hidden'));
   }
 
   function show(): void {
@@ -199,7 +210,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
   }
 
   if (options.signal?.aborted) session.close();
-  else begin();
+  else beginFirst();
   if (hasPage() && lifecycle.state !== 'closed')
     stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
   return session.link;

@@ -29,7 +29,7 @@ export interface Handshake {
 }
 
 /** A handshake lasts as long as one transport is listened to. */
-export function createHandshake(session: Session, { isBroadcast, poll }: Adapter): Handshake {
+export function createHandshake(session: Session, { isBroadcast, isReloadable }: Adapter): Handshake {
   const { context, member, lifecycle } = session;
   const { id, label, hub } = context;
   const { peers } = member;
@@ -58,7 +58,7 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
     if (isOwed) answer();
   }
 
-  // An answer is always sent from a later task than link(), so the handlers of that turn are in it.
+  // A transport delivers after link() has returned, so the answer has the handlers that were added along with the link.
   function answer(): void {
     if (isBroadcast) {
       if (answersInPause === 0) pause = setTimeout(endPause, ANSWER_PAUSE_MS);
@@ -91,14 +91,14 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
   }
 
   function endGathering(): void {
-    lifecycle.enter(peers.size ? 'open' : 'deserted');
+    lifecycle.enter(peers.size ? 'open' : 'empty');
     session.review();
   }
 
   function noteFirstAnswer(): void {
     const { state } = lifecycle;
-    if (state === 'starting' || state === 'abandoned') lifecycle.enter('greeted');
-    if (state === 'deserted') lifecycle.enter('open');
+    if (state === 'starting' || state === 'detached') lifecycle.enter('greeted');
+    if (state === 'empty') lifecycle.enter('open');
     if (state === 'alone') {
       gathering = setTimeout(endGathering, GRACE_MS);
       lifecycle.enter('gathering');
@@ -127,11 +127,10 @@ export function createHandshake(session: Session, { isBroadcast, poll }: Adapter
   function receiveBye({ from, forGood }: Bye): void {
     const cause = causeOf(forGood ? 'has closed its link' : 'has gone away');
     peers.delete(from);
-    // Only a window, which can be polled, is waited for while it loads its next page.
-    const isExpectedBack = poll && !forGood;
+    const isExpectedBack = isReloadable && !forGood;
     if (peers.size) invalidateQueue(context, { cause });
-    else if (isBroadcast) lifecycle.enter('deserted', cause);
-    else lifecycle.enter(isExpectedBack ? 'starting' : 'abandoned', cause);
+    else if (isBroadcast) lifecycle.enter('empty', cause);
+    else lifecycle.enter(isExpectedBack ? 'starting' : 'detached', cause);
     session.dropCommands(from, cause);
     session.review(true, cause);
   }

@@ -1,7 +1,7 @@
 // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
 
 import type { Relay } from '../../bus/wiring.js';
-import { releaseAtExit } from '../routing/causes.js';
+import { onExit } from '../routing/causes.js';
 import { Stage, type Member } from '../routing/members.js';
 import { closed } from '../wire/errors.js';
 import { attempt, invalidateQueue, type Context } from './carrier.js';
@@ -30,9 +30,9 @@ const STATES = {
   gathering: { stage: Stage.Listening, status: 'open', isAttached: true },
   open: { stage: Stage.Open, status: 'open', isAttached: true },
   /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
-  deserted: { stage: Stage.Open, status: 'waiting', isAttached: true },
+  empty: { stage: Stage.Open, status: 'waiting', isAttached: true },
   /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
-  abandoned: { stage: Stage.Waiting, status: 'waiting', isAttached: false },
+  detached: { stage: Stage.Waiting, status: 'waiting', isAttached: false },
   /** By `close`, the signal, or the end of an endpoint that is not made again. No state follows it. */
   closed: { stage: Stage.Open, status: 'closed', isAttached: false },
 } satisfies Record<string, Meaning>;
@@ -71,7 +71,7 @@ export function createLifecycle(context: Context, { member, relay, onStatus, onE
   function attach(): void {
     members.add(member);
     stops = member.outgoing!.map((pattern) => bus.relay(pattern, relay));
-    stops.push(releaseAtExit());
+    stops.push(onExit(() => hub.queue.sendBeforeExit()));
   }
 
   function detach(): void {

@@ -57,36 +57,42 @@ export class Outbox {
     this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
   }
 
-  /** Sends what was thrown. If that can't be sent even without its cause, the error that says so goes in its place. */
-  sendFailure(head: Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>, thrown: unknown): void {
-    const send = (message: Rejection | Abort): void => this.sendFollowUp({ message, name: head.name });
+  /** Sends what was thrown. If that can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
+  sendFailure(head: Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>, thrown: unknown, moved?: object[]): void {
+    const { kind, from, to, call, name } = head;
+    const sendBare = (value: unknown): void =>
+      this.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
     try {
-      send({ ...head, failure: toFailure(thrown) });
+      this.sendFollowUp({ message: { ...head, failure: toFailure(thrown) }, name, moved });
     } catch {
-      const { kind, from, to, call, name } = head;
       try {
-        send({ kind, from, to, call, name, failure: toFailure(thrown, true) });
+        sendBare(thrown);
       } catch (error) {
-        attempt(this.context, () => send({ kind, from, to, call, name, failure: toFailure(error, true) }));
+        attempt(this.context, () => sendBare(error));
       }
     }
   }
 
-  /** Posts a letter whose turn has come. */
-  post({ message, name, values, moved }: Letter): void {
+  /** Posts a letter that the queue has let go. */
+  post(letter: Letter): void {
     const { hub, carrier } = this.context;
     hub.flush();
     // This doesn't use `sending`, which avoids a closure for each message.
     try {
-      carrier.post(message, moved ?? (values && carrier.toMove?.(name, values)));
+      carrier.post(letter.message, this.toMove(letter));
     } catch (cause) {
-      throw unsendable(name, cause);
+      throw unsendable(letter.name, cause);
     }
   }
 
-  snapshot<Copied>(name: string, value: Copied, values?: unknown[]): Snapshot<Copied> {
-    const { carrier } = this.context;
-    return sending(name, () => carrier.copy(value, (values && carrier.toMove?.(name, values)) ?? []));
+  /** Copies a letter's message, or the payload of a command that has no message yet. */
+  snapshot<Copied>(value: Copied, about: Omit<Letter, 'message'>): Snapshot<Copied> {
+    return sending(about.name, () => this.context.carrier.copy(value, this.toMove(about) ?? []));
+  }
+
+  private toMove({ name, values, moved }: Omit<Letter, 'message'>): object[] | undefined {
+    if (moved || !values) return moved;
+    return this.context.carrier.toMove?.(name, values);
   }
 }
 
@@ -109,13 +115,13 @@ class LetterItem implements Item {
   }
 
   /** The peer of a command in flight is there already, so a follow-up waits only in order not to overtake an event. */
-  obstacle(): Obstacle | undefined {
+  plan(): Obstacle | undefined {
     return this.outbox.queuedEvents > 0 && this.outbox.expectsPeer ? 'peer' : undefined;
   }
 
   keep(): void {
-    const { message, name, values } = this.letter;
-    const [copy, moved] = this.outbox.snapshot(name, message, values);
+    const { message, name } = this.letter;
+    const [copy, moved] = this.outbox.snapshot(message, this.letter);
     this.letter = { message: copy, name, moved };
     this.isKept = true;
   }
@@ -128,7 +134,7 @@ class LetterItem implements Item {
 }
 
 class EventItem extends LetterItem {
-  override obstacle(): Obstacle | undefined {
+  override plan(): Obstacle | undefined {
     return this.outbox.expectsPeer ? 'peer' : undefined;
   }
 

@@ -10,6 +10,7 @@ import { ANYONE, type Id } from '../wire/protocol.js';
 import { isObject } from '../wire/reader.js';
 import { invalidateQueue, tell, type Context } from './carrier.js';
 import type { Outbox } from './outbox.js';
+import { startWatchdog } from './watchdog.js';
 
 interface Sent {
   call: number;
@@ -19,8 +20,8 @@ interface Sent {
   reply: Reply | undefined;
   sender: Sender | undefined;
   isRecalled: boolean;
-  /** Runs from an abort until its answer, on a link that has `terminateAfter`. */
-  watchdog: ReturnType<typeof setTimeout> | undefined;
+  /** There from an abort until its answer, on a link that has `terminateAfter`. */
+  stopWatchdog: (() => void) | undefined;
 }
 
 export class SentCommands {
@@ -36,7 +37,7 @@ export class SentCommands {
     const { id, label } = this.context;
     this.count++;
     const call = this.count;
-    const sent: Sent = { call, name, peer, reply, sender: by, isRecalled: false, watchdog: undefined };
+    const sent: Sent = { call, name, peer, reply, sender: by, isRecalled: false, stopWatchdog: undefined };
     this.pending.set(call, sent);
     peer.load = (peer.load ?? 0) + 1;
     reply.sentTo = label;
@@ -102,7 +103,7 @@ export class SentCommands {
   /** Frees a command's place, and gives whoever still waits for it. */
   private finish(sent: Sent): Reply | undefined {
     if (!this.pending.delete(sent.call)) return undefined;
-    if (sent.watchdog) clearTimeout(sent.watchdog);
+    sent.stopWatchdog?.();
     sent.peer.load!--;
     return sent.reply;
   }
@@ -110,8 +111,9 @@ export class SentCommands {
   private refill(): void {
     const { concurrency } = this.context.carrier;
     if (!concurrency) return;
-    const { peers } = this.outbox.member;
-    this.context.hub.queue.refill(() => [...peers.values()].every(({ load = 0 }) => load >= concurrency));
+    const { member } = this.outbox;
+    const isFull = (): boolean => [...member.peers.values()].every(({ load = 0 }) => load >= concurrency);
+    this.context.hub.queue.refill(member, isFull);
   }
 
   private abort(sent: Sent, reason: unknown): void {
@@ -121,7 +123,7 @@ export class SentCommands {
     sent.reply = undefined;
     // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
     if (!concurrency && !watchdog) this.finish(sent);
-    if (watchdog) sent.watchdog = setTimeout(() => watchdog.terminate(this.stuck(sent)), watchdog.milliseconds);
+    if (watchdog) sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
     this.sendAbort(sent, reason);
     const hasTimedOut = (reason as { code?: unknown } | undefined)?.code === 'TIMEOUT';
     if (!hasTimedOut || sent.peer.isSilent) return;

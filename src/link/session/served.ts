@@ -47,7 +47,7 @@ export class ServedCommands {
     }
   }
 
-  /** Nobody waits for the answer to an abort, but it shows the sender that this side is alive, and has a free place. */
+  /** An abort is answered by an empty error. Nobody reads that, but it shows the sender that this side is alive, and has a free place. */
   abort(message: Abort): void {
     const { from, to, call, name, failure } = message;
     const served = this.lookUp(message);
@@ -114,8 +114,8 @@ export class ServedCommands {
     };
   }
 
-  private sendError({ peerId, call, name, returned }: Served, error: unknown): void {
-    this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error);
+  private sendError({ peerId, call, name, returned, moved }: Served, error: unknown): void {
+    this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error, moved);
   }
 }
 

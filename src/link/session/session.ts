@@ -1,7 +1,7 @@
 // A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../../bus/wiring.js';
-import { checkHandler } from '../../core/checks.js';
+import { checkHandler, expected } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
 import { noteDeparture } from '../routing/explain.js';
 import { createFilter, type Filter } from '../routing/filter.js';
@@ -31,8 +31,8 @@ export interface Session {
   receive(message: Message): void;
   /** Ends the commands in flight with one peer, or with every peer, in both directions. */
   dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void;
-  /** Tells the hub that the link's state or peers have changed. `isClosing` says that it has lost a peer. */
-  review(isClosing?: boolean, cause?: unknown): void;
+  /** Tells the hub that the link's state or peers have changed. `isLoss` says that it has lost a peer. */
+  review(isLoss?: boolean, cause?: unknown): void;
   close(cause?: unknown): void;
 }
 
@@ -43,6 +43,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   const outgoing = readList('outgoing', options.outgoing);
   const incoming = readList('incoming', options.incoming);
   if (onStatus) checkHandler(onStatus, 'onStatus');
+  if (signal && !signal.addEventListener) throw expected('the signal to be an AbortSignal', signal);
   const id = newId();
   const hub = hubOf(bus);
   const context: Context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
@@ -55,6 +56,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     outgoing,
     incoming,
     concurrency: carrier.concurrency,
+    isJson: carrier.isJson,
     state: Stage.Waiting,
     status: 'waiting',
     peers: new Map(),
@@ -70,7 +72,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     offer: carrier.offer,
     call: (peer, name, payload, reply, hops, moved, by) => sent.call(peer, name, payload, reply, hops, moved, by),
     recall: () => sent.recall(),
-    snapshot: (name, payload) => outbox.snapshot(name, payload, [payload]),
+    snapshot: (name, payload) => outbox.snapshot(payload, { name, values: [payload] }),
     ask: (name, stamp, requestId) => tell(context, { kind: 'want', from: id, name, stamp, requestId }),
     answer: (name, args, stamp) =>
       attempt(context, () => outbox.sendEvent({ kind: 'value', from: id, name, args, stamp })),
@@ -111,14 +113,14 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     served.drop(peerId, cause, tellsPeer);
   }
 
-  function review(isClosing?: boolean, cause?: unknown): void {
+  function review(isLoss?: boolean, cause?: unknown): void {
     // A guest is offered to nobody, and nothing waits for it.
-    if (!carrier.guest) hub.review(isClosing, cause);
+    if (!carrier.guest) hub.review(isLoss, cause);
   }
 
   function close(cause?: unknown): void {
     // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
-    if (lifecycle.isAttached) hub.queue.flush(member);
+    if (lifecycle.isAttached) hub.queue.sendBeforeClose(member);
     if (lifecycle.state === 'closed') return;
     lifecycle.enter('closed', cause);
     carrier.stop();

@@ -82,5 +82,6 @@ export function linkSocket(
     isPersistent: true,
     open: () => adapterOf(make()),
     copy: copyAsJson,
+    isJson: true,
   });
 }

@@ -120,5 +120,6 @@ export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions
     guest: { peer },
     open: () => adapterOf(wiring, socket, limits, heartbeat),
     copy: copyAsJson,
+    isJson: true,
   });
 }

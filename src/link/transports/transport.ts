@@ -3,7 +3,7 @@
 import { toFrame } from '../wire/frames.js';
 import type { Message } from '../wire/messages.js';
 
-/** Your own way to another realm, for `link`. It must keep frames whole and in order. */
+/** Your own way to another realm, for `link`. It must keep frames whole and in order, and deliver them later. */
 export interface Transport {
   /** Sends a frame. `transfer` lists what in it may be moved instead of copied. */
   post(frame: unknown[], transfer?: object[]): void;
@@ -41,6 +41,8 @@ export interface Adapter {
   isBroadcast?: boolean;
   /** Where nothing tells of the other side's end, this looks, and calls `end`. */
   poll?(): void;
+  /** The other side is a window, which is waited for while it loads its next page. */
+  isReloadable?: boolean;
   /** Only a Web Lock can tell that a peer has gone. */
   needsLocks?: boolean;
   /**

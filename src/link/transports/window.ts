@@ -35,6 +35,7 @@ export function windowAdapter(target: Window, origin = ''): Adapter {
   let hasHeard = false;
   let look: (() => void) | undefined;
   return {
+    isReloadable: true,
     poll: () => look?.(),
     post(message, moved) {
       if (!hasHeard && isElsewhere(target, origin)) return;

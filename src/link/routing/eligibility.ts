@@ -1,0 +1,85 @@
+// Which links a command may take. As a rule that is every link whose `outgoing` lets it out, also one made since.
+//
+// But a link that replaces a closed link may belong to the next user. So a command that waited for a link which then
+// closed is *restricted*: it takes only older links, and no way through them that may lead back to a newer one.
+
+import { MAX_HOPS } from '../wire/protocol.js';
+import { ECHO_FREE_DISTANCE, waysToHandlers, type Way } from './choice.js';
+import type { Candidate } from './family.js';
+import { Stage, type Member } from './members.js';
+
+interface Wait {
+  /** The links that might have taken the command while it waited. */
+  awaited: Set<Member>;
+  /** Whether a peer offered the command, so that it waited only for a place or for its order. */
+  hadHandler: boolean;
+}
+
+interface Restriction {
+  olderLinks: Member[];
+  /** Whether a distant offer may be an echo: of the closed link's offer, or of a newer link's. */
+  fearsEchoes: boolean;
+}
+
+const linksOf = (candidates: Candidate[]): Member[] => candidates.map(({ member }) => member);
+
+export class Eligibility {
+  /** The links of `candidates`. */
+  links: Member[];
+  private readonly linksAtSend: Member[];
+  private wait: Wait | undefined = undefined;
+  private restriction: Restriction | undefined = undefined;
+
+  constructor(public candidates: Candidate[]) {
+    this.links = linksOf(candidates);
+    this.linksAtSend = this.links;
+  }
+
+  get isRestricted(): boolean {
+    return this.restriction !== undefined;
+  }
+
+  /** Called whenever the command is found to have to wait. */
+  noteWait(): void {
+    const offering = linksOf(waysToHandlers(this.candidates));
+    this.wait ??= { awaited: new Set(), hadHandler: false };
+    this.wait.hadHandler = offering.length > 0;
+    for (const member of this.links) {
+      if (member.state < Stage.Open || offering.includes(member)) this.wait.awaited.add(member);
+    }
+  }
+
+  /** `found` are the links that let the command out now, and `routes` are all the links that have not closed. */
+  update(found: Candidate[], routes: Set<Member>): void {
+    const { wait } = this;
+    if (wait && !this.restriction && [...wait.awaited].some((member) => !routes.has(member))) {
+      // A pool's jobs may go to a worker that joined before the old one closed. A command that has never had a handler
+      // is stricter, since a program may well make the next user's link just before it closes the last user's.
+      const olderLinks = wait.hadHandler ? this.links : this.linksAtSend;
+      this.restriction = { olderLinks, fearsEchoes: wait.hadHandler };
+    }
+    const { restriction } = this;
+    this.candidates = restriction ? found.filter(({ member }) => restriction.olderLinks.includes(member)) : found;
+    this.links = linksOf(this.candidates);
+    if (restriction && this.candidates.length < found.length) restriction.fearsEchoes = true;
+  }
+
+  permits({ member, distance, isGateway }: Way): boolean {
+    if (!this.restriction) return true;
+    // Another tab that waits for its socket may be signing in as the next user at this moment.
+    if (isGateway && member.isBroadcast) return false;
+    if (distance <= ECHO_FREE_DISTANCE) return true;
+    // The closed link made this bus a gateway at distance 1, and the echo of that may still be about.
+    return !this.restriction.fearsEchoes && (!isGateway || distance <= 1 + ECHO_FREE_DISTANCE);
+  }
+
+  /** Whether the command may wait for more tabs to answer on a channel. A tab that is alone may stay so for ever. */
+  mayAwaitTabs({ state, peers }: Member): boolean {
+    return state === Stage.Listening && (!this.restriction || peers.size > 0);
+  }
+
+  /** The count of hops to send. A restricted command has just enough left for its way, so that no hub can divert it. */
+  hopsFor({ distance }: Way, hops: number): number {
+    return this.restriction ? Math.max(hops, MAX_HOPS - 1 - distance) : hops;
+  }
+}
