@@ -1553,6 +1553,7 @@ var exported = (function (exports) {
         line.places++;
         return line.places;
     }
+    const isEventUnderWay = () => sharedLine().current !== undefined;
     function mayLeaveBy(member, { origin, name, passed, isPiped }) {
         var _a, _b;
         if (passed === null || passed === void 0 ? void 0 : passed.has(member))
@@ -1700,30 +1701,6 @@ var exported = (function (exports) {
         return bus.on(name, (...args) => wiring.gate(name, args, { heard: new Set() }), { priority: Infinity });
     }
 
-    // The errors that links make.
-    /** How many events may wait for one link, and how many commands for all the links of a bus. */
-    const QUEUE_LIMIT = 10000;
-    const messageOf = (cause) => { var _a; return String((_a = cause === null || cause === void 0 ? void 0 : cause.message) !== null && _a !== void 0 ? _a : cause); };
-    /** `what` is what had yet to happen. */
-    function closed(what, cause) {
-        const message = `The link closed before ${what}`;
-        if (cause === undefined)
-            return new BusError('CLOSED', message);
-        return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
-    }
-    const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
-    const overflow = (name) => new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`);
-    const unsendable = (name, cause) => new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
-    /** Runs `action`, and puts the name into what it throws, such as the error for a value that can't be cloned. */
-    function sending(name, action) {
-        try {
-            return action();
-        }
-        catch (cause) {
-            throw unsendable(name, cause);
-        }
-    }
-
     // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
     const EVERY_NAME = '**';
     function gatewaysOf({ gateways, offers }) {
@@ -1834,6 +1811,7 @@ var exported = (function (exports) {
         }
         return ways;
     }
+    const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
     const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
     function hasRoom(way, hops) {
         var _a;
@@ -1852,7 +1830,9 @@ var exported = (function (exports) {
     /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
     function bestFreeWay(all, hops) {
         const ways = withoutSilent(all, hops);
-        const nearest = ways.reduce((least, way) => Math.min(least, way.distance), Infinity);
+        let nearest = Infinity;
+        for (const way of ways)
+            nearest = Math.min(nearest, way.distance);
         // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
         const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
         let best;
@@ -1862,6 +1842,30 @@ var exported = (function (exports) {
                 best = way;
         }
         return best;
+    }
+
+    // The errors that links make.
+    /** How many events may wait for one link, and how many commands for all the links of a bus. */
+    const QUEUE_LIMIT = 10000;
+    const messageOf = (cause) => { var _a; return String((_a = cause === null || cause === void 0 ? void 0 : cause.message) !== null && _a !== void 0 ? _a : cause); };
+    /** `what` is what had yet to happen. */
+    function closed(what, cause) {
+        const message = `The link closed before ${what}`;
+        if (cause === undefined)
+            return new BusError('CLOSED', message);
+        return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
+    }
+    const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
+    const overflow = (name) => new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`);
+    const unsendable = (name, cause) => new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
+    /** Runs `action`, and puts the name into what it throws, such as the error for a value that can't be cloned. */
+    function sending(name, action) {
+        try {
+            return action();
+        }
+        catch (cause) {
+            throw unsendable(name, cause);
+        }
     }
 
     // Which links a command may take. As a rule that is every link whose `outgoing` lets it out, also one made since.
@@ -1982,16 +1986,19 @@ var exported = (function (exports) {
     const MAX_TRIES = 16;
     /** A hub beyond this many links gives up after one gateway has failed it. If all hubs tried all, a ring would take ages. */
     const MAX_SEARCHING_HOPS = 2;
+    function takeTurn(dispatcher, { offer }) {
+        dispatcher.turns++;
+        offer.turn = dispatcher.turns;
+    }
     class Command {
-        constructor(dispatcher, request, candidates) {
+        /** `taken` is the way by which the command has left already, if it has. */
+        constructor(dispatcher, request, candidates, taken) {
             this.dispatcher = dispatcher;
             this.request = request;
             this.place = nextPlace();
             this.waitsFor = undefined;
-            this.step = 'nowhere';
             /** True until it has waited or come back. Until then its links are as the hub has just found them. */
             this.isFresh = true;
-            this.tries = 0;
             /** The peers that have returned it, each with its offers of that time. A peer gets another try once they change. */
             this.refusals = undefined;
             /** A gateway has returned it, and still claims to be a gateway for it. */
@@ -2002,6 +2009,9 @@ var exported = (function (exports) {
             this.isRecalling = false;
             this.cancelCall = undefined;
             this.cancellation = undefined;
+            this.step = taken !== null && taken !== void 0 ? taken : 'nowhere';
+            this.tries = taken ? 1 : 0;
+            this.payload = new Payload(request.payload);
             this.eligibility = new Eligibility(candidates);
         }
         get links() {
@@ -2033,7 +2043,7 @@ var exported = (function (exports) {
             this.isFresh = false;
             eligibility.noteWait();
             try {
-                this.request.payload.copyFor(toHandlers.length ? toHandlers : eligibility.candidates);
+                this.payload.copyFor(toHandlers.length ? toHandlers : eligibility.candidates);
             }
             catch (error) {
                 this.dispatcher.waitingCommands.delete(this);
@@ -2067,9 +2077,9 @@ var exported = (function (exports) {
             const { request } = this;
             request.reply.sentTo = undefined;
             if (returned)
-                request.payload = new Payload(returned.payload);
+                this.payload = new Payload(returned.payload);
             // The user may have changed a payload that was never copied, so it can't be sent a second time.
-            else if (!request.payload.isCopied && !request.source)
+            else if (!this.payload.isCopied && !request.source)
                 return this.refuse();
             if (!this.isRecalling)
                 this.noteRefusal(this.step);
@@ -2137,9 +2147,10 @@ var exported = (function (exports) {
         }
         mayTake(way) {
             var _a;
-            const isInReach = this.request.hops + way.distance < MAX_HOPS;
             const hasRefused = ((_a = this.refusals) === null || _a === void 0 ? void 0 : _a.get(way.peer)) === way.peer.offers;
-            return isInReach && !hasRefused && this.tries < MAX_TRIES && this.eligibility.permits(way);
+            if (hasRefused || this.tries >= MAX_TRIES)
+                return false;
+            return isInReach(way, this.request.hops) && this.eligibility.permits(way);
         }
         /** A bus's own command is meant for a peer: a tab may ask the others for what it goes on to serve itself. */
         hasLocalHandler() {
@@ -2173,27 +2184,26 @@ var exported = (function (exports) {
             }
         }
         call(way) {
-            const { member, peer, name, offer } = way;
-            const { dispatcher, eligibility } = this;
-            const { payload, reply, hops } = this.request;
+            const { member, peer, name } = way;
+            const { dispatcher, eligibility, payload } = this;
+            const { reply, hops } = this.request;
             // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
             if (peer.id === ANYONE && this.links.length > 1)
                 payload.copyFor([way]);
             const [value, moved] = payload.forLink(member);
-            dispatcher.turns++;
-            offer.turn = dispatcher.turns;
+            takeTurn(dispatcher, way);
             return member.call(peer, name, value, reply, eligibility.hopsFor(way, hops), moved, this);
         }
         serve() {
-            const { bus, name, payload, reply } = this.request;
-            const [value] = payload.truest();
+            const { bus, name, reply } = this.request;
+            const [value] = this.payload.truest();
             reply.sentTo = 'local';
             return bus.serve(name, value, reply);
         }
         refuse() {
             var _a, _b;
-            const { bus, name, payload, reply, source } = this.request;
-            const [value, moved] = payload.truest();
+            const { bus, name, reply, source } = this.request;
+            const [value, moved] = this.payload.truest();
             if (reply.receipt)
                 Object.assign(reply.receipt, { returned: { payload: value }, moved });
             // The reasons name this bus's links, which are no business of a peer's.
@@ -2202,6 +2212,64 @@ var exported = (function (exports) {
         }
     }
     const obstacleOn = (ways) => ways.some(({ member }) => member.state >= 2 /* Stage.Listening */) ? 'room' : 'peer';
+
+    // Sets a command going. Most commands go straight to a free peer, and never wait or come back. Those avoid the queue and
+    // the making of a `Command`, which together would cost a sixth of a round trip.
+    /** Stands in for the `Command` of one that has left at once, and makes that `Command` if it is needed after all. */
+    class Shortcut {
+        constructor(dispatcher, request, way) {
+            this.dispatcher = dispatcher;
+            this.request = request;
+            this.way = way;
+            this.command = undefined;
+        }
+        takeBack(returned) {
+            this.toCommand().takeBack(returned);
+        }
+        wantsBack() {
+            return this.toCommand().wantsBack();
+        }
+        toCommand() {
+            var _a;
+            (_a = this.command) !== null && _a !== void 0 ? _a : (this.command = new Command(this.dispatcher, this.request, [this.way], this.way));
+            return this.command;
+        }
+    }
+    function sendAtOnce(dispatcher, request, way) {
+        const { payload, reply, hops } = request;
+        const shortcut = new Shortcut(dispatcher, request, way);
+        if (reply.receipt)
+            reply.receipt.onRecall = () => shortcut.toCommand().recall();
+        takeTurn(dispatcher, way);
+        const cancelCall = way.member.call(way.peer, way.name, payload, reply, hops, undefined, shortcut);
+        return (reason) => {
+            var _a;
+            cancelCall(reason);
+            (_a = shortcut.command) === null || _a === void 0 ? void 0 : _a.cancel(reason);
+        };
+    }
+    function sendByQueue(dispatcher, request, candidates) {
+        const { queue } = dispatcher.hub;
+        const { receipt } = request.reply;
+        const command = new Command(dispatcher, request, candidates);
+        if (receipt)
+            receipt.onRecall = () => command.recall();
+        if (!enqueueAmongOlderLinks(queue, command))
+            queue.add(command);
+        return (reason) => command.cancel(reason);
+    }
+    /** It gives nothing if no link lets the command out. */
+    function dispatchCommand(dispatcher, request) {
+        const { routes, queue } = dispatcher.hub;
+        const { bus, name, source, hops } = request;
+        const candidates = candidatesFor(routes, bus, name, source);
+        if (!candidates.length)
+            return undefined;
+        const way = queue.isClear() ? bestFreeWay(waysToHandlers(candidates), hops) : undefined;
+        if (way && isInReach(way, hops))
+            return sendAtOnce(dispatcher, request, way);
+        return sendByQueue(dispatcher, request, candidates);
+    }
 
     // Says why no link took a command.
     /** A hub of many tabs sees links come and go without end. */
@@ -2357,6 +2425,10 @@ var exported = (function (exports) {
             if (this.held.length)
                 this.run();
         }
+        /** Whether any item that has no obstacle would leave at once. */
+        isClear() {
+            return !this.isStale && !this.isRunning && this.held.length === 0 && !isEventUnderWay();
+        }
         remove(item) {
             item.waitsFor = undefined;
             this.blocked.delete(item);
@@ -2507,6 +2579,7 @@ var exported = (function (exports) {
     function createHub({ routes = new Set(), guests = new Set(), waiting = new Set() } = {}) {
         const queue = new Queue();
         let hasNewOffers = false;
+        let isReconsiderDue = false;
         let grace;
         /** Whether several commands wait for both a link that has had an answer and a link that has had none yet. */
         function isPoolForming() {
@@ -2537,6 +2610,9 @@ var exported = (function (exports) {
         /** After a change of handlers or offers, a command that waits here or at a peer may have a better way. */
         function reconsider() {
             var _a;
+            if (!isReconsiderDue)
+                return;
+            isReconsiderDue = false;
             hub.flush();
             queue.advance();
             for (const member of [...routes])
@@ -2549,23 +2625,13 @@ var exported = (function (exports) {
             queue,
             waiting,
             admits: (bus, name, { via, serial }) => !via || isNewAt(bus, via, serial, name),
-            request(bus, name, payload, reply, source, hops = 0) {
-                const candidates = candidatesFor(routes, bus, name, source);
-                if (!candidates.length)
-                    return undefined;
-                const request = { bus, name, payload: new Payload(payload), reply, source, hops };
-                const command = new Command(dispatcher, request, candidates);
-                if (reply.receipt)
-                    reply.receipt.onRecall = () => command.recall();
-                if (!enqueueAmongOlderLinks(queue, command))
-                    queue.add(command);
-                return (reason) => command.cancel(reason);
-            },
+            request: (bus, name, payload, reply, source, hops = 0) => dispatchCommand(dispatcher, { bus, name, payload, reply, source, hops }),
             explain: (bus, name) => explain(hub, bus, name),
             changed() {
-                if (!hasNewOffers)
-                    queueMicrotask(reconsider);
                 hasNewOffers = true;
+                isReconsiderDue = true;
+                // Each change asks for a microtask of its own, because fake timers may drop the one that was asked for before.
+                queueMicrotask(reconsider);
             },
             flush() {
                 if (!hasNewOffers)
@@ -3069,13 +3135,14 @@ var exported = (function (exports) {
                 return;
             if (message.kind === 'progress')
                 return (_a = sent.reply) === null || _a === void 0 ? void 0 : _a.progress(message.value);
+            const { sender } = sent;
             const reply = this.finish(sent);
             // This comes first, because settling may run the user's code, whose own commands must not take the free place.
             this.refill();
             if (message.kind === 'result')
                 reply === null || reply === void 0 ? void 0 : reply.resolve(message.value);
-            else if (reply && sent.sender && isObject(message.returned))
-                sent.sender.takeBack(message.returned);
+            else if (reply && sender && isObject(message.returned))
+                sender.takeBack(message.returned);
             else
                 reply === null || reply === void 0 ? void 0 : reply.reject(fromFailure(message.failure));
         }
@@ -3095,9 +3162,10 @@ var exported = (function (exports) {
             const sent = this.pending.get(call);
             if (!sent)
                 return;
+            const { sender } = sent;
             const reply = this.finish(sent);
-            if (reply && sent.sender)
-                sent.sender.takeBack();
+            if (reply && sender)
+                sender.takeBack();
             else
                 reply === null || reply === void 0 ? void 0 : reply.reject(noHandler(sent.name));
         }
@@ -3129,7 +3197,11 @@ var exported = (function (exports) {
                 return undefined;
             (_a = sent.stopWatchdog) === null || _a === void 0 ? void 0 : _a.call(sent);
             sent.peer.load--;
-            return sent.reply;
+            const { reply } = sent;
+            // V8 keeps a Map's outgrown tables until its next full collection. This avoids keeping whole commands with them.
+            sent.reply = undefined;
+            sent.sender = undefined;
+            return reply;
         }
         refill() {
             const { concurrency } = this.context.carrier;

@@ -51,6 +51,15 @@ test('a handler is known to the peer before any event that is triggered after it
   expect(await net.outcome(sent)).toBe('done');
 });
 
+test('a new handler is offered, although fake timers have dropped the microtask of an earlier one', async () => {
+  const net = createNetwork();
+  const { a, b } = await net.linkedPair();
+  vi.spyOn(globalThis, 'queueMicrotask').mockImplementationOnce(() => {});
+  for (const name of ['one', 'two']) b.handle(name, () => name);
+  await net.settle();
+  expect(await net.outcome(a.send('two'))).toBe('two');
+});
+
 test('an error keeps its name, message, stack and code; other thrown values stay what they are', async () => {
   const net = createNetwork();
   const { a, b } = await net.linkedPair();

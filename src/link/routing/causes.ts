@@ -16,6 +16,8 @@ export function nextPlace(): number {
   return line.places;
 }
 
+export const isEventUnderWay = (): boolean => sharedLine().current !== undefined;
+
 function mayLeaveBy(member: Member, { origin, name, passed, isPiped }: LinkTrail): boolean {
   if (passed?.has(member)) return false;
   // A pipe may lead to any link, and an event that began on a bus of 0.1.0 doesn't tell where.

@@ -48,6 +48,8 @@ export function waysToGateways(candidates: Candidate[]): Way[] {
   return ways;
 }
 
+export const isInReach = ({ distance }: Way, hops: number): boolean => hops + distance < MAX_HOPS;
+
 const loadOf = ({ peer }: Way): number => peer.load ?? 0;
 
 function hasRoom(way: Way, hops: number): boolean {
@@ -69,7 +71,8 @@ function withoutSilent(ways: Way[], hops: number): Way[] {
 /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
 export function bestFreeWay(all: Way[], hops: number): Way | undefined {
   const ways = withoutSilent(all, hops);
-  const nearest = ways.reduce((least, way) => Math.min(least, way.distance), Infinity);
+  let nearest = Infinity;
+  for (const way of ways) nearest = Math.min(nearest, way.distance);
   // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
   const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
   let best: Way | undefined;

@@ -5,9 +5,9 @@ import { noHandler } from '../../bus/error.js';
 import type { Cancel, Wiring } from '../../bus/wiring.js';
 import { overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
-import { ANYONE, MAX_HOPS } from '../wire/protocol.js';
+import { ANYONE } from '../wire/protocol.js';
 import { nextPlace } from './causes.js';
-import { bestFreeWay, waysToGateways, waysToHandlers, type Way } from './choice.js';
+import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
 import { candidatesFor, isHandled, type Candidate } from './family.js';
 import { Stage, type Hub, type LinkReply, type Member, type Peer, type Sender } from './members.js';
@@ -23,7 +23,7 @@ const MAX_SEARCHING_HOPS = 2;
 export interface Request {
   bus: Wiring;
   name: string;
-  payload: Payload;
+  payload: unknown;
   reply: LinkReply;
   /** The link that brought the command, if one did. */
   source: Member | undefined;
@@ -40,17 +40,23 @@ export interface Dispatcher {
   turns: number;
 }
 
+export function takeTurn(dispatcher: Dispatcher, { offer }: Way): void {
+  dispatcher.turns++;
+  offer.turn = dispatcher.turns;
+}
+
 /** A peer to go to, an obstacle to wait at, a handler that the bus has gained meanwhile, or the reason to fail. */
 type Step = Way | Obstacle | 'local' | 'nowhere' | 'overflow';
 
 export class Command implements Item, Sender {
   readonly place = nextPlace();
   waitsFor: Item['waitsFor'] = undefined;
-  private step: Step = 'nowhere';
+  private step: Step;
+  private payload: Payload;
   private readonly eligibility: Eligibility;
   /** True until it has waited or come back. Until then its links are as the hub has just found them. */
   private isFresh = true;
-  private tries = 0;
+  private tries: number;
   /** The peers that have returned it, each with its offers of that time. A peer gets another try once they change. */
   private refusals: Map<Peer, Peer['offers']> | undefined = undefined;
   /** A gateway has returned it, and still claims to be a gateway for it. */
@@ -62,11 +68,16 @@ export class Command implements Item, Sender {
   private cancelCall: Cancel | undefined = undefined;
   private cancellation: { reason: unknown } | undefined = undefined;
 
+  /** `taken` is the way by which the command has left already, if it has. */
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly request: Request,
     candidates: Candidate[],
+    taken?: Way,
   ) {
+    this.step = taken ?? 'nowhere';
+    this.tries = taken ? 1 : 0;
+    this.payload = new Payload(request.payload);
     this.eligibility = new Eligibility(candidates);
   }
 
@@ -99,7 +110,7 @@ export class Command implements Item, Sender {
     this.isFresh = false;
     eligibility.noteWait();
     try {
-      this.request.payload.copyFor(toHandlers.length ? toHandlers : eligibility.candidates);
+      this.payload.copyFor(toHandlers.length ? toHandlers : eligibility.candidates);
     } catch (error) {
       this.dispatcher.waitingCommands.delete(this);
       throw error;
@@ -127,9 +138,9 @@ export class Command implements Item, Sender {
   takeBack(returned?: Returned): void {
     const { request } = this;
     request.reply.sentTo = undefined;
-    if (returned) request.payload = new Payload(returned.payload);
+    if (returned) this.payload = new Payload(returned.payload);
     // The user may have changed a payload that was never copied, so it can't be sent a second time.
-    else if (!request.payload.isCopied && !request.source) return this.refuse();
+    else if (!this.payload.isCopied && !request.source) return this.refuse();
     if (!this.isRecalling) this.noteRefusal(this.step as Way);
     this.isRecalling = false;
     this.requeue();
@@ -190,9 +201,9 @@ export class Command implements Item, Sender {
   }
 
   private mayTake(way: Way): boolean {
-    const isInReach = this.request.hops + way.distance < MAX_HOPS;
     const hasRefused = this.refusals?.get(way.peer) === way.peer.offers;
-    return isInReach && !hasRefused && this.tries < MAX_TRIES && this.eligibility.permits(way);
+    if (hasRefused || this.tries >= MAX_TRIES) return false;
+    return isInReach(way, this.request.hops) && this.eligibility.permits(way);
   }
 
   /** A bus's own command is meant for a peer: a tab may ask the others for what it goes on to serve itself. */
@@ -224,27 +235,26 @@ export class Command implements Item, Sender {
   }
 
   private call(way: Way): Cancel {
-    const { member, peer, name, offer } = way;
-    const { dispatcher, eligibility } = this;
-    const { payload, reply, hops } = this.request;
+    const { member, peer, name } = way;
+    const { dispatcher, eligibility, payload } = this;
+    const { reply, hops } = this.request;
     // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
     if (peer.id === ANYONE && this.links.length > 1) payload.copyFor([way]);
     const [value, moved] = payload.forLink(member);
-    dispatcher.turns++;
-    offer.turn = dispatcher.turns;
+    takeTurn(dispatcher, way);
     return member.call(peer, name, value, reply, eligibility.hopsFor(way, hops), moved, this);
   }
 
   private serve(): Cancel | undefined {
-    const { bus, name, payload, reply } = this.request;
-    const [value] = payload.truest();
+    const { bus, name, reply } = this.request;
+    const [value] = this.payload.truest();
     reply.sentTo = 'local';
     return bus.serve(name, value, reply);
   }
 
   private refuse(): void {
-    const { bus, name, payload, reply, source } = this.request;
-    const [value, moved] = payload.truest();
+    const { bus, name, reply, source } = this.request;
+    const [value, moved] = this.payload.truest();
     if (reply.receipt) Object.assign(reply.receipt, { returned: { payload: value }, moved });
     // The reasons name this bus's links, which are no business of a peer's.
     const reasons = source ? '' : (bus.explain?.(name) ?? this.dispatcher.hub.explain(bus, name));

@@ -1,14 +1,13 @@
 // The hub joins all the links of a bus and its children. It owns their queue, opens them, and keeps their offers current.
 
 import type { Wiring } from '../../bus/wiring.js';
-import { adoptWaiters, enqueueAmongOlderLinks, takeOver } from '../earlier-releases.js';
-import { Command, type Dispatcher } from './command.js';
+import { adoptWaiters, takeOver } from '../earlier-releases.js';
+import type { Dispatcher } from './command.js';
+import { dispatchCommand } from './dispatch.js';
 import { explain } from './explain.js';
-import { candidatesFor } from './family.js';
 import { isNewAt } from './heard.js';
 import { Stage, type Hub, type LinkTrail, type Member } from './members.js';
 import { offersFor } from './offers.js';
-import { Payload } from './payload.js';
 import { Queue } from './queue.js';
 
 /** How long the first peer to answer waits for others that may be starting with it. */
@@ -23,6 +22,7 @@ export function hubOf({ family }: Wiring): Hub {
 function createHub({ routes = new Set(), guests = new Set(), waiting = new Set() }: Partial<Hub> = {}): Hub {
   const queue = new Queue();
   let hasNewOffers = false;
+  let isReconsiderDue = false;
   let grace: ReturnType<typeof setTimeout> | undefined;
 
   /** Whether several commands wait for both a link that has had an answer and a link that has had none yet. */
@@ -54,6 +54,8 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
 
   /** After a change of handlers or offers, a command that waits here or at a peer may have a better way. */
   function reconsider(): void {
+    if (!isReconsiderDue) return;
+    isReconsiderDue = false;
     hub.flush();
     queue.advance();
     for (const member of [...routes]) member.recall?.();
@@ -68,21 +70,16 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
 
     admits: (bus, name, { via, serial }: LinkTrail) => !via || isNewAt(bus, via, serial!, name),
 
-    request(bus, name, payload, reply, source, hops = 0) {
-      const candidates = candidatesFor(routes, bus, name, source);
-      if (!candidates.length) return undefined;
-      const request = { bus, name, payload: new Payload(payload), reply, source, hops };
-      const command = new Command(dispatcher, request, candidates);
-      if (reply.receipt) reply.receipt.onRecall = () => command.recall();
-      if (!enqueueAmongOlderLinks(queue, command)) queue.add(command);
-      return (reason) => command.cancel(reason);
-    },
+    request: (bus, name, payload, reply, source, hops = 0) =>
+      dispatchCommand(dispatcher, { bus, name, payload, reply, source, hops }),
 
     explain: (bus, name) => explain(hub, bus, name),
 
     changed() {
-      if (!hasNewOffers) queueMicrotask(reconsider);
       hasNewOffers = true;
+      isReconsiderDue = true;
+      // Each change asks for a microtask of its own, because fake timers may drop the one that was asked for before.
+      queueMicrotask(reconsider);
     },
 
     flush() {

@@ -4,7 +4,7 @@
 // it. Then it is *blocked* for as long as it has an obstacle. Most items are neither, and leave within `add`.
 // A blocked item doesn't hold up later ones, so a busy pool, or a link with no peer, delays nothing else.
 
-import { afterEvents, isBehindCause } from './causes.js';
+import { afterEvents, isBehindCause, isEventUnderWay } from './causes.js';
 import type { Member } from './members.js';
 
 /** What an item lacks: a link with a peer that can take it, or a free place under that link's `concurrency`. */
@@ -58,6 +58,11 @@ export class Queue {
       this.sendOrBlock(item, obstacle);
     }
     if (this.held.length) this.run();
+  }
+
+  /** Whether any item that has no obstacle would leave at once. */
+  isClear(): boolean {
+    return !this.isStale && !this.isRunning && this.held.length === 0 && !isEventUnderWay();
   }
 
   remove(item: Item): void {

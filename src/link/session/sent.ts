@@ -54,11 +54,12 @@ export class SentCommands {
     const sent = this.pending.get(message.call);
     if (!sent) return;
     if (message.kind === 'progress') return sent.reply?.progress(message.value);
+    const { sender } = sent;
     const reply = this.finish(sent);
     // This comes first, because settling may run the user's code, whose own commands must not take the free place.
     this.refill();
     if (message.kind === 'result') reply?.resolve(message.value);
-    else if (reply && sent.sender && isObject(message.returned)) sent.sender.takeBack(message.returned);
+    else if (reply && sender && isObject(message.returned)) sender.takeBack(message.returned);
     else reply?.reject(fromFailure(message.failure));
   }
 
@@ -77,8 +78,9 @@ export class SentCommands {
   unserved(call: number): void {
     const sent = this.pending.get(call);
     if (!sent) return;
+    const { sender } = sent;
     const reply = this.finish(sent);
-    if (reply && sent.sender) sent.sender.takeBack();
+    if (reply && sender) sender.takeBack();
     else reply?.reject(noHandler(sent.name));
   }
 
@@ -105,7 +107,11 @@ export class SentCommands {
     if (!this.pending.delete(sent.call)) return undefined;
     sent.stopWatchdog?.();
     sent.peer.load!--;
-    return sent.reply;
+    const { reply } = sent;
+    // V8 keeps a Map's outgrown tables until its next full collection. This avoids keeping whole commands with them.
+    sent.reply = undefined;
+    sent.sender = undefined;
+    return reply;
   }
 
   private refill(): void {
