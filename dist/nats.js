@@ -782,8 +782,6 @@ var exported = (function (exports) {
     // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
     /** An offer that is no more than this much farther than the nearest can't be its echo. */
     const ECHO_FREE_DISTANCE = 1;
-    /** After this many links a command goes to the nearest peer even if it is silent, as the others may be its echoes. */
-    const LONGEST_DETOUR = MAX_HOPS / 2;
     /** The peers that offer the command by name. */
     function waysToHandlers(candidates) {
         const ways = [];
@@ -820,15 +818,16 @@ var exported = (function (exports) {
     }
     /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
     const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
-    function withoutSilent(ways, hops) {
-        if (ways.length === 1 || hops >= LONGEST_DETOUR)
+    /** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
+    function withoutSilent(ways) {
+        if (ways.length === 1)
             return ways;
         const speaking = ways.filter(({ peer }) => !peer.isSilent);
         return speaking.length ? speaking : ways;
     }
     /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
     function bestFreeWay(all, hops) {
-        const ways = withoutSilent(all, hops);
+        const ways = withoutSilent(all);
         let nearest = Infinity;
         for (const way of ways)
             nearest = Math.min(nearest, way.distance);
@@ -1093,7 +1092,7 @@ var exported = (function (exports) {
         /** Called when the bus that sent the command here asks for it back. */
         recall() {
             var _a, _b;
-            // That bus knows nothing of a restriction, and might send the command here again, to the link that it must not take.
+            // A restricted command stays. The sender knows of no restriction, and could send it to this bus's newer link.
             if (this.isRecalled || this.eligibility.isRestricted)
                 return;
             this.isRecalled = true;
@@ -1212,8 +1211,8 @@ var exported = (function (exports) {
     }
     const obstacleOn = (ways) => ways.some(({ member }) => member.state >= 2 /* Stage.Listening */) ? 'room' : 'peer';
 
-    // Sets a command going. Most commands go straight to a free peer, and never wait or come back. Those avoid the queue and
-    // the making of a `Command`, which together would cost a sixth of a round trip.
+    // Sets a command going. Most commands go straight to a free peer, and never wait or come back. Those avoid the queue, and
+    // the making of a `Command` that would have to be kept for as long as they are in flight.
     /** Stands in for the `Command` of one that has left at once, and makes that `Command` if it is needed after all. */
     class Shortcut {
         constructor(dispatcher, request, way) {
@@ -2704,11 +2703,15 @@ var exported = (function (exports) {
             if (lifecycle.isAttached && !connection.isClosed())
                 connection.flush().then(open, confirm);
         }
+        function enter(state, cause) {
+            lifecycle.enter(state, cause);
+            session.review();
+        }
         function open() {
             var _a, _b;
             if (lifecycle.state !== 'empty')
                 return;
-            lifecycle.enter('open');
+            enter('open');
             askAgain(member);
             // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
             for (const name of [...((_b = (_a = context.bus.slots) === null || _a === void 0 ? void 0 : _a.keys()) !== null && _b !== void 0 ? _b : [])])
@@ -2717,7 +2720,7 @@ var exported = (function (exports) {
         function hearStatus({ type, error }) {
             var _a;
             if (type === 'disconnect')
-                lifecycle.enter('empty', new Error('The NATS server is away'));
+                enter('empty', new Error('The NATS server is away'));
             if (type === 'reconnect')
                 confirm();
             if ((error === null || error === void 0 ? void 0 : error.operation) !== 'publish' || !((_a = error.subject) === null || _a === void 0 ? void 0 : _a.startsWith(`${prefix}.`)))
@@ -2748,8 +2751,7 @@ var exported = (function (exports) {
             stops.push(() => subscription.unsubscribe());
         stops.push(followStatus(connection, hearStatus));
         member.peers.set(ANYONE, everyone);
-        lifecycle.enter('empty');
-        session.review();
+        enter('empty');
         queueMicrotask(confirm);
         void ((_b = replies.closed) === null || _b === void 0 ? void 0 : _b.then(hearUnsubscribed));
         void connection.closed().then(hearClosed);

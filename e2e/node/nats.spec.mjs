@@ -261,3 +261,40 @@ test('inspect tells of a link to NATS by its label', async ({ join }) => {
     { kind: 'command', name: 'work', outcome: 'ok', where: 'cluster' },
   ]);
 });
+
+/** Links two buses by a MessageChannel. The second side starts only when `start` is called. */
+function linkLater(near, far) {
+  const { port1, port2 } = new MessageChannel();
+  const { ready } = link(near, port1, { outgoing: ['work'] });
+  return { ready, start: () => link(far, port2, { incoming: ['work'] }), close: () => port1.close() };
+}
+
+test('a command that nobody on NATS serves goes, as it was, to a hub whose worker is starting', async ({ join }) => {
+  const [page, hub, worker, payload] = [await join(), new Bus(), new Bus(), { n: 1 }];
+  const [toWorker, toHub] = [linkLater(hub, worker), linkLater(page.bus, hub)];
+  worker.handle('work', ({ n }) => n);
+  toHub.start();
+  await toHub.ready;
+  const sent = errorOf(page.bus.send('work', payload));
+  payload.n = 2;
+  await settle(page);
+  toWorker.start();
+  expect(await sent).toBe(1);
+  for (const { close } of [toWorker, toHub]) close();
+});
+
+test('a command that NATS has taken stays there, although a worker turns up meanwhile', async ({ join }) => {
+  let finish;
+  const [page, worker] = [await join(), new Bus()];
+  const service = await join(ALL, { work: () => new Promise((resolve) => (finish = resolve)) });
+  const sent = page.bus.send('work');
+  await settle(page, service);
+  const toWorker = linkLater(page.bus, worker);
+  worker.handle('work', () => 'worker');
+  toWorker.start();
+  await toWorker.ready;
+  await settle(page, service);
+  finish('service');
+  expect([await sent, page.errors]).toEqual(['service', []]);
+  toWorker.close();
+});

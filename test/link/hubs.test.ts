@@ -2,6 +2,7 @@
 
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
+import { inspect } from '../../src/inspect/index.js';
 import { linkSocket } from '../../src/link/socket/index.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
@@ -71,6 +72,64 @@ test('a command is taken back through two hubs', async () => {
   expect(await net.outcome(sent)).toBe('done');
 });
 
+test('a command is taken back through a hub that had passed it on for a handler which has since gone', async () => {
+  vi.useFakeTimers();
+  const [net, page, near, far] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+  net.connect(page, near, { outgoing: ['work'] });
+  net.connect(near, far);
+  const { cut } = net.connectOwned(far, workerBus('gone').bus);
+  await net.settle();
+  const sent = codeOf(page.send('work'));
+  net.step();
+  cut();
+  await net.settle();
+  net.connect(page, workerBus('other').bus, { outgoing: ['work'] });
+  expect(await net.outcome(sent)).toBe('other');
+});
+
+test('a command is asked back once, and waits at its hub again if the other handler has gone meanwhile', async () => {
+  const [net, page, hub, other] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+  const [{ far }, [near, late]] = [net.connect(page, hub, { outgoing: ['work'] }), net.pair()];
+  net.start(hub, near);
+  const sent = codeOf(page.send('work'));
+  await net.settle();
+  far.isPaused = true;
+  const stop = other.handle('work', () => {});
+  net.connect(page, other, { outgoing: ['work'] });
+  for (const change of [() => {}, () => other.handle('more', () => {}), stop, () => (far.isPaused = false)]) {
+    change();
+    await net.settle();
+  }
+  net.start(workerBus().bus, late);
+  expect([await net.outcome(sent), net.sent.filter((frame) => frame[3] === 'recall').length]).toEqual(['done', 1]);
+});
+
+test("a child's peer sends its early command on to a link of the parent's that is starting", async () => {
+  const [net, page, hub, worker] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+  const [near, late] = net.pair();
+  net.connect(page, hub.child('c'));
+  net.start(hub, near, { outgoing: ['c.*'] });
+  worker.handle('c.work', () => 'done');
+  const sent = codeOf(page.send('work'));
+  await net.settle();
+  net.start(worker, late);
+  expect(await net.outcome(sent)).toBe('done');
+});
+
+test('a hub lists its nearest waiting link last, which is the one that a peer of an earlier release keeps', async () => {
+  const [net, hub, farHub] = [createNetwork(), new Bus(), new Bus()];
+  const { far } = net.connect(hub, new Bus());
+  net.connect(hub, farHub);
+  net.start(hub, net.pair()[0], { outgoing: ['a.*'] });
+  net.start(farHub, net.pair()[0], { outgoing: ['b.*'] });
+  const receive = vi.spyOn(far, 'receive');
+  await net.settle();
+  expect(receive.mock.lastCall[0][5]).toEqual([
+    ['', 2, 'b.*'],
+    ['', 1, 'a.*'],
+  ]);
+});
+
 test('a command that waits at a hub runs there, once the hub has a handler', async () => {
   const [net, page, hub] = [createNetwork(), new Bus(), new Bus()];
   net.connect(page, hub);
@@ -104,6 +163,38 @@ describe('a command whose handler has ended on the way', () => {
     payload.n = 2;
     stop();
     expect([await net.outcome(sent), jobs]).toEqual(['second', [{ n: 1 }]]);
+  });
+
+  test('never runs if it is aborted while it waits for another', async () => {
+    const [net, page, first, late, controller] = [
+      createNetwork(),
+      new Bus(),
+      new Bus(),
+      workerBus(),
+      new AbortController(),
+    ];
+    const [stop, [near, far]] = [first.handle('work', () => {}), net.pair()];
+    net.connect(page, first);
+    net.start(page, near);
+    await net.settle();
+    codeOf(page.send('work', 0, controller));
+    stop();
+    await net.settle();
+    controller.abort();
+    net.start(late.bus, far);
+    await net.settle();
+    expect(late.jobs).toEqual([]);
+  });
+
+  test('is shown by the inspector as taken by nobody, if there is no other', async () => {
+    const [net, page, worker, records] = [createNetwork(), new Bus(), new Bus(), []];
+    const stop = worker.handle('work', () => {});
+    net.connect(page, worker);
+    await net.settle();
+    onTestFinished(inspect(page, (record) => records.push(record)));
+    stop();
+    await net.outcome(page.send('work'));
+    expect(records).toMatchObject([{ outcome: 'NO_HANDLER', where: undefined }]);
   });
 
   test('is not mistaken for one whose handler has run, and has failed with a NO_HANDLER of its own', async () => {
@@ -239,23 +330,77 @@ describe('a command that waited for a link which is then closed', () => {
     expect([await net.outcome(sent), next.jobs]).toEqual(['CLOSED', []]);
   });
 
-  test("doesn't reach the new link round a ring either", async () => {
-    const [{ net, bus, offline, signIn, jobs }, left, right] = [page(), new Bus(), new Bus()];
-    for (const pair of [
-      [bus, left],
-      [left, right],
-      [right, bus],
-    ])
-      net.connect(...pair);
-    const older = net.start(bus, net.pair()[0]);
+  test('is CLOSED, and no NO_HANDLER, if the older link opens and has no handler', async () => {
+    const { net, bus, offline } = page();
+    net.connect(bus, new Bus());
+    const sent = codeOf(bus.send('work'));
+    offline.close();
+    expect(await net.outcome(sent)).toBe('CLOSED');
+  });
+
+  test('goes to an older hub ahead of what onStatus sends', async () => {
+    const [{ net, bus, offline }, hub, worker] = [
+      page({ onStatus: () => bus.send('work', 'second') }),
+      new Bus(),
+      workerBus(),
+    ];
+    const [near, far] = net.pair();
+    net.connect(bus, hub);
+    net.start(hub, near);
+    await net.settle();
+    bus.send('work', 'first');
+    offline.close();
+    await net.settle();
+    net.start(worker.bus, far);
+    await net.settle();
+    expect(worker.jobs).toEqual(['first', 'second']);
+  });
+
+  test('waits for the tabs of a channel that are still answering', async () => {
+    const { net, bus, offline } = page();
+    const channels = net.broadcast(3);
+    [bus, new Bus()].forEach((tab, index) => net.start(tab, channels[index]));
     await net.settle();
     const sent = codeOf(bus.send('work'));
     offline.close();
-    signIn();
-    await net.pass(1000);
-    older.close();
-    expect([await sent, jobs]).toEqual(['CLOSED', []]);
+    net.start(workerBus().bus, channels[2]);
+    expect(await net.outcome(sent)).toBe('done');
   });
+
+  test('stays at its hub for the older link, although its sender asks for it back', async () => {
+    const [{ net, bus, offline }, tab] = [page(), new Bus()];
+    const [near, far] = net.pair();
+    net.start(bus, near);
+    net.connect(tab, bus, { outgoing: ['work'] });
+    const sent = codeOf(tab.send('work'));
+    await net.settle();
+    offline.close();
+    net.connect(tab, workerBus('elsewhere').bus);
+    await net.settle();
+    net.start(workerBus('the older link').bus, far);
+    expect(await net.outcome(sent)).toBe('the older link');
+  });
+
+  test.each([true, false])(
+    "doesn't reach the new link round a ring either (it has an older link: %s)",
+    async (hasOlder) => {
+      const [{ net, bus, offline, signIn, jobs }, left, right] = [page(), new Bus(), new Bus()];
+      for (const pair of [
+        [bus, left],
+        [left, right],
+        [right, bus],
+      ])
+        net.connect(...pair);
+      const older = hasOlder ? net.start(bus, net.pair()[0]) : undefined;
+      await net.settle();
+      const sent = codeOf(bus.send('work'));
+      offline.close();
+      signIn();
+      await net.pass(1000);
+      older?.close();
+      expect([await sent, jobs]).toEqual(['CLOSED', []]);
+    },
+  );
 
   test.each([false, true])(
     'is CLOSED for the tab that sent it too (the hub has an older link: %s)',
@@ -297,6 +442,18 @@ describe('after its peer has closed its link', () => {
       [['note', 'heard']],
     ]);
     expect(await messageOf('note')).not.toContain('lost its peer');
+  });
+
+  test('NO_HANDLER tells of the latest three such links', async () => {
+    const [net, hub] = [createNetwork(), new Bus()];
+    for (const label of 'abcde') {
+      const { links } = net.connect(hub, new Bus(), { ...ALL, label });
+      await net.settle();
+      links[1].close();
+    }
+    await net.settle();
+    const { message } = await net.outcome(hub.send('work'));
+    expect(message.match(/\w(?=" has lost)/g)).toEqual(['c', 'd', 'e']);
   });
 
   test('a channel that all have left says so too', async () => {

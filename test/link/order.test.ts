@@ -1,8 +1,21 @@
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus, link } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
+import { throwing } from '../support/helpers.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
+
+/** The events, commands and answers that have been posted, each as its kind and its name or value. */
+const wireOf = ({ sent }) =>
+  sent
+    .filter((frame) => ['event', 'call', 'progress', 'result', 'abort'].includes(frame[3]))
+    .map((frame) => `${frame[3]} ${frame[frame[3] === 'event' ? 4 : 6]}`);
+
+/** Makes an endpoint throw for the event of that name, as a transport does for what it can't carry. */
+function failToPost(endpoint, name) {
+  const post = endpoint.postMessage.bind(endpoint);
+  endpoint.postMessage = (frame) => (frame[4] === name ? throwing(new Error('refused'))() : post(frame));
+}
 
 describe.each([true, false])('cause before effect (ready: %s)', (isReady) => {
   async function linked(options = ALL) {
@@ -94,6 +107,34 @@ test('nothing is held back for an event that came by the link, or that it does n
   expect(posted).toEqual(['step', 'step']);
 });
 
+test("a child's event leaves before its effect by a link that lists it under the namespace", async () => {
+  const net = createNetwork();
+  const { a } = await net.linkedPair({ outgoing: ['c.cause', 'effect'] });
+  const child = a.child('c');
+  child.on('cause', a.f('effect'));
+  child.trigger('cause');
+  expect(wireOf(net)).toEqual(['event c.cause', 'event effect']);
+});
+
+test("the effect of a stopped event isn't overtaken by what is triggered after that event", async () => {
+  const net = createNetwork();
+  const { a } = await net.linkedPair({ outgoing: ['stopped', 'effect', 'later'] });
+  const child = a.child();
+  a.on('stopped', () => (a.trigger('effect'), a.stopEvent()));
+  child.on('outer', () => (a.trigger('stopped'), a.trigger('later')));
+  child.trigger('outer');
+  expect(wireOf(net)).toEqual(['event effect', 'event later']);
+});
+
+test('what has waited still leaves if onError closes the link while the queue is being sent', async () => {
+  const [net, a] = [createNetwork(), new Bus()];
+  const { near, links } = net.connect(a, new Bus(), { ...ALL, onError: () => links[0].close() });
+  failToPost(near, 'bad');
+  for (const name of ['bad', 'good']) a.trigger(name);
+  await net.settle();
+  expect(wireOf(net)).toEqual(['event good']);
+});
+
 test('what a handler triggers before it closes the link still leaves', async () => {
   const net = createNetwork();
   const { a, b, links } = await net.linkedPair();
@@ -103,12 +144,6 @@ test('what a handler triggers before it closes the link still leaves', async () 
   await net.settle();
   expect(heard).toEqual([['goodbye']]);
 });
-
-/** The events, commands and answers that have been posted, each as its kind and its name or value. */
-const wireOf = ({ sent }) =>
-  sent
-    .filter((frame) => ['event', 'call', 'progress', 'result', 'abort'].includes(frame[3]))
-    .map((frame) => `${frame[3]} ${frame[frame[3] === 'event' ? 4 : 6]}`);
 
 test('a command that a handler sends before it closes the link still runs', async () => {
   const [net, page, { bus, jobs }] = [createNetwork(), new Bus(), workerBus()];
@@ -165,8 +200,7 @@ test('what onError triggers leaves when the process exits while the queue is bei
     atExit = wireOf(net);
   }
   const { near } = net.connect(a, new Bus(), { ...ALL, onError });
-  const post = near.postMessage.bind(near);
-  near.postMessage = (frame) => (frame[4] === 'bad' ? JSON.stringify(1n) : post(frame));
+  failToPost(near, 'bad');
   for (const name of ['bad', 'good']) a.trigger(name);
   await net.settle();
   expect(atExit).toEqual(['event good', 'event fatal']);
@@ -322,6 +356,61 @@ describe('over a transport that delivers at once', () => {
     links.push(link(b, far, ALL));
     for (const { close } of links) close();
     expect(heard.flat().filter((name) => name !== 'answer')).toEqual(['first', 'second', 'third']);
+  });
+
+  /** Links a page to a worker's bus, which is open as soon as this returns. */
+  function join(page, worker, options = ALL) {
+    const [near, far] = directPair();
+    for (const started of [link(page, near, options), link(worker, far, ALL)]) onTestFinished(started.close);
+  }
+
+  test('a command that onProgress sends leaves after those that have waited', () => {
+    const [page, worker, jobs, [near, far]] = [new Bus(), new Bus(), [], directPair()];
+    worker.handle('work', (job, { progress }) => (jobs.push(job), progress()));
+    onTestFinished(link(page, near, ALL).close);
+    page.send('work', 1, { onProgress: () => page.send('work', 3) });
+    page.send('work', 2);
+    onTestFinished(link(worker, far, ALL).close);
+    expect(jobs).toEqual([1, 2, 3]);
+  });
+
+  test('a long queue for a pool is worked off without overflowing the stack', async () => {
+    const [page, { bus, jobs }, [near, far]] = [new Bus(), workerBus(), directPair()];
+    onTestFinished(link(page, near, { ...ALL, concurrency: 1 }).close);
+    const sent = Array.from({ length: 5000 }, (_, job) => page.send('work', job));
+    onTestFinished(link(bus, far, ALL).close);
+    await Promise.all(sent);
+    expect(jobs).toEqual([...sent.keys()]);
+  });
+
+  test('a worker that onError adds while the queue is being sent gets the oldest job', async () => {
+    const [net, page, added, pooled] = [
+      createNetwork(),
+      new Bus(),
+      workerBus(),
+      { outgoing: ['work'], concurrency: 1 },
+    ];
+    join(page, workerBus().bus, pooled);
+    const { near } = net.connect(page, new Bus(), { outgoing: ['bad'], onError: () => join(page, added.bus, pooled) });
+    failToPost(near, 'bad');
+    for (const job of ['endless', 'older']) codeOf(page.send('work', job));
+    page.trigger('bad');
+    page.send('work', 'newer');
+    await net.settle();
+    expect(added.jobs).toEqual(['older', 'newer']);
+  });
+
+  test('a command that has come back at once and gone to another peer can still be aborted', async () => {
+    const [page, first, second, controller, signals] = [new Bus(), new Bus(), new Bus(), new AbortController(), []];
+    const [child, stop] = [page.child(), first.handle('work', () => {})];
+    second.handle('work', (_, { signal }) => new Promise(() => signals.push(signal)));
+    for (const worker of [first, second]) join(page, worker, { outgoing: ['work'] });
+    await undefined;
+    child.on('start', () => codeOf(page.send('work', 0, controller)));
+    stop();
+    child.trigger('start');
+    controller.abort('enough');
+    expect(signals.map(({ reason }) => reason)).toEqual(['enough']);
   });
 
   test('a value that has nothing to wait for is not copied, although the queue is sending', () => {

@@ -106,6 +106,82 @@ test.each([
   },
 );
 
+test("a hub keeps another bus's job for its nearest worker, although a farther one is free", async () => {
+  const [net, tab, hub, farHub] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+  net.connect(tab, hub);
+  net.connect(hub, workerBus('near').bus, ONE_AT_A_TIME);
+  net.connect(hub, farHub);
+  net.connect(farHub, workerBus('far').bus);
+  await net.settle();
+  expect(await net.outcome(Promise.all([tab.send('work'), tab.send('work')]))).toEqual(['near', 'near']);
+});
+
+test('concurrency limits nothing that one hub passes on to another', async () => {
+  const [net, tab, hub, farHub, { bus, jobs }] = [createNetwork(), new Bus(), new Bus(), new Bus(), workerBus()];
+  net.connect(tab, hub);
+  net.connect(hub, farHub, ONE_AT_A_TIME);
+  net.connect(farHub, bus);
+  await net.settle();
+  for (let count = 0; count < 2; count++) codeOf(tab.send('work', 'endless'));
+  await net.settle();
+  expect(jobs).toEqual(['endless', 'endless']);
+});
+
+test.each(['run', 'been aborted'])('once 10,000 waiting jobs have %s, as many may wait again', async (fate) => {
+  const [net, page, controller] = [createNetwork(), new Bus(), new AbortController()];
+  const { links } = net.connect(page, workerBus().bus);
+  const sendAll = (options) => Promise.all(Array.from({ length: 10_000 }, () => codeOf(page.send('work', 0, options))));
+  const first = sendAll(controller);
+  if (fate === 'been aborted') controller.abort();
+  await net.outcome(first);
+  links[0].close();
+  net.connect(page, workerBus().bus);
+  expect(new Set(await net.outcome(sendAll()))).toEqual(new Set(['done']));
+});
+
+test('a job that waits for a tab is CLOSED, and says why, when that tab leaves', async () => {
+  vi.useFakeTimers();
+  const [net, page] = [createNetwork(), new Bus()];
+  const links = net
+    .broadcast(2)
+    .map((channel, index) => net.start(index ? workerBus().bus : page, channel, ONE_AT_A_TIME));
+  await net.pass(1000);
+  const [, waiting] = ['endless', 'next'].map((job) => page.send('work', job).catch((error) => error));
+  links[1].close();
+  expect(await net.outcome(waiting)).toMatchObject({
+    code: 'CLOSED',
+    message: expect.stringContaining('has closed its link'),
+  });
+});
+
+test('a job that waits goes to a worker that was silent, as soon as it says anything', async () => {
+  const [net, page, quiet] = [createNetwork(), new Bus(), new Bus()];
+  quiet.handle('work', () => {});
+  const { far } = net.connect(page, quiet, { ...ALL, concurrency: 2 });
+  net.connect(page, workerBus().bus, ONE_AT_A_TIME);
+  await net.settle();
+  far.isPaused = true;
+  await codeOf(page.send('work', 0, { timeout: 1 }));
+  for (const job of ['endless', 'next']) codeOf(page.send('work', job));
+  const hasNext = () => far.inbox.some((frame) => frame.at(-1) === 'next');
+  const before = hasNext();
+  quiet.trigger('alive');
+  await net.settle();
+  expect([before, hasNext()]).toEqual([false, true]);
+});
+
+test('the events that wait while a pool forms are dropped for a worker that leaves', async () => {
+  const [net, page] = [createNetwork(), new Bus()];
+  net.start(page, net.pair()[0], { outgoing: ['work'] });
+  const { links } = net.connect(page, workerBus().bus);
+  page.trigger('early');
+  for (const job of [1, 2]) codeOf(page.send('work', job));
+  await net.settle();
+  links[1].close();
+  await net.settle();
+  expect(net.sent.filter((frame) => frame[3] === 'event')).toEqual([]);
+});
+
 test('a job that waits for a place holds up no event', async () => {
   const [net, page, { bus }, heard] = [createNetwork(), new Bus(), workerBus(), vi.fn()];
   bus.on('cancel', heard);

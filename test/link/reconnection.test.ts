@@ -2,7 +2,7 @@
 
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
-import { ALL, codeOf, createNetwork, workerBus } from '../support/network.js';
+import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
 import recorded from './frames-v1.json';
 
 beforeEach(() => void vi.useFakeTimers());
@@ -43,6 +43,28 @@ describe('a transport that drops on one side only', () => {
     for (const job of ['first', 'second']) codeOf(page.send('work', job));
     await net.settle();
     expect(log).toEqual(['first', 'aborted', 'second']);
+  });
+
+  test('closes the job although the page never heard the worker greet at first', async () => {
+    const [net, page, outcomes] = [createNetwork(), new Bus(), []];
+    const { drop, endOf } = net.connectOwned(page, workerBus().bus);
+    endOf(0).inbox = [];
+    codeOf(page.send('work', 'endless')).then((outcome) => outcomes.push(outcome));
+    await net.settle();
+    drop(1);
+    await net.pass(200);
+    expect(outcomes).toEqual(['CLOSED']);
+  });
+
+  test("gives the free place to the job that has waited, and not to one that an abort's listener sends", async () => {
+    const [net, page, { bus, jobs }] = [createNetwork(), new Bus(), workerBus()];
+    page.handle('ask', (_, { signal }) => new Promise(() => (signal.onabort = () => page.send('work', 'late'))));
+    const { drop } = net.connectOwned(page, bus, { ...ALL, concurrency: 1 });
+    for (const sent of [page.send('work', 'endless'), page.send('work', 'next'), bus.send('ask')]) codeOf(sent);
+    await net.settle();
+    drop(1);
+    await net.pass(200);
+    expect(jobs).toEqual(['endless', 'next', 'late']);
   });
 
   test('on a channel, closes the commands of that tab alone', async () => {
@@ -133,6 +155,56 @@ describe('when a page is back from the cache', () => {
     expect([2999, 1].map((time) => (vi.advanceTimersByTime(time), closes()))).toEqual([0, 1]);
     await net.pass(200);
     expect(outcomes).toEqual([1]);
+  });
+});
+
+test('a late end of a transport that was replaced leaves the new one alone', async () => {
+  const net = createNetwork();
+  const { links, transports, cut } = net.connectOwned(new Bus(), new Bus());
+  await net.settle();
+  const [first] = transports;
+  cut();
+  await net.pass(200);
+  first.end();
+  expect(links[0].status).toBe('open');
+});
+
+test('a peer that replaces another keeps its early commands, although it is asked who is there', async () => {
+  const [net, frame] = [createNetwork(), new Bus()];
+  const [near, far] = net.pair();
+  net.start(workerBus().bus, near);
+  near.receive(recorded.offer);
+  far.inbox = far.inbox.filter((frame) => frame[3] === 'hello');
+  net.start(frame, far);
+  expect(await net.outcome(codeOf(frame.send('work')))).toBe('done');
+});
+
+describe('while a page is hidden', () => {
+  async function hidden(beforehand?) {
+    const [net, page, window, peer] = [createNetwork(), new Bus(), new EventTarget(), new Bus()];
+    const [near, far] = net.pair();
+    const theirs = net.start(peer, far);
+    vi.stubGlobal('window', window);
+    net.start(page, near);
+    await net.settle();
+    beforehand?.(theirs);
+    await net.settle();
+    window.dispatchEvent(new Event('pagehide'));
+    return { net, page, peer };
+  }
+
+  test('its last events still go out', async () => {
+    const { net, page, peer } = await hidden();
+    const heard = heardBy(peer);
+    page.trigger('leaving');
+    await net.settle();
+    expect(heard).toEqual([['leaving']]);
+  });
+
+  test('nothing begins to go to a peer that had left', async () => {
+    const { net, page } = await hidden((theirs) => theirs.close());
+    page.trigger('leaving');
+    expect(net.sent.filter((frame) => frame[3] === 'event')).toEqual([]);
   });
 });
 

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { Bus, retain } from '../../src/index.js';
+import { Bus, link, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
 import { ALL } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
+import addedIn03 from './frames-v1-added-0.3.json';
 import added from './frames-v1-added.json';
 import recorded from './frames-v1.json';
 
@@ -74,9 +75,9 @@ test('one more client costs the others no frame, and the event that all get is w
   retain(bus, 'price').set(1);
   await undefined;
   const join = (socket) => {
-    const link = acceptSocket(bus, socket, ALL);
+    const accepted = acceptSocket(bus, socket, ALL);
     for (const frame of [recorded.offer, added.want.with(4, 'price')]) socket.say(JSON.stringify(frame));
-    return link;
+    return accepted;
   };
   const links = sockets.map(join);
   const counts = () => sockets.map(({ sent }) => sent.length);
@@ -197,4 +198,22 @@ test("inspect tells of a server's link as of any other", () => {
     { kind: 'event', name: 'news', sentTo: ['ada'] },
     { kind: 'status', name: 'ada', status: 'closed' },
   ]);
+});
+
+test('the aborts of commands that were never sent make no room under maxCommands', () => {
+  const [bus, socket] = [new Bus(), fakeSocket()];
+  bus.handle('stock.count', () => new Promise(() => {}));
+  const { close } = acceptSocket(bus, socket, { ...ALL, maxCommands: 1 });
+  for (const frame of [recorded.call, recorded.abort.with(5, 9), recorded.call.with(5, 2)])
+    socket.say(JSON.stringify(frame));
+  close();
+  expect(socket.sent.filter((frame) => frame[3] === 'error').map((frame) => frame[7].code)).toEqual(['OVERFLOW']);
+});
+
+test("a client isn't told the lists of the server's waiting links, and can take back a command that waits for one", () => {
+  const [bus, socket] = [new Bus(), fakeSocket()];
+  const links = [link(bus, { post() {}, listen() {} }, { outgoing: ['stock.*'] }), acceptSocket(bus, socket, ALL)];
+  for (const frame of [recorded.offer, recorded.call, addedIn03.recall]) socket.say(JSON.stringify(frame));
+  for (const { close } of links) close();
+  expect([socket.sent.at(-2)[5], socket.sent.at(-1)[8]]).toEqual([[['', 1]], { payload: { sku: 'tea' } }]);
 });

@@ -6,6 +6,7 @@ import type { AnyEvents } from '../../core/event-map.js';
 import type { Peer } from '../routing/members.js';
 import { takeOffers } from '../routing/offers.js';
 import { askAgain, newRequest, NO_STAMP, receiveRequest } from '../routing/retained.js';
+import type { State } from '../session/lifecycle.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import { createSession } from '../session/session.js';
 import { sending, unsendable } from '../wire/errors.js';
@@ -114,16 +115,21 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
     if (lifecycle.isAttached && !connection.isClosed()) connection.flush().then(open, confirm);
   }
 
+  function enter(state: State, cause?: Error): void {
+    lifecycle.enter(state, cause);
+    session.review();
+  }
+
   function open(): void {
     if (lifecycle.state !== 'empty') return;
-    lifecycle.enter('open');
+    enter('open');
     askAgain(member);
     // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
     for (const name of [...(context.bus.slots?.keys() ?? [])]) receiveRequest(member, newRequest(name, NO_STAMP));
   }
 
   function hearStatus({ type, error }: NatsStatus): void {
-    if (type === 'disconnect') lifecycle.enter('empty', new Error('The NATS server is away'));
+    if (type === 'disconnect') enter('empty', new Error('The NATS server is away'));
     if (type === 'reconnect') confirm();
     if (error?.operation !== 'publish' || !error.subject?.startsWith(`${prefix}.`)) return;
     const isDenied = (name: string): boolean => subjectOf(`${prefix}.call`, name) === error.subject;
@@ -152,8 +158,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   for (const subscription of [replies, ...requests, ...events]) stops.push(() => subscription.unsubscribe());
   stops.push(followStatus(connection, hearStatus));
   member.peers.set(ANYONE, everyone);
-  lifecycle.enter('empty');
-  session.review();
+  enter('empty');
   queueMicrotask(confirm);
   void replies.closed?.then(hearUnsubscribed);
   void connection.closed().then(hearClosed);

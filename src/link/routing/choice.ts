@@ -11,9 +11,6 @@ import { gatewaysOf } from './offers.js';
 /** An offer that is no more than this much farther than the nearest can't be its echo. */
 export const ECHO_FREE_DISTANCE = 1;
 
-/** After this many links a command goes to the nearest peer even if it is silent, as the others may be its echoes. */
-const LONGEST_DETOUR = MAX_HOPS / 2;
-
 /** A peer that a command may go to. */
 export interface Way extends Candidate {
   peer: Peer;
@@ -62,15 +59,16 @@ function hasRoom(way: Way, hops: number): boolean {
 const compare = (a: Way, b: Way): number =>
   a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
 
-function withoutSilent(ways: Way[], hops: number): Way[] {
-  if (ways.length === 1 || hops >= LONGEST_DETOUR) return ways;
+/** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
+function withoutSilent(ways: Way[]): Way[] {
+  if (ways.length === 1) return ways;
   const speaking = ways.filter(({ peer }) => !peer.isSilent);
   return speaking.length ? speaking : ways;
 }
 
 /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
 export function bestFreeWay(all: Way[], hops: number): Way | undefined {
-  const ways = withoutSilent(all, hops);
+  const ways = withoutSilent(all);
   let nearest = Infinity;
   for (const way of ways) nearest = Math.min(nearest, way.distance);
   // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.

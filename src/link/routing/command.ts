@@ -154,7 +154,7 @@ export class Command implements Item, Sender {
 
   /** Called when the bus that sent the command here asks for it back. */
   recall(): void {
-    // That bus knows nothing of a restriction, and might send the command here again, to the link that it must not take.
+    // A restricted command stays. The sender knows of no restriction, and could send it to this bus's newer link.
     if (this.isRecalled || this.eligibility.isRestricted) return;
     this.isRecalled = true;
     if (!this.waitsFor) this.link?.recall?.();
