@@ -613,32 +613,10 @@ var exported = (function (exports) {
         line.held.push([place, release]);
         line.release = releaseAll;
     }
-    /** One listener serves all the links of a process, since Node warns of more than ten. */
-    function createExit() {
-        const callbacks = new Set();
-        function listener() {
-            // After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them.
-            sharedLine().current = undefined;
-            releaseAll();
-            for (const callback of callbacks)
-                callback();
-        }
-        return { listener, callbacks };
-    }
-    /** Calls `callback` when the process exits, with no event under way any more. It returns a function that ends that. */
-    function onExit(callback) {
-        var _a;
-        const host = globalThis.process;
-        const { listener, callbacks } = shared('exit', createExit);
-        if (callbacks.size === 0)
-            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', listener);
-        callbacks.add(callback);
-        return () => {
-            var _a;
-            callbacks.delete(callback);
-            if (callbacks.size === 0)
-                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', listener);
-        };
+    /** Lets go of all that waits for the events under way, because they will never end. */
+    function abandonEvents() {
+        sharedLine().current = undefined;
+        releaseAll();
     }
 
     // All that links do only for the sake of 0.1.0 and 0.2.0: as peers on a wire, and as other copies of Busbar in this
@@ -1401,6 +1379,33 @@ var exported = (function (exports) {
         };
     }
 
+    // A handler may trigger an event and then call `process.exit()`. What the queue holds at that moment still has to leave.
+    function createExit() {
+        const runningQueues = new Set();
+        function listener() {
+            abandonEvents();
+            for (const queue of [...runningQueues])
+                queue.sendBeforeExit();
+        }
+        return { listener, links: 0, runningQueues };
+    }
+    const sharedExit = () => shared('exit', createExit);
+    /** Listens for the exit on behalf of one link, and returns a function that ends that. */
+    function watchExit() {
+        var _a;
+        const host = globalThis.process;
+        const exit = sharedExit();
+        if (exit.links === 0)
+            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
+        exit.links++;
+        return () => {
+            var _a;
+            exit.links--;
+            if (exit.links === 0)
+                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
+        };
+    }
+
     // The one queue through which the links of a bus send events, commands, progress, results and aborts.
     //
     // An item may wait twice. First it is *held* for the sake of order: until its cause has left, and all that came before
@@ -1419,6 +1424,7 @@ var exported = (function (exports) {
             /** Sending can call the user's code. What that code adds must not overtake the items that have yet to be looked at. */
             this.isRunning = false;
             this.awaitsEvents = false;
+            this.runningQueues = sharedExit().runningQueues;
         }
         add(item) {
             if (this.isStale)
@@ -1552,6 +1558,7 @@ var exported = (function (exports) {
             if (this.isRunning)
                 return first === null || first === void 0 ? void 0 : first();
             this.isRunning = true;
+            this.runningQueues.add(this);
             try {
                 first === null || first === void 0 ? void 0 : first();
                 do {
@@ -1560,6 +1567,7 @@ var exported = (function (exports) {
                 } while (this.releaseFirst());
             }
             finally {
+                this.runningQueues.delete(this);
                 this.isRunning = false;
             }
             if (this.firstHeld < this.held.length)
@@ -1876,7 +1884,7 @@ var exported = (function (exports) {
         function attach() {
             members.add(member);
             stops = member.outgoing.map((pattern) => bus.relay(pattern, relay));
-            stops.push(onExit(() => hub.queue.sendBeforeExit()));
+            stops.push(watchExit());
         }
         function detach() {
             members.delete(member);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Bus, link } from '../../src/index.js';
-import { heapInUse } from '../support/helpers.js';
+import { heapInUse, isCollected } from '../support/helpers.js';
 import { ALL } from '../support/network.js';
 
 test('memory stays flat over a million events and 100,000 commands', async () => {
@@ -32,3 +32,10 @@ test('memory stays flat over a million events and 100,000 commands', async () =>
   // Keeping 25 bytes for each command would exceed this.
   expect(heaps.at(-1) - heaps[0]).toBeLessThan(2_000_000);
 }, 180_000);
+
+test('a linked bus that nobody refers to is collected, although its link was never closed', async () => {
+  const reference = new WeakRef(new Bus());
+  link(reference.deref(), { post() {}, listen() {} }, ALL);
+  reference.deref().trigger('early');
+  expect(await isCollected(reference)).toBe(true);
+});

@@ -3,7 +3,6 @@
 
 import { sharedLine, type Line } from '../../bus/line.js';
 import type { Wiring } from '../../bus/wiring.js';
-import { shared } from '../../core/hidden.js';
 import type { LinkTrail, Member } from './members.js';
 
 /** The list is on the line, because any copy of Busbar may be the one that calls its functions. */
@@ -55,31 +54,8 @@ export function afterEvents(place: number, release: () => void): void {
   line.release = releaseAll;
 }
 
-interface Process {
-  on?(type: 'exit', listener: () => void): unknown;
-  off?(type: 'exit', listener: () => void): unknown;
-}
-
-/** One listener serves all the links of a process, since Node warns of more than ten. */
-function createExit(): { listener(): void; callbacks: Set<() => void> } {
-  const callbacks = new Set<() => void>();
-  function listener(): void {
-    // After `process.exit()` in a handler, the events under way never end, and so nothing is to wait for them.
-    sharedLine().current = undefined;
-    releaseAll();
-    for (const callback of callbacks) callback();
-  }
-  return { listener, callbacks };
-}
-
-/** Calls `callback` when the process exits, with no event under way any more. It returns a function that ends that. */
-export function onExit(callback: () => void): () => void {
-  const host = (globalThis as { process?: Process }).process;
-  const { listener, callbacks } = shared('exit', createExit);
-  if (callbacks.size === 0) host?.on?.('exit', listener);
-  callbacks.add(callback);
-  return () => {
-    callbacks.delete(callback);
-    if (callbacks.size === 0) host?.off?.('exit', listener);
-  };
+/** Lets go of all that waits for the events under way, because they will never end. */
+export function abandonEvents(): void {
+  sharedLine().current = undefined;
+  releaseAll();
 }

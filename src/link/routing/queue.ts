@@ -5,6 +5,7 @@
 // A blocked item doesn't hold up later ones, so a busy pool, or a link with no peer, delays nothing else.
 
 import { afterEvents, isBehindCause, isEventUnderWay } from './causes.js';
+import { sharedExit } from './exit.js';
 import type { Member } from './members.js';
 
 /** What an item lacks: a link with a peer that can take it, or a free place under that link's `concurrency`. */
@@ -46,6 +47,7 @@ export class Queue {
   /** Sending can call the user's code. What that code adds must not overtake the items that have yet to be looked at. */
   private isRunning = false;
   private awaitsEvents = false;
+  private readonly runningQueues = sharedExit().runningQueues;
 
   add(item: Item): void {
     if (this.isStale) this.run();
@@ -173,12 +175,14 @@ export class Queue {
   private run(first?: () => void): void {
     if (this.isRunning) return first?.();
     this.isRunning = true;
+    this.runningQueues.add(this);
     try {
       first?.();
       do {
         while (this.isStale) this.retryBlocked();
       } while (this.releaseFirst());
     } finally {
+      this.runningQueues.delete(this);
       this.isRunning = false;
     }
     if (this.firstHeld < this.held.length) return this.runAfterEvents();

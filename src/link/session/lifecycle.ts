@@ -1,7 +1,7 @@
 // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
 
 import type { Relay } from '../../bus/wiring.js';
-import { onExit } from '../routing/causes.js';
+import { watchExit } from '../routing/exit.js';
 import { Stage, type Member } from '../routing/members.js';
 import { closed } from '../wire/errors.js';
 import { attempt, invalidateQueue, type Context } from './carrier.js';
@@ -71,7 +71,7 @@ export function createLifecycle(context: Context, { member, relay, onStatus, onE
   function attach(): void {
     members.add(member);
     stops = member.outgoing!.map((pattern) => bus.relay(pattern, relay));
-    stops.push(onExit(() => hub.queue.sendBeforeExit()));
+    stops.push(watchExit());
   }
 
   function detach(): void {
