@@ -1670,7 +1670,7 @@ var exported = (function (exports) {
      * their places under `concurrency`, because such a peer never answers the abort of a command that it has forgotten.
      */
     function freePlacesOf(peer, peers) {
-        peers.set(peer.id, Object.assign(Object.assign({}, peer), { load: 0 }));
+        peers.set(peer.id, Object.assign(Object.assign({}, peer), { load: 0, passing: 0 }));
     }
     /** A bus of 0.1.0 ignores its gate, so a handler that runs before all others shows it each write of a retained value. */
     function gateOlderBus(bus, wiring, name) {
@@ -1789,11 +1789,16 @@ var exported = (function (exports) {
     }
     const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
     const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
+    /** How many of our commands a peer runs itself. */
+    const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
     function hasRoom(way, hops) {
-        var _a;
-        // Hubs in a ring would wait for each other's places for ever, so between hubs there is no limit.
-        const isBetweenHubs = hops > 0 && (way.isGateway || way.distance > 0);
-        return isBetweenHubs || loadOf(way) < ((_a = way.member.concurrency) !== null && _a !== void 0 ? _a : Infinity);
+        const { concurrency = Infinity } = way.member;
+        if (hops === 0)
+            return loadOf(way) < concurrency;
+        // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
+        // such a command waits only for commands that are being run, and so are sure to end.
+        const isPassedOn = way.isGateway || way.distance > 0;
+        return isPassedOn || ownLoadOf(way.peer) < concurrency;
     }
     /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
     const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
@@ -3118,20 +3123,23 @@ var exported = (function (exports) {
             this.count = 0;
         }
         call(peer, name, payload, reply, hops, moved, by) {
-            var _a, _b;
+            var _a, _b, _c, _d;
             const { id, label } = this.context;
             this.count++;
             const call = this.count;
-            const sent = { call, name, peer, reply, sender: by, isRecalled: false, stopWatchdog: undefined };
+            const isPassedOn = ((_a = peer.offers.get(name)) === null || _a === void 0 ? void 0 : _a.distance) !== 0;
+            const sent = { call, name, peer, reply, sender: by, isPassedOn, isRecalled: false, stopWatchdog: undefined };
             this.pending.set(call, sent);
-            peer.load = ((_a = peer.load) !== null && _a !== void 0 ? _a : 0) + 1;
+            peer.load = ((_b = peer.load) !== null && _b !== void 0 ? _b : 0) + 1;
+            if (isPassedOn)
+                peer.passing = ((_c = peer.passing) !== null && _c !== void 0 ? _c : 0) + 1;
             reply.sentTo = label;
             try {
                 const message = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
                 this.outbox.post({ message, name, values: [payload], moved });
             }
             catch (error) {
-                (_b = this.finish(sent)) === null || _b === void 0 ? void 0 : _b.reject(error);
+                (_d = this.finish(sent)) === null || _d === void 0 ? void 0 : _d.reject(error);
             }
             return (reason) => this.abort(sent, reason);
         }
@@ -3204,6 +3212,8 @@ var exported = (function (exports) {
                 return undefined;
             (_a = sent.stopWatchdog) === null || _a === void 0 ? void 0 : _a.call(sent);
             sent.peer.load--;
+            if (sent.isPassedOn)
+                sent.peer.passing--;
             const { reply } = sent;
             // V8 keeps a Map's outgrown tables until its next full collection. This avoids keeping whole commands with them.
             sent.reply = undefined;
@@ -3215,7 +3225,7 @@ var exported = (function (exports) {
             if (!concurrency)
                 return;
             const { member } = this.outbox;
-            const isFull = () => [...member.peers.values()].every(({ load = 0 }) => load >= concurrency);
+            const isFull = () => [...member.peers.values()].every((peer) => ownLoadOf(peer) >= concurrency);
             this.context.hub.queue.refill(member, isFull);
         }
         abort(sent, reason) {

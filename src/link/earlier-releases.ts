@@ -78,7 +78,7 @@ export const isOlderPeerRestarting = (hasGreetedBefore: boolean, isBroadcast?: b
  * their places under `concurrency`, because such a peer never answers the abort of a command that it has forgotten.
  */
 export function freePlacesOf(peer: Peer, peers: Map<Id, Peer>): void {
-  peers.set(peer.id, { ...peer, load: 0 });
+  peers.set(peer.id, { ...peer, load: 0, passing: 0 });
 }
 
 /** A bus of 0.1.0 ignores its gate, so a handler that runs before all others shows it each write of a retained value. */

@@ -127,6 +127,18 @@ test('concurrency limits nothing that one hub passes on to another', async () =>
   expect(jobs).toEqual(['endless', 'endless']);
 });
 
+test("hubs in a one-way ring don't wait for each other's places", async () => {
+  const [net, buses, outcomes] = [createNetwork(), [new Bus(), new Bus(), new Bus()], []];
+  buses.forEach((bus, at) => {
+    bus.handle(`job${at}`, () => at);
+    net.connect(bus, buses[(at + 1) % 3], { outgoing: ['**'], concurrency: 1 }, { incoming: ['**'] });
+  });
+  await net.settle();
+  buses.forEach((bus, at) => codeOf(bus.send(`job${(at + 2) % 3}`)).then((outcome) => outcomes.push(outcome)));
+  await net.settle();
+  expect(outcomes.sort()).toEqual([0, 1, 2]);
+});
+
 test.each(['run', 'been aborted'])('once 10,000 waiting jobs have %s, as many may wait again', async (fate) => {
   const [net, page, controller] = [createNetwork(), new Bus(), new AbortController()];
   const { links } = net.connect(page, workerBus().bus);

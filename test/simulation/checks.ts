@@ -20,6 +20,9 @@ const hasUnnoticedDeath = ({ wires }) =>
 /** Earlier releases route well only once the network has settled, and don't notice every restart. */
 function isPromised(history, { at, settledAt }) {
   if (history.plan.isAllCurrent) return true;
+  // In a ring, they prefer the echo of a peer that has let a command time out to the peer itself.
+  const hasTimedOut = history.messages.some((other) => other.outcome === 'TIMEOUT' && other.settledAt < at);
+  if (hasTimedOut && !history.plan.isTree && hasFaults(history)) return false;
   const changes = [
     ...sidesOf(history).map(({ madeAt }) => madeAt),
     ...history.handlers.flatMap(({ since, until }) => [since, until]),
@@ -133,13 +136,26 @@ function* sendSettles(history) {
   }
 }
 
+/** A command that waits at a hub for a peer which never comes keeps its place under `concurrency`, as a long job would. */
+function mayLackAPlace(history, command) {
+  const isStranded = ({ outcome, manner, seenAt, at, settledAt }) =>
+    outcome === 'TIMEOUT' &&
+    manner !== 'impatient' &&
+    !seenAt.length &&
+    at <= command.settledAt &&
+    settledAt >= command.at;
+  const isHopeless = (other) => isStranded(other) && !liveHandlersOf(history, other).length;
+  return sidesOf(history).some(({ concurrency }) => concurrency) && ofKind(history, 'command').some(isHopeless);
+}
+
 function* aLiveHandlerIsFound(history) {
   for (const command of ofKind(history, 'command')) {
     const { id, outcome, manner } = command;
     const isLate = outcome === 'TIMEOUT' && manner !== 'impatient' && !hasUnnoticedDeath(history);
     if ((outcome !== 'NO_HANDLER' && !isLate) || !isPromised(history, command)) continue;
     const [live] = liveHandlersOf(history, command);
-    if (live) yield `#${id} got ${outcome} although it could reach the handler of n${live.handler.node}`;
+    if (live && !(isLate && mayLackAPlace(history, command)))
+      yield `#${id} got ${outcome} although it could reach the handler of n${live.handler.node}`;
   }
 }
 

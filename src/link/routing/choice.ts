@@ -49,10 +49,16 @@ export const isInReach = ({ distance }: Way, hops: number): boolean => hops + di
 
 const loadOf = ({ peer }: Way): number => peer.load ?? 0;
 
+/** How many of our commands a peer runs itself. */
+export const ownLoadOf = ({ load = 0, passing = 0 }: Peer): number => load - passing;
+
 function hasRoom(way: Way, hops: number): boolean {
-  // Hubs in a ring would wait for each other's places for ever, so between hubs there is no limit.
-  const isBetweenHubs = hops > 0 && (way.isGateway || way.distance > 0);
-  return isBetweenHubs || loadOf(way) < (way.member.concurrency ?? Infinity);
+  const { concurrency = Infinity } = way.member;
+  if (hops === 0) return loadOf(way) < concurrency;
+  // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
+  // such a command waits only for commands that are being run, and so are sure to end.
+  const isPassedOn = way.isGateway || way.distance > 0;
+  return isPassedOn || ownLoadOf(way.peer) < concurrency;
 }
 
 /** The nearest comes first, then the least loaded, and then the one whose turn it is. */

@@ -37,6 +37,8 @@ export interface Peer {
   isSilent?: boolean;
   /** How many of our commands it has. */
   load?: number;
+  /** How many of those it only passes on, having no handler of its own for them. */
+  passing?: number;
 }
 
 /** A peer is a gateway for the commands that it may turn out to reach: by NATS, or by a link that waits for its peer. */

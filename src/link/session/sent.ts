@@ -2,6 +2,7 @@
 
 import { noHandler } from '../../bus/error.js';
 import type { Cancel, Reply } from '../../bus/wiring.js';
+import { ownLoadOf } from '../routing/choice.js';
 import type { Peer, Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
@@ -19,6 +20,8 @@ interface Sent {
   /** Missing once the caller has stopped waiting. */
   reply: Reply | undefined;
   sender: Sender | undefined;
+  /** The peer has no handler of its own for it. */
+  isPassedOn: boolean;
   isRecalled: boolean;
   /** There from an abort until its answer, on a link that has `terminateAfter`. */
   stopWatchdog: (() => void) | undefined;
@@ -37,9 +40,11 @@ export class SentCommands {
     const { id, label } = this.context;
     this.count++;
     const call = this.count;
-    const sent: Sent = { call, name, peer, reply, sender: by, isRecalled: false, stopWatchdog: undefined };
+    const isPassedOn = peer.offers.get(name)?.distance !== 0;
+    const sent: Sent = { call, name, peer, reply, sender: by, isPassedOn, isRecalled: false, stopWatchdog: undefined };
     this.pending.set(call, sent);
     peer.load = (peer.load ?? 0) + 1;
+    if (isPassedOn) peer.passing = (peer.passing ?? 0) + 1;
     reply.sentTo = label;
     try {
       const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
@@ -107,6 +112,7 @@ export class SentCommands {
     if (!this.pending.delete(sent.call)) return undefined;
     sent.stopWatchdog?.();
     sent.peer.load!--;
+    if (sent.isPassedOn) sent.peer.passing!--;
     const { reply } = sent;
     // V8 keeps a Map's outgrown tables until its next full collection. This avoids keeping whole commands with them.
     sent.reply = undefined;
@@ -118,7 +124,7 @@ export class SentCommands {
     const { concurrency } = this.context.carrier;
     if (!concurrency) return;
     const { member } = this.outbox;
-    const isFull = (): boolean => [...member.peers.values()].every(({ load = 0 }) => load >= concurrency);
+    const isFull = (): boolean => [...member.peers.values()].every((peer) => ownLoadOf(peer) >= concurrency);
     this.context.hub.queue.refill(member, isFull);
   }
 
