@@ -974,10 +974,34 @@ var exported = (function (exports) {
         }
     }
 
+    // The peers that have returned one command, and whether they get another try.
+    /** How often one peer is tried, however often its offers change. It is counted by peer, so that none uses up another's tries. */
+    const MAX_TRIES = 16;
+    class Refusals {
+        constructor() {
+            /** A gateway has refused the command, and still claims to be a gateway for it. */
+            this.hasMetDeadEnd = false;
+            this.byPeer = undefined;
+        }
+        /** A return is no refusal if, for one, this bus had asked for the command back. */
+        noteReturn(way, isRefusal) {
+            var _a, _b, _c;
+            const { peer } = way;
+            (_a = this.byPeer) !== null && _a !== void 0 ? _a : (this.byPeer = new Map());
+            const count = ((_c = (_b = this.byPeer.get(peer)) === null || _b === void 0 ? void 0 : _b.count) !== null && _c !== void 0 ? _c : 0) + 1;
+            this.byPeer.set(peer, { count, refusedAt: isRefusal ? peer.offers : undefined });
+            if (isRefusal && waysToGateways([way]).some((other) => other.peer === peer))
+                this.hasMetDeadEnd = true;
+        }
+        permits({ peer }) {
+            var _a;
+            const returns = (_a = this.byPeer) === null || _a === void 0 ? void 0 : _a.get(peer);
+            return !returns || (returns.count < MAX_TRIES && returns.refusedAt !== peer.offers);
+        }
+    }
+
     // One command on its way out of a bus: where it goes next, what it waits for, and what happens when it comes back.
     // A command comes back only if it has reached no handler, so sending it another way never runs it twice.
-    /** How often one bus sends one command out, however often its peers' offers change. */
-    const MAX_TRIES = 16;
     /** A hub beyond this many links gives up after one gateway has failed it. If all hubs tried all, a ring would take ages. */
     const MAX_SEARCHING_HOPS = 2;
     function takeTurn(dispatcher, { offer }) {
@@ -993,10 +1017,9 @@ var exported = (function (exports) {
             this.waitsFor = undefined;
             /** True until it has waited or come back. Until then its links are as the hub has just found them. */
             this.isFresh = true;
-            /** The peers that have returned it, each with its offers of that time. A peer gets another try once they change. */
-            this.refusals = undefined;
-            /** A gateway has returned it, and still claims to be a gateway for it. */
-            this.hasMetDeadEnd = false;
+            /** How often it has been started, which tells the latest start from an earlier one. */
+            this.starts = 0;
+            this.refusals = new Refusals();
             /** The bus that sent it here wants it back, unless it can go to a handler. */
             this.isRecalled = false;
             /** This bus has asked the peer that has it to return it. */
@@ -1004,7 +1027,6 @@ var exported = (function (exports) {
             this.cancelCall = undefined;
             this.cancellation = undefined;
             this.step = taken !== null && taken !== void 0 ? taken : 'nowhere';
-            this.tries = taken ? 1 : 0;
             this.payload = new Payload(request.payload);
             this.eligibility = new Eligibility(candidates);
         }
@@ -1075,8 +1097,10 @@ var exported = (function (exports) {
             // The user may have changed a payload that was never copied, so it can't be sent a second time.
             else if (!this.payload.isCopied && !request.source)
                 return this.refuse();
-            if (!this.isRecalling)
-                this.noteRefusal(this.step);
+            const way = this.step;
+            // A restricted command had hops enough only for the distance that was offered, and the peer may have told another since.
+            const isOutdated = this.eligibility.isRestricted && ![...way.peer.offers.values()].includes(way.offer);
+            this.refusals.noteReturn(way, !this.isRecalling && !isOutdated);
             this.isRecalling = false;
             this.requeue();
         }
@@ -1135,40 +1159,25 @@ var exported = (function (exports) {
             return waysToHandlers(this.eligibility.candidates).filter((way) => this.mayTake(way));
         }
         gatewayWays() {
-            if (this.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS)
+            if (this.refusals.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS)
                 return [];
             return waysToGateways(this.eligibility.candidates).filter((way) => this.mayTake(way));
         }
         mayTake(way) {
-            var _a;
-            const hasRefused = ((_a = this.refusals) === null || _a === void 0 ? void 0 : _a.get(way.peer)) === way.peer.offers;
-            if (hasRefused || this.tries >= MAX_TRIES)
-                return false;
-            return isInReach(way, this.request.hops) && this.eligibility.permits(way);
+            return isInReach(way, this.request.hops) && this.refusals.permits(way) && this.eligibility.permits(way);
         }
         /** A bus's own command is meant for a peer: a tab may ask the others for what it goes on to serve itself. */
         hasLocalHandler() {
             const { source, bus, name } = this.request;
             return source !== undefined && isHandled(bus, name);
         }
-        noteRefusal(way) {
-            var _a;
-            // A restricted command had hops enough only for the distance that was offered, and the peer has told another since.
-            const isOutdated = ![...way.peer.offers.values()].includes(way.offer);
-            if (isOutdated && this.eligibility.isRestricted)
-                return;
-            (_a = this.refusals) !== null && _a !== void 0 ? _a : (this.refusals = new Map());
-            this.refusals.set(way.peer, way.peer.offers);
-            if (waysToGateways([way]).some(({ peer }) => peer === way.peer))
-                this.hasMetDeadEnd = true;
-        }
         /** Over a synchronous transport, the command may come back and leave again, or be cancelled, within `begin`. */
         start(begin) {
-            this.tries++;
-            const { tries } = this;
+            this.starts++;
+            const { starts } = this;
             try {
                 const cancel = begin();
-                if (tries === this.tries)
+                if (starts === this.starts)
                     this.cancelCall = cancel;
                 if (this.cancellation)
                     cancel === null || cancel === void 0 ? void 0 : cancel(this.cancellation.reason);

@@ -203,7 +203,7 @@ describe('a command whose handler has ended on the way', () => {
   });
 });
 
-test('a peer that offers a command anew each time that it returns it is tried 16 times', async () => {
+test('a peer that offers a command anew each time that it returns it is tried 16 times, and then another is', async () => {
   const [net, bus] = [createNetwork(), new Bus()];
   const [endpoint] = net.pair();
   const offer = () => endpoint.receive(['busbar', 1, 5, 'offer', 6, [['work', 0]]]);
@@ -211,14 +211,16 @@ test('a peer that offers a command anew each time that it returns it is tried 16
   net.start(bus, endpoint);
   offer();
   // A second link keeps the command waiting between the tries.
-  const other = net.start(bus, net.pair()[0]);
+  const [near, far] = net.pair();
+  net.start(bus, near);
   const sent = codeOf(bus.send('work'));
   for (let call = 1; call <= 20; call++) {
     endpoint.receive(['busbar', 1, 5, 'error', calls()[0][2], call, 'work', {}, {}]);
     offer();
   }
-  other.close();
-  expect([calls().length, await sent]).toEqual([16, 'CLOSED']);
+  const tries = calls().length;
+  net.start(workerBus().bus, far);
+  expect([tries, await net.outcome(sent)]).toEqual([16, 'done']);
 });
 
 test('in a mesh, a command that no hub can pass on is given up after few frames', async () => {

@@ -10,12 +10,10 @@ import { nextPlace } from './causes.js';
 import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
 import { candidatesFor, isHandled, type Candidate } from './family.js';
-import { Stage, type Hub, type LinkReply, type Member, type Peer, type Sender } from './members.js';
+import { Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
 import { Payload } from './payload.js';
 import type { Item, Loss, Obstacle } from './queue.js';
-
-/** How often one bus sends one command out, however often its peers' offers change. */
-const MAX_TRIES = 16;
+import { Refusals } from './refusals.js';
 
 /** A hub beyond this many links gives up after one gateway has failed it. If all hubs tried all, a ring would take ages. */
 const MAX_SEARCHING_HOPS = 2;
@@ -56,11 +54,9 @@ export class Command implements Item, Sender {
   private readonly eligibility: Eligibility;
   /** True until it has waited or come back. Until then its links are as the hub has just found them. */
   private isFresh = true;
-  private tries: number;
-  /** The peers that have returned it, each with its offers of that time. A peer gets another try once they change. */
-  private refusals: Map<Peer, Peer['offers']> | undefined = undefined;
-  /** A gateway has returned it, and still claims to be a gateway for it. */
-  private hasMetDeadEnd = false;
+  /** How often it has been started, which tells the latest start from an earlier one. */
+  private starts = 0;
+  private readonly refusals = new Refusals();
   /** The bus that sent it here wants it back, unless it can go to a handler. */
   private isRecalled = false;
   /** This bus has asked the peer that has it to return it. */
@@ -76,7 +72,6 @@ export class Command implements Item, Sender {
     taken?: Way,
   ) {
     this.step = taken ?? 'nowhere';
-    this.tries = taken ? 1 : 0;
     this.payload = new Payload(request.payload);
     this.eligibility = new Eligibility(candidates);
   }
@@ -141,7 +136,10 @@ export class Command implements Item, Sender {
     if (returned) this.payload = new Payload(returned.payload);
     // The user may have changed a payload that was never copied, so it can't be sent a second time.
     else if (!this.payload.isCopied && !request.source) return this.refuse();
-    if (!this.isRecalling) this.noteRefusal(this.step as Way);
+    const way = this.step as Way;
+    // A restricted command had hops enough only for the distance that was offered, and the peer may have told another since.
+    const isOutdated = this.eligibility.isRestricted && ![...way.peer.offers.values()].includes(way.offer);
+    this.refusals.noteReturn(way, !this.isRecalling && !isOutdated);
     this.isRecalling = false;
     this.requeue();
   }
@@ -196,14 +194,12 @@ export class Command implements Item, Sender {
   }
 
   private gatewayWays(): Way[] {
-    if (this.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS) return [];
+    if (this.refusals.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS) return [];
     return waysToGateways(this.eligibility.candidates).filter((way) => this.mayTake(way));
   }
 
   private mayTake(way: Way): boolean {
-    const hasRefused = this.refusals?.get(way.peer) === way.peer.offers;
-    if (hasRefused || this.tries >= MAX_TRIES) return false;
-    return isInReach(way, this.request.hops) && this.eligibility.permits(way);
+    return isInReach(way, this.request.hops) && this.refusals.permits(way) && this.eligibility.permits(way);
   }
 
   /** A bus's own command is meant for a peer: a tab may ask the others for what it goes on to serve itself. */
@@ -212,22 +208,13 @@ export class Command implements Item, Sender {
     return source !== undefined && isHandled(bus, name);
   }
 
-  private noteRefusal(way: Way): void {
-    // A restricted command had hops enough only for the distance that was offered, and the peer has told another since.
-    const isOutdated = ![...way.peer.offers.values()].includes(way.offer);
-    if (isOutdated && this.eligibility.isRestricted) return;
-    this.refusals ??= new Map();
-    this.refusals.set(way.peer, way.peer.offers);
-    if (waysToGateways([way]).some(({ peer }) => peer === way.peer)) this.hasMetDeadEnd = true;
-  }
-
   /** Over a synchronous transport, the command may come back and leave again, or be cancelled, within `begin`. */
   private start(begin: () => Cancel | undefined): void {
-    this.tries++;
-    const { tries } = this;
+    this.starts++;
+    const { starts } = this;
     try {
       const cancel = begin();
-      if (tries === this.tries) this.cancelCall = cancel;
+      if (starts === this.starts) this.cancelCall = cancel;
       if (this.cancellation) cancel?.(this.cancellation.reason);
     } catch (error) {
       this.request.reply.reject(error);
