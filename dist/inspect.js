@@ -1033,18 +1033,27 @@ var exported = (function (exports) {
         const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
         const { handlers, relays, parentName } = planFor(router, name);
         const { parent } = router;
+        const errors = [];
         const handlerSteps = handlers.map((entry) => async () => {
             if (!entry.handler)
                 return;
             trail.ran++;
             results.push(await callHandler(entry, bus, name, args));
         });
-        const relaySteps = relays.map((entry) => async () => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); });
+        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+        const relaySteps = relays.map((entry) => () => {
+            var _a;
+            try {
+                (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail);
+            }
+            catch (error) {
+                errors.push(error);
+            }
+        });
         const parentStep = async () => {
             if (parent)
                 return deliverAsync(parent, parent.bus, parentName, args, results, trail);
         };
-        const errors = [];
         for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
             let outcome;
             const startStep = () => {
@@ -1052,7 +1061,8 @@ var exported = (function (exports) {
             };
             // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
             const goesOn = run(router, bus, name, args, trail, { handlers: [], relays: [{ handler: startStep }] });
-            await outcome.catch((error) => errors.push(error));
+            if (outcome)
+                await outcome.catch((error) => errors.push(error));
             if (!goesOn)
                 break;
         }

@@ -109,26 +109,33 @@ export async function deliverAsync(
   const done = router.family.inspector?.event(router, name, args, trail);
   const { handlers, relays, parentName } = planFor(router, name);
   const { parent } = router;
+  const errors: unknown[] = [];
 
   const handlerSteps = handlers.map((entry) => async () => {
     if (!entry.handler) return;
     trail.ran!++;
     results.push(await callHandler(entry, bus, name, args));
   });
-  const relaySteps = relays.map((entry) => async () => entry.handler?.(name, args, trail));
+  // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+  const relaySteps = relays.map((entry) => (): undefined => {
+    try {
+      entry.handler?.(name, args, trail);
+    } catch (error) {
+      errors.push(error);
+    }
+  });
   const parentStep = async (): Promise<void> => {
     if (parent) return deliverAsync(parent, parent.bus, parentName!, args, results, trail);
   };
 
-  const errors: unknown[] = [];
   for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
-    let outcome!: Promise<unknown>;
+    let outcome: Promise<unknown> | undefined;
     const startStep = (): void => {
       outcome = step();
     };
     // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
     const goesOn = run(router, bus, name, args, trail, { handlers: [], relays: [{ handler: startStep }] });
-    await outcome.catch((error) => errors.push(error));
+    if (outcome) await outcome.catch((error) => errors.push(error));
     if (!goesOn) break;
   }
   done?.();

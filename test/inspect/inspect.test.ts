@@ -151,3 +151,16 @@ test.each([
 ])('bad arguments are refused at the call: %#', (call, message) => {
   expect(call).toThrow(message);
 });
+
+test("it doesn't change how the steps of two triggerAsync events interleave", async () => {
+  async function orderOf(isInspected) {
+    const [top, other, log] = [new Bus(), new Bus(), []];
+    const child = top.child();
+    if (isInspected) recordsOf(child);
+    top.on('a', () => log.push('a'));
+    for (const step of [1, 2, 3, 4]) other.on('b', () => log.push(step));
+    await Promise.all([child.triggerAsync('a'), other.triggerAsync('b')]);
+    return log;
+  }
+  expect(await orderOf(true)).toEqual(await orderOf(false));
+});
