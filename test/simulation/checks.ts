@@ -115,6 +115,9 @@ function* oneHandlerRunsACommand(history) {
 }
 
 function* theNearestHandlerRunsIt(history) {
+  // An earlier release doesn't answer the abort of a command that was lost, and so is passed over as silent.
+  const hasTimedOut = history.messages.some(({ outcome }) => outcome === 'TIMEOUT');
+  if (!history.plan.isAllCurrent && hasFaults(history) && hasTimedOut) return;
   if (hasUnnoticedDeath(history) || sidesOf(history).some(({ concurrency }) => concurrency)) return;
   for (const command of ofKind(history, 'command')) {
     if (!command.isProbe || command.outcome !== 'done') continue;
