@@ -34,21 +34,22 @@ const forbiddenTo = (layer) => [
   ...DROP_INS,
 ];
 
-/** The rooms of link/, likewise. The kinds of link come last: they may use the first four, and none another. */
+/** The rooms of link/, likewise. The kinds of link come last: they may use the first five, and none another. */
 const ROOMS = {
   wire: [],
   transports: ['wire'],
   routing: ['wire'],
-  session: ['wire', 'transports', 'routing'],
-  nats: ['wire', 'transports', 'routing', 'session'],
-  socket: ['wire', 'transports', 'routing', 'session'],
+  retained: ['wire', 'routing'],
+  session: ['wire', 'transports', 'routing', 'retained'],
+  nats: ['wire', 'transports', 'routing', 'retained', 'session'],
+  socket: ['wire', 'transports', 'routing', 'retained', 'session'],
 };
 
 const importRules = [
   ...Object.keys(LAYERS).map((layer) => importRule([`src/${layer}/**`], forbiddenTo(layer))),
   ...Object.entries(ROOMS).map(([room, allowed]) => {
     const others = Object.keys(ROOMS).filter((other) => other !== room && !allowed.includes(other));
-    return importRule([`src/link/${room}/**`], [...forbiddenTo('link'), ...others, 'link', 'retain']);
+    return importRule([`src/link/${room}/**`], [...forbiddenTo('link'), ...others, 'link', 'retain', 'persist']);
   }),
 ];
 

@@ -25,6 +25,7 @@ export const ourSizes = {
   bridge: () => sizeOf(names('bridge')),
   'link, beyond Bus': () => sizeOf(names('Bus, link')) - sizeOf(names('Bus')),
   'retain, beyond link': () => sizeOf(names('Bus, link, retain')) - sizeOf(names('Bus, link')),
+  'persist, beyond retain': () => sizeOf(names('Bus, link, retain, persist')) - sizeOf(names('Bus, link, retain')),
   lead: () => sizeOf(names('lead')),
   'linkSocket, beyond link': () =>
     sizeOf(names('Bus, link') + names('linkSocket', 'busbar/socket')) - sizeOf(names('Bus, link')),

@@ -249,6 +249,16 @@ var exported = (function (exports) {
         return remember(registry.matches, name, entries, registry.room);
     }
 
+    // What becomes of the errors that an event's handlers threw.
+    /** Gives an event's errors to `onError`, or throws them. */
+    function report(errors, name, onError) {
+        if (onError)
+            for (const error of errors)
+                onError(error, name);
+        else
+            throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
+    }
+
     // Follows an AbortSignal.
     /** One listener serves each signal: adding many takes quadratic time, and Node warns past ten. */
     const followers = /* @__PURE__ */ new WeakMap();
@@ -375,14 +385,6 @@ var exported = (function (exports) {
     /** Whether a bus or one of its ancestors has a handler for the command. A bus of 0.1.0 doesn't tell. */
     const isHandled = (bus, name) => [...ancestry(bus)].some(([at, prefix]) => { var _a; return (_a = at.commands) === null || _a === void 0 ? void 0 : _a.lists[prefix + name]; });
 
-    // A list of names and patterns, as a test of names.
-    function createFilter(patterns) {
-        const registry = createRegistry();
-        for (const pattern of patterns)
-            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
-        return (name) => match(registry, name).length > 0;
-    }
-
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     /** Every link of a bus's family. */
@@ -390,6 +392,14 @@ var exported = (function (exports) {
         var _a;
         const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
         return [...routes, ...guests];
+    }
+
+    // A list of names and patterns, as a test of names.
+    function createFilter(patterns) {
+        const registry = createRegistry();
+        for (const pattern of patterns)
+            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
+        return (name) => match(registry, name).length > 0;
     }
 
     // Picks one handler of several, each in turn.
@@ -406,16 +416,6 @@ var exported = (function (exports) {
         }
         due.turn = ++turns;
         return due;
-    }
-
-    // What becomes of the errors that an event's handlers threw.
-    /** Gives an event's errors to `onError`, or throws them. */
-    function report(errors, name, onError) {
-        if (onError)
-            for (const error of errors)
-                onError(error, name);
-        else
-            throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
     }
 
     // The guard against handlers that trigger each other without end.
@@ -868,12 +868,12 @@ var exported = (function (exports) {
             this.state = stateOf(bus);
             this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
         }
-        relay(pattern, relay, isPipe = false) {
+        relay(pattern, relay, target) {
             var _a;
             checkName(pattern);
             (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
             const { relays } = this;
-            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), isPipe });
+            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target });
             return () => remove(relays, entry);
         }
         pipe(pattern, target) {
@@ -882,10 +882,13 @@ var exported = (function (exports) {
                 target.deliver(name, args, trail);
             };
             this.hasPipes = true;
-            return this.relay(pattern, passOn, true);
+            return this.relay(pattern, passOn, target);
         }
         pipes(name) {
-            return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.isPipe);
+            return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.target);
+        }
+        pipedTo(name) {
+            return this.hasPipes ? relaysFor(this, name).flatMap((entry) => { var _a; return (_a = entry.details.target) !== null && _a !== void 0 ? _a : []; }) : [];
         }
         serve(name, payload, reply) {
             var _a, _b;
@@ -905,7 +908,7 @@ var exported = (function (exports) {
             return here + beyond;
         }
     }
-    const relaysFor = ({ relays }, name) => relays ? match(relays, name) : [];
+    const relaysFor = ({ relays }, name) => (relays ? match(relays, name) : []);
     const hasRelay = ({ relays }, name) => {
         if (relays === undefined)
             return false;
@@ -941,7 +944,7 @@ var exported = (function (exports) {
     // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
     /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
     function admit(router, name, args, given) {
-        var _a, _b;
+        var _a;
         checkName(name);
         const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
         if (trail.heard.has(router))
@@ -950,9 +953,11 @@ var exported = (function (exports) {
         if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
             return undefined;
         trail.heard.add(router);
-        if (((_b = router.gate) === null || _b === void 0 ? void 0 : _b.call(router, name, args, trail)) === false)
-            return undefined;
-        return trail;
+        if (router.gate === undefined)
+            return trail;
+        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
+        nesting.depth = enter(name);
+        return router.gate(name, args, trail) ? trail : undefined;
     }
     /**
      * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
@@ -976,7 +981,8 @@ var exported = (function (exports) {
         }
         state.phase = 1 /* Phase.Running */;
         try {
-            for (let index = 0; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
+            const firstStep = trail.skipsHandlers ? handlers.length : 0;
+            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
                 try {
                     if (index === parentStep) {
                         if (parentName !== undefined)
@@ -997,6 +1003,13 @@ var exported = (function (exports) {
                 catch (error) {
                     errors = keep(errors, error, name);
                 }
+            }
+            try {
+                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
+                    trail.onEnd();
+            }
+            catch (error) {
+                errors = keep(errors, error, name);
             }
             if (errors !== undefined)
                 settle(state, name, errors, phase);
@@ -1040,32 +1053,34 @@ var exported = (function (exports) {
             trail.ran++;
             results.push(await callHandler(entry, bus, name, args));
         });
-        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
-        const relaySteps = relays.map((entry) => () => {
-            var _a;
+        const guarded = (action) => () => {
             try {
-                (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail);
+                action();
             }
             catch (error) {
                 errors.push(error);
             }
-        });
+        };
+        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+        const relaySteps = relays.map((entry) => guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }));
         const parentStep = async () => {
             if (parent)
                 return deliverAsync(parent, parent.bus, parentName, args, results, trail);
         };
+        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+        const runAlone = (handler) => run(router, bus, name, args, trail, { handlers: [], relays: [{ handler }], isPartial: true });
         for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
             let outcome;
-            const startStep = () => {
+            const goesOn = runAlone(() => {
                 outcome = step();
-            };
-            // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
-            const goesOn = run(router, bus, name, args, trail, { handlers: [], relays: [{ handler: startStep }] });
+            });
             if (outcome)
                 await outcome.catch((error) => errors.push(error));
             if (!goesOn)
                 break;
         }
+        if (trail.onEnd && trail.origin === router)
+            runAlone(guarded(trail.onEnd));
         done === null || done === void 0 ? void 0 : done();
         if (errors.length)
             report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);

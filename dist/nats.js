@@ -204,10 +204,20 @@ var exported = (function (exports) {
         return ((_a = (_b = globalThis)[_c = Symbol.for(`busbar.${name}`)]) !== null && _a !== void 0 ? _a : (_b[_c] = create()));
     }
 
+    // What becomes of the errors that an event's handlers threw.
+    /** Gives an event's errors to `onError`, or throws them. */
+    function report(errors, name, onError) {
+        if (onError)
+            for (const error of errors)
+                onError(error, name);
+        else
+            throw errors.length > 1 ? new AggregateError(errors, `${errors.length} handlers of "${name}" threw`) : errors[0];
+    }
+
     // Follows an AbortSignal.
     /** One listener serves each signal: adding many takes quadratic time, and Node warns past ten. */
     const followers = /* @__PURE__ */ new WeakMap();
-    function notify() {
+    function notify$1() {
         var _a;
         (_a = followers.get(this)) === null || _a === void 0 ? void 0 : _a.forEach((follower) => follower());
     }
@@ -218,11 +228,11 @@ var exported = (function (exports) {
             return () => { };
         const all = (_a = followers.get(signal)) !== null && _a !== void 0 ? _a : new Set();
         followers.set(signal, all.add(follower));
-        signal.addEventListener('abort', notify);
+        signal.addEventListener('abort', notify$1);
         return () => {
             all.delete(follower);
             if (!all.size)
-                signal.removeEventListener('abort', notify);
+                signal.removeEventListener('abort', notify$1);
         };
     }
 
@@ -338,14 +348,6 @@ var exported = (function (exports) {
         return candidates;
     }
 
-    // A list of names and patterns, as a test of names.
-    function createFilter(patterns) {
-        const registry = createRegistry();
-        for (const pattern of patterns)
-            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
-        return (name) => match(registry, name).length > 0;
-    }
-
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     /** Every link of a bus's family. */
@@ -355,12 +357,20 @@ var exported = (function (exports) {
         return [...routes, ...guests];
     }
 
+    // A list of names and patterns, as a test of names.
+    function createFilter(patterns) {
+        const registry = createRegistry();
+        for (const pattern of patterns)
+            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
+        return (name) => match(registry, name).length > 0;
+    }
+
     // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
     const VERSION = 1;
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
     /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
     const ANYONE = 0;
-    /** How many links a command may cross. */
+    /** How many links a command may cross, and how far the search for a retained value is awaited. */
     const MAX_HOPS = 16;
     /**
      * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
@@ -383,12 +393,13 @@ var exported = (function (exports) {
         return frame;
     }
     function toFrame(message) {
+        var _a;
         const { from, kind } = message;
         switch (kind) {
             case 'hello':
                 return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
             case 'offer':
-                return withOptional([TAG, VERSION, from, kind, message.realm, message.offers], message.time);
+                return [TAG, VERSION, from, kind, message.realm, message.offers, (_a = message.time) !== null && _a !== void 0 ? _a : null, message.edition];
             case 'bye':
                 return [TAG, VERSION, from, kind, message.forGood];
             case 'beat':
@@ -397,10 +408,20 @@ var exported = (function (exports) {
                 const { name, args, via, serial, stamp } = message;
                 return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
             }
-            case 'want':
-                return [TAG, VERSION, from, kind, message.name, message.stamp, message.requestId];
-            case 'value':
-                return [TAG, VERSION, from, kind, message.name, message.args, message.stamp];
+            case 'want': {
+                const { name, stamp, requestId, hops = 0, needsReply } = message;
+                return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
+            }
+            case 'unwant':
+                return [TAG, VERSION, from, kind, message.name];
+            case 'value': {
+                const { name, args, stamp, isSilent } = message;
+                return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
+            }
+            case 'searched': {
+                const { name, requestId, depth, isDropped } = message;
+                return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
+            }
             case 'call':
                 return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
             case 'progress':
@@ -425,7 +446,7 @@ var exported = (function (exports) {
             case 'hello':
                 return { kind, from, isRestart: frame[4] === true };
             case 'offer':
-                return { kind, from, realm: frame[4], offers: frame[5], time: frame[6] };
+                return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
             case 'bye':
                 return { kind, from, forGood: frame[4] };
             case 'beat':
@@ -441,9 +462,21 @@ var exported = (function (exports) {
                     stamp: (_a = frame[8]) !== null && _a !== void 0 ? _a : undefined,
                 };
             case 'want':
-                return { kind, from, name: frame[4], stamp: frame[5], requestId: frame[6] };
+                return {
+                    kind,
+                    from,
+                    name: frame[4],
+                    stamp: frame[5],
+                    requestId: frame[6],
+                    hops: frame[7],
+                    needsReply: frame[8] === true,
+                };
+            case 'unwant':
+                return { kind, from, name: frame[4] };
             case 'value':
-                return { kind, from, name: frame[4], args: frame[5], stamp: frame[6] };
+                return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
+            case 'searched':
+                return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
             case 'call':
                 return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
             case 'progress':
@@ -477,6 +510,7 @@ var exported = (function (exports) {
         return typeof name === 'string' && isCount(distance);
     }
     function isWellFormed(message) {
+        var _a;
         if (!isCount(message.from))
             return false;
         switch (message.kind) {
@@ -493,7 +527,11 @@ var exported = (function (exports) {
                 return isName(name) && isArguments(args) && hasIdentity && (stamp === undefined || isStamp(stamp));
             }
             case 'want':
-                return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId);
+                return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
+            case 'unwant':
+                return isName(message.name);
+            case 'searched':
+                return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
             case 'value':
                 return isName(message.name) && isArguments(message.args) && isStamp(message.stamp);
         }
@@ -550,7 +588,7 @@ var exported = (function (exports) {
             report(error);
         }
     }
-    /** Sends a message about the link itself, or a request for a retained value. Those have no place in the queue. */
+    /** Sends a message about the link itself, which has no place in the queue. */
     function tell(context, message) {
         attempt(context, () => context.carrier.post(message));
     }
@@ -676,6 +714,44 @@ var exported = (function (exports) {
                 queue.add(command);
         });
         return true;
+    }
+    /** A holder of 0.2.0 ends by clearing its slot's `holder`, and tells nobody. */
+    function whenOlderHolderEnds(slot, onEnd) {
+        const { holder } = slot;
+        function set(value) {
+            Object.defineProperty(slot, 'holder', { value, writable: true });
+            onEnd();
+        }
+        Object.defineProperty(slot, 'holder', { get: () => holder, set });
+    }
+    /** Sends a request by each link of 0.2.0 that could bring the value to `bus`. Nobody waits for their answers. */
+    function askOlderLinks(bus, { name, stamp, requestId }) {
+        var _a, _b;
+        for (const member of membersOf(bus).filter(isOlderLink)) {
+            const prefix = ancestry(member.bus).get(bus);
+            const nameThere = prefix === undefined ? undefined : takenAs(member, prefix, name);
+            if (!nameThere || !member.ask)
+                continue;
+            // Such a link passes an answer on only if its bus has a slot with an earlier stamp.
+            (_a = bus.slots) !== null && _a !== void 0 ? _a : (bus.slots = new Map());
+            if (!((_b = bus.slots.get(name)) === null || _b === void 0 ? void 0 : _b.holder))
+                bus.slots.set(name, { stamp, clock: 0 });
+            member.ask(nameThere, stamp, requestId);
+        }
+    }
+    /** A link of 0.2.0 notes a request only as a slot with no holder, so it gets every answer that has such a slot. */
+    function answerOlderLinks(start, { name, args, stamp }) {
+        var _a, _b;
+        for (const [bus, prefix] of ancestry(start)) {
+            const slot = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name);
+            // The holder's event goes on to those links.
+            if (slot === null || slot === void 0 ? void 0 : slot.holder)
+                return;
+            for (const member of slot ? membersOf(bus).filter(isOlderLink) : []) {
+                if (member.bus === bus && member.sends(prefix + name))
+                    (_b = member.answer) === null || _b === void 0 ? void 0 : _b.call(member, prefix + name, args, stamp);
+            }
+        }
     }
 
     // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
@@ -1358,7 +1434,7 @@ var exported = (function (exports) {
         return !via.includes(idOf(bus)) && bus.isNew(via[0], serial, name);
     }
     /**
-     * The trail of a message that came by the link `from`, and that `origin` hears as `name`.
+     * The trail of a message that `origin` hears as `name`. It came by the link `from`, unless it is a stored value.
      * One literal avoids the second allocation that adding to `startTrail()` would take.
      */
     function trailFrom(from, origin, name, message) {
@@ -1676,138 +1752,848 @@ var exported = (function (exports) {
         return hub;
     }
 
-    // How retained values cross links. A write is an event with a stamp. A bus that comes late sends a request, and a bus
-    // that holds the value answers. A bus that doesn't hold it passes both on, and repeats the request to later links.
+    // The order of a retained value's writes.
     /** The stamp of a value that was never set. */
     const NO_STAMP = [0, 0];
-    /** A slot that has no holder is forgotten once this many others have been made, or have lost their holders. */
-    const MAX_SLOTS = 1000;
-    const MAX_REQUESTS = 10000;
     function isLater([time, writer], [otherTime, otherWriter]) {
         return time === otherTime ? writer > otherWriter : time > otherTime;
     }
-    const newRequest = (name, stamp) => ({ name, stamp, requestId: newId() });
-    /** Sends a request by every link that could bring the value to `bus`, but for the link that the request came by. */
-    function ask(bus, { name, stamp, requestId }, source) {
+    const laterOf = (one, other) => (isLater(one, other) ? one : other);
+    const earlierOf = (one, other) => (isLater(one, other) ? other : one);
+    /** Deeper data counts as different, which also ends the comparison of a value that contains itself. */
+    const MAX_DEPTH = 100;
+    const isPlain = (value) => Array.isArray(value) || (Object(value) === value && Object.getPrototypeOf(value) === Object.prototype);
+    /** Whether two values are equal as JSON data. Anything else, such as a `Map`, counts as different. */
+    function isSameData(one, other, depth) {
+        if (Object(one) !== one)
+            return one === other;
+        if (!isPlain(one) || !isPlain(other) || Array.isArray(one) !== Array.isArray(other))
+            return false;
+        const keys = Object.keys(one);
+        if (depth > MAX_DEPTH || keys.length !== Object.keys(other).length)
+            return false;
+        return keys.every((key) => key in other && isSameData(one[key], other[key], depth + 1));
+    }
+    /**
+     * Whether a write has come again under another time. A server shifts stamps to each connection's clock, so after a
+     * reconnection, or by another tab's socket, a write that a holder has had may look later than it did.
+     */
+    function isSameWrite(held, come) {
+        const [, writer] = held.stamp;
+        const [, otherWriter] = come.stamp;
+        // The very same object has not crossed a link, and may have been changed in place.
+        const isShared = Object(held.value) === held.value && held.value === come.value;
+        return writer === otherWriter && !isShared && isSameData(held.value, come.value, 0);
+    }
+
+    // What a bus and its children know of one retained value. The other files of this folder keep these rules:
+    //
+    // 1. A write has one stamp, which is later than any that the buses on its way have seen. (writes.ts)
+    // 2. A value flows where its event would: to pipes, to the parent, and out by links. (writes.ts)
+    // 3. A *follower* is a holder, or a link whose peers have asked for the value. When a write has ended, even a stopped
+    //    one, each follower in its way has had it, unless that follower has a later one. Nobody else is sent it. (writes.ts)
+    // 4. A link's request is open until its peers take it back or go. It counts against that link's limit. (requests.ts)
+    // 5. Each link that could bring the value to a follower has one query, which serves all the followers. (queries.ts)
+    // 6. A new follower searches until no such link can have a later value. Then a holder is ready. (search.ts)
+    // 7. A request that comes round a ring again starts nothing new. (echoes.ts)
+    //
+    // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
+    const MAX_CLOCKS = 1000;
+    const topicsOf = ({ family }) => { var _a, _b; return (_b = (_a = family.topics) === null || _a === void 0 ? void 0 : _a.values()) !== null && _b !== void 0 ? _b : []; };
+    const routesOf = (bus) => membersOf(bus).flatMap(({ route }) => route !== null && route !== void 0 ? route : []);
+    /** What comes before a name of this bus's by the time that it gets to the topmost bus. */
+    const prefixOf = (bus) => (bus.parent ? prefixOf(bus.parent) + bus.prefix : '');
+    const rootOf = (bus) => (bus.parent ? rootOf(bus.parent) : bus);
+    const topicAt = (bus, name) => { var _a; return (_a = bus.family.topics) === null || _a === void 0 ? void 0 : _a.get(prefixOf(bus) + name); };
+    function openTopic(bus, nameHere) {
+        var _a, _b, _c, _d;
+        const family = bus.family;
+        const name = prefixOf(bus) + nameHere;
+        (_a = family.topics) !== null && _a !== void 0 ? _a : (family.topics = new Map());
+        const topic = (_b = family.topics.get(name)) !== null && _b !== void 0 ? _b : {
+            root: rootOf(bus),
+            name,
+            clock: (_d = (_c = family.clocks) === null || _c === void 0 ? void 0 : _c.get(name)) !== null && _d !== void 0 ? _d : 0,
+            holdings: new Set(),
+            requests: new Map(),
+            queries: new Map(),
+            searches: new Map(),
+        };
+        family.topics.set(name, topic);
+        return topic;
+    }
+    function closeTopic(topic) {
         var _a;
-        if (!bus.questions || bus.questions.size >= MAX_REQUESTS)
-            bus.questions = new Set();
-        bus.questions.add(requestId);
-        for (const member of membersOf(bus)) {
-            const prefix = member.bus === bus ? '' : ancestry(member.bus).get(bus);
-            if (member === source || prefix === undefined)
-                continue;
-            const nameThere = takenAs(member, prefix, name);
-            if (nameThere)
-                (_a = member.ask) === null || _a === void 0 ? void 0 : _a.call(member, nameThere, stamp, requestId);
+        const { root, name, clock } = topic;
+        const family = root.family;
+        // Closing runs the user's code, which may have closed this topic already, and opened another of its name.
+        if (family.topics.get(name) !== topic)
+            return;
+        family.topics.delete(name);
+        if (clock === 0)
+            return;
+        (_a = family.clocks) !== null && _a !== void 0 ? _a : (family.clocks = new Map());
+        family.clocks.delete(name);
+        family.clocks.set(name, clock);
+        const [oldest] = family.clocks.keys();
+        if (family.clocks.size > MAX_CLOCKS)
+            family.clocks.delete(oldest);
+    }
+    /** What a bus of the family calls the value. It is empty if the name lies outside that bus's namespace. */
+    function nameAt(topic, bus) {
+        const prefix = prefixOf(bus);
+        return topic.name.startsWith(prefix) ? topic.name.slice(prefix.length) : '';
+    }
+    const followersOf = ({ holdings, requests }) => [...holdings, ...requests.values()];
+    /** Whether the events of one bus come to the other without a pipe or a link. */
+    const flowsTo = (from, to) => from !== undefined && (from === to || flowsTo(from.parent, to));
+    /** Whether what comes in by a link goes on to a follower. */
+    const feeds = (route, follower) => follower.route !== route && flowsTo(route.member.bus, follower.bus);
+    /** Whether a link's `incoming` lets the value in. */
+    function letsIn({ member }, topic) {
+        const name = nameAt(topic, member.bus);
+        return name !== '' && member.takes(name);
+    }
+
+    // In a ring, one request comes to a bus by several ways, and some copies come after its answer, or after its end. To
+    // start anew for each of them would send requests and values round the ring for ever. So for a moment after a request,
+    // a bus keeps its queries, and the answer for those copies. No other request is given that answer.
+    const ECHO_MS = 900;
+    /** Notes a request. For a copy of one that has been answered, it gives that answer. `onQuiet` is called after the moment. */
+    function noteRequest(topic, request, requestId, onQuiet) {
+        var _a, _b;
+        const { echoes } = topic;
+        if (echoes === null || echoes === void 0 ? void 0 : echoes.requestIds.has(requestId))
+            return flowsTo(echoes.answeredAt, request.bus) ? echoes.answer : undefined;
+        // A later request doesn't put off the end, or a busy bus would never forget one.
+        const timer = (_a = echoes === null || echoes === void 0 ? void 0 : echoes.timer) !== null && _a !== void 0 ? _a : setTimeout(onQuiet, ECHO_MS);
+        topic.echoes = { requestIds: ((_b = echoes === null || echoes === void 0 ? void 0 : echoes.requestIds) !== null && _b !== void 0 ? _b : new Set()).add(requestId), timer };
+        return undefined;
+    }
+    function noteAnswer({ echoes }, bus, answer) {
+        if (!echoes || (echoes.answer && !isLater(answer.stamp, echoes.answer.stamp)))
+            return;
+        echoes.answer = answer;
+        echoes.answeredAt = bus;
+    }
+    function forgetEchoes(topic) {
+        var _a;
+        clearTimeout((_a = topic.echoes) === null || _a === void 0 ? void 0 : _a.timer);
+        topic.echoes = undefined;
+    }
+
+    // What this bus has asked each link for, and how far the link's peers have searched. topic.ts lists the rules.
+    /** How long a peer that may never reply is awaited. With a timer's delay it comes to a second at most. */
+    const PATIENCE_MS = 900;
+    /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
+    const REMINDER_MS = 5000;
+    /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
+    function sendQuery(topic, route) {
+        const { stamp, pending } = topic.queries.get(route);
+        const { requestId = newId(), hops = 0 } = pending !== null && pending !== void 0 ? pending : {};
+        const { id, bus } = route.member;
+        // On NATS every member would reply to all the others, and nobody could tell when the last had done so.
+        const needsReply = !!pending && route.kind !== 'NATS';
+        const name = nameAt(topic, bus);
+        route.send({ kind: 'want', from: id, name, stamp, requestId, hops, needsReply });
+    }
+    /** Asks a link for any value that is later than `stamp`, in place of what it was asked before. */
+    function ask(topic, route, asking) {
+        var _a;
+        const { stamp, requestId, hops, onOverdue } = asking;
+        const before = topic.queries.get(route);
+        const pending = { requestId, hops, depths: new Map(), isOverdue: false };
+        const query = { stamp, ceiling: before === null || before === void 0 ? void 0 : before.ceiling, pending };
+        function runOut() {
+            pending.isOverdue = true;
+            if (route.kind === 'channel')
+                pending.timer = setTimeout(() => ask(topic, route, Object.assign(Object.assign({}, asking), { stamp: query.stamp })), REMINDER_MS);
+            onOverdue();
+        }
+        clearTimeout((_a = before === null || before === void 0 ? void 0 : before.pending) === null || _a === void 0 ? void 0 : _a.timer);
+        pending.timer = setTimeout(runOut, PATIENCE_MS);
+        topic.queries.set(route, query);
+        sendQuery(topic, route);
+    }
+    function dropQuery(topic, route) {
+        var _a, _b;
+        clearTimeout((_b = (_a = topic.queries.get(route)) === null || _a === void 0 ? void 0 : _a.pending) === null || _b === void 0 ? void 0 : _b.timer);
+        topic.queries.delete(route);
+    }
+    /** How far all the peers of a link have searched. */
+    function depthOf({ member, kind }, { depths, isOverdue }) {
+        const mayLackPeers = kind === 'pair' ? member.peers.size === 0 : member.state !== 3 /* Stage.Open */ && !isOverdue;
+        if (mayLackPeers)
+            return 0;
+        let depth = Math.min(MAX_HOPS, ...depths.values());
+        for (const { id, edition } of member.peers.values()) {
+            const isSureToReply = kind === 'pair' && !!edition;
+            if (!depths.has(id) && (isSureToReply || !isOverdue))
+                depth = 0;
+        }
+        return kind === 'client' && isOverdue ? MAX_HOPS : depth;
+    }
+    function settle(query) {
+        var _a;
+        clearTimeout((_a = query.pending) === null || _a === void 0 ? void 0 : _a.timer);
+        query.pending = undefined;
+        query.ceiling = query.stamp;
+    }
+
+    // How a follower catches up, and learns that it has. topic.ts lists the rules.
+    //
+    // A bus that only passes a value on keeps no copy, so it fetches the value anew for a latecomer. It tries one link first.
+    //
+    // A search can't simply wait for its links' searches to end, because in a ring they would wait for each other. So each
+    // tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `MAX_HOPS`,
+    // unless a link that has yet to reply holds them down.
+    /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
+    const MAX_REQUEST_HOPS = 64;
+    function askFor(topic, route, stamp, { requestId, hops }) {
+        ask(topic, route, { stamp, requestId, hops, onOverdue: () => reviewQuery(topic, route) });
+    }
+    /** Whether a link's peers may have a value that the follower lacks, and that they won't send unless asked again. */
+    function mayWithhold(topic, route, { follower }) {
+        const query = topic.queries.get(route);
+        return !!query && isLater(query.stamp, follower.stamp);
+    }
+    function askIfNeeded(topic, route, search) {
+        const { follower, firstTry = route } = search;
+        const query = topic.queries.get(route);
+        const isNeeded = query ? route === firstTry && mayWithhold(topic, route, search) : route.canAsk;
+        if (isNeeded)
+            askFor(topic, route, follower.stamp, search);
+    }
+    function askAll(topic, search) {
+        for (const route of search.awaited)
+            askIfNeeded(topic, route, search);
+    }
+    /** The link that last brought the value, or else one whose peers follow it too. */
+    function chooseFirstTry(topic, search) {
+        const { awaited } = search;
+        const { supplier, queries, requests } = topic;
+        if (supplier && awaited.has(supplier) && queries.has(supplier))
+            return supplier;
+        const [other] = [...awaited].filter((route) => requests.has(route) && mayWithhold(topic, route, search));
+        topic.supplier = other !== null && other !== void 0 ? other : supplier;
+        return other;
+    }
+    /** How far a link has searched on behalf of a follower. */
+    function depthFor(topic, route, search) {
+        const query = topic.queries.get(route);
+        if ((query === null || query === void 0 ? void 0 : query.ceiling) && !isLater(query.ceiling, search.follower.stamp))
+            return MAX_HOPS;
+        if (!query || mayWithhold(topic, route, search))
+            return 0;
+        return query.pending ? depthOf(route, query.pending) : MAX_HOPS;
+    }
+    function advance(topic, search) {
+        var _a;
+        const { follower, awaited, firstTry } = search;
+        const pending = firstTry && ((_a = topic.queries.get(firstTry)) === null || _a === void 0 ? void 0 : _a.pending);
+        if (firstTry && (!pending || pending.isOverdue)) {
+            search.firstTry = undefined;
+            askAll(topic, search);
+        }
+        let least = MAX_HOPS;
+        for (const route of awaited) {
+            askIfNeeded(topic, route, search);
+            const depth = depthFor(topic, route, search);
+            if (depth >= MAX_HOPS)
+                awaited.delete(route);
+            least = Math.min(least, depth);
+            // Stopping here avoids looking at every link of a hub after each reply.
+            if (least === 0)
+                break;
+        }
+        // A transport that delivers at once may have ended or replaced this search meanwhile.
+        if (topic.searches.get(follower) !== search)
+            return;
+        const depth = Math.min(least + 1, MAX_HOPS);
+        if (depth === MAX_HOPS)
+            topic.searches.delete(follower);
+        search.onDepth(depth);
+    }
+    function advanceSearches(topic) {
+        for (const search of topic.searches.values())
+            advance(topic, search);
+    }
+    /** Starts to bring a follower up to date, by every link that could bring it the value. */
+    function startSearch(topic, start) {
+        const { follower, hops } = start;
+        const isAwaited = (route) => route.canAsk || route.kind !== 'client';
+        const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
+        const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
+        const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
+        search.firstTry = chooseFirstTry(topic, search);
+        topic.searches.set(follower, search);
+        askAll(topic, search);
+        advance(topic, search);
+    }
+    /** Called when a link's peers have replied, come or gone, or have had their time. */
+    function reviewQuery(topic, route) {
+        const query = topic.queries.get(route);
+        if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= MAX_HOPS)
+            settle(query);
+        advanceSearches(topic);
+    }
+    /** Makes the searches that are under way wait for a new link too. A server's searches wait for no later client. */
+    function awaitRoute(topic, route) {
+        if (route.kind === 'client' || !letsIn(route, topic))
+            return;
+        for (const { follower, awaited } of topic.searches.values())
+            if (feeds(route, follower))
+                awaited.add(route);
+    }
+    function forgetRoute(topic, route) {
+        if (topic.supplier === route)
+            topic.supplier = undefined;
+        for (const { awaited } of topic.searches.values())
+            awaited.delete(route);
+    }
+    /** Asks a link's new peer, or one that is back, on behalf of all the followers. */
+    function askNewPeer(topic, route) {
+        if (!letsIn(route, topic))
+            return;
+        const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
+        if (!stamps.length)
+            return;
+        const stamp = stamps.reduce(earlierOf);
+        // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
+        if (route.kind === 'client' && !topic.queries.has(route))
+            topic.queries.set(route, { stamp, ceiling: stamp });
+        if (route.kind !== 'pair' && topic.queries.has(route))
+            return sendQuery(topic, route);
+        dropQuery(topic, route);
+        askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+    }
+    /** Takes back the queries that serve no follower any more. */
+    function withdrawQueries(topic) {
+        const followers = followersOf(topic);
+        const unneeded = [...topic.queries.keys()].filter((route) => !followers.some((follower) => feeds(route, follower)));
+        for (const route of unneeded)
+            dropQuery(topic, route);
+        for (const route of unneeded) {
+            const { id, bus } = route.member;
+            // The members of NATS can't tell who else still wants the value.
+            if (route.kind !== 'NATS')
+                route.send({ kind: 'unwant', from: id, name: nameAt(topic, bus) });
         }
     }
-    /** If the peer stamped nothing, counting on gives the same stamp to all the holders that agreed before. */
-    function stampOfRemoteWrite(slot, { stamp, via }) {
-        if (stamp)
-            return stamp;
+
+    // How a write gets its stamp, and how it comes to every follower in its way. topic.ts lists the rules.
+    /** The buses of this realm that an event reaches, in order, each with its name for the event. */
+    function reachOf(bus, name, reached = new Map()) {
+        var _a, _b;
+        if (reached.has(bus))
+            return reached;
+        reached.set(bus, name);
+        for (const target of (_b = (_a = bus.pipedTo) === null || _a === void 0 ? void 0 : _a.call(bus, name)) !== null && _b !== void 0 ? _b : [])
+            reachOf(target, name, reached);
+        if (bus.parent)
+            reachOf(bus.parent, bus.prefix + name, reached);
+        return reached;
+    }
+    function holdingAt(topic, bus, name) {
+        var _a;
+        const slot = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name);
+        return topic.holdings.has(slot) ? slot : undefined;
+    }
+    function noteTime(topic, [time]) {
+        topic.clock = Math.max(topic.clock, time);
+    }
+    function stampOfLocalWrite(topic, bus, { origin, name }) {
+        var _a, _b;
+        let time = Math.max(timeNow(), topic.clock + 1);
+        for (const [reached, nameThere] of origin ? reachOf(origin, name) : []) {
+            time = Math.max(time, ((_b = (_a = topicAt(reached, nameThere)) === null || _a === void 0 ? void 0 : _a.clock) !== null && _b !== void 0 ? _b : 0) + 1);
+        }
+        return [time, idOf(bus)];
+    }
+    /** For a peer that stamps nothing. Counting on gives the same stamp to all the holders that agreed before. */
+    function stampOfRemoteWrite(topic, { via }) {
         const [origin] = via;
-        return [slot.clock + 1, origin];
+        return [topic.clock + 1, origin];
     }
-    /** A write beats all that its bus has seen. It keeps the stamp that a child or a pipe gave it, if that stamp does so. */
-    function stampOfLocalWrite(slot, { stamp = NO_STAMP }, writer) {
-        const [time] = stamp;
-        return time > slot.clock ? stamp : [Math.max(timeNow(), slot.clock + 1), writer];
+    /** Calls the subscribers that have yet to hear the holder's value. One that throws costs no other its call. */
+    function notify({ subscribers }, name, onError) {
+        const errors = [];
+        for (const subscriber of subscribers) {
+            try {
+                subscriber();
+            }
+            catch (error) {
+                errors.push(error);
+            }
+        }
+        if (errors.length)
+            report(errors, name, onError);
     }
-    /** Stamps a write, and gives it to the holder. It says whether the event goes on, which a write that has lost does not. */
-    function admitWrite(bus, name, args, trail) {
-        const slot = bus.slots.get(name);
-        if (!slot)
-            return true;
-        const cameUnstamped = trail.from && !trail.stamp;
-        const stamp = trail.from ? stampOfRemoteWrite(slot, trail) : stampOfLocalWrite(slot, trail, idOf(bus));
+    function restamp(holding, stamp) {
         const [time] = stamp;
-        trail.stamp = stamp;
-        slot.clock = Math.max(slot.clock, time);
-        if (!slot.holder)
+        holding.stamp = stamp;
+        holding.clock = time;
+        for (const watcher of holding.watchers)
+            watcher();
+    }
+    function take(holding, value, stamp, arrival) {
+        holding.holder.take(value);
+        holding.arrival = arrival;
+        restamp(holding, stamp);
+    }
+    /** Whether a holder has this write already, under an earlier stamp. */
+    const hasAlready = ({ holder, stamp: held }, value, stamp) => isLater(stamp, held) && isSameWrite({ value: holder.get(), stamp: held }, { value, stamp });
+    function arrivalOf({ isCatchUp, from }) {
+        if (!isCatchUp)
+            return 'event';
+        return from ? 'answer' : 'storage';
+    }
+    /** Gives the value of an event to a holder, and says whether the event goes on. */
+    function offer(holding, value, trail) {
+        var _a;
+        const stamp = trail.stamp;
+        // Another tab's write comes by the storage with that tab's stamp, and by a socket with a shifted one.
+        if (holding.arrival === 'storage' && ((_a = trail.from) === null || _a === void 0 ? void 0 : _a.isJson) && hasAlready(holding, value, stamp))
+            restamp(holding, stamp);
+        if (isLater(stamp, holding.stamp)) {
+            take(holding, value, stamp, arrivalOf(trail));
+            trail.isHeld = true;
             return true;
-        if (!isLater(stamp, slot.stamp))
+        }
+        if (isLater(holding.stamp, stamp) || holding.arrival === 'event' || trail.isCatchUp)
             return false;
-        slot.stamp = stamp;
-        slot.holder.take(args[0]);
-        // Another holder may have counted on from a later value, and so have given this write a later stamp.
-        if (cameUnstamped)
-            ask(bus, newRequest(name, stamp));
+        // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
+        if (holding.arrival !== 'silent')
+            trail.skipsHandlers = true;
+        holding.arrival = 'event';
         return true;
     }
-    /** The slot of a name, which is made if need be, and counts as recently used. */
-    function slotOf(bus, name) {
-        var _a, _b, _c;
-        (_a = bus.slots) !== null && _a !== void 0 ? _a : (bus.slots = new Map());
-        (_b = bus.recentSlots) !== null && _b !== void 0 ? _b : (bus.recentSlots = new Set());
-        (_c = bus.gate) !== null && _c !== void 0 ? _c : (bus.gate = (...event) => admitWrite(bus, ...event));
-        const { slots, recentSlots } = bus;
-        if (!slots.has(name))
-            slots.set(name, { stamp: NO_STAMP, clock: 0 });
-        recentSlots.add(name);
-        if (recentSlots.size > MAX_SLOTS) {
-            const [oldest] = recentSlots;
-            recentSlots.delete(oldest);
-            if (!slots.get(oldest).holder)
-                slots.delete(oldest);
-        }
-        return slots.get(name);
-    }
-    /** Asks a new peer, or one that is back, for every value that is held here, or that another link has asked for. */
-    function askAgain(member) {
+    /** Sees an event of a retained value before the handlers do. It says whether the event goes on, which a loser does not. */
+    function admitWrite(topic, bus, name, args, trail) {
         var _a;
-        for (const [bus, prefix] of ancestry(member.bus)) {
-            for (const [name, { holder, wantedBy, stamp }] of (_a = bus.slots) !== null && _a !== void 0 ? _a : []) {
-                if (!holder && wantedBy === member.id)
-                    continue;
-                const nameThere = takenAs(member, prefix, name);
-                if (nameThere)
-                    member.ask(nameThere, stamp, newId());
+        (_a = trail.stamp) !== null && _a !== void 0 ? _a : (trail.stamp = trail.from ? stampOfRemoteWrite(topic, trail) : stampOfLocalWrite(topic, bus, trail));
+        noteTime(topic, trail.stamp);
+        if (!trail.onEnd && trail.origin) {
+            trail.onEnd = () => finishWrite(args, trail);
+            // A bus of 0.2.0 doesn't call it.
+            if (!trail.origin.pipedTo)
+                queueMicrotask(trail.onEnd);
+        }
+        const holding = holdingAt(topic, bus, name);
+        return !holding || offer(holding, args[0], trail);
+    }
+    /** An event that a handler stopped before any holder or link had it has written nothing. */
+    function finishWrite(args, { origin, name, stamp, from, passed, isHeld }) {
+        if (isHeld || passed)
+            spread(origin, name, { args, stamp: stamp, from, isSilent: true });
+    }
+    /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
+    function noteCrossing(topic, route, stamp) {
+        const request = topic.requests.get(route);
+        const query = topic.queries.get(route);
+        if (request)
+            request.stamp = laterOf(request.stamp, stamp);
+        if (!query)
+            return;
+        query.stamp = laterOf(query.stamp, stamp);
+        query.ceiling && (query.ceiling = laterOf(query.ceiling, stamp));
+    }
+    /** Sends a value by a link that has asked for it, unless the link has had that value or a later one. */
+    function answer(topic, { route, stamp: had }, name, write) {
+        const { args, stamp, isSilent } = write;
+        if (!isLater(stamp, had))
+            return;
+        noteCrossing(topic, route, stamp);
+        route.send({ kind: 'value', from: route.member.id, name, args, stamp, isSilent });
+    }
+    function bringUpToDate(holding, write) {
+        var _a, _b;
+        const { bus, name, holder } = holding;
+        const { args, stamp, isSilent, from } = write;
+        const [value] = args;
+        if (isLater(holding.stamp, stamp))
+            return;
+        if (hasAlready(holding, value, stamp))
+            return restamp(holding, stamp);
+        if (isLater(stamp, holding.stamp)) {
+            if (!isSilent)
+                return bus.deliver(name, args, trailFrom(from, bus, name, { kind: 'value', stamp }));
+            take(holding, value, stamp, 'silent');
+        }
+        // A stopped event has left the subscribers untold, even of the holder that took it.
+        notify(holder, name, (_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.options) === null || _b === void 0 ? void 0 : _b.onError);
+    }
+    const leadsToServer = ({ route }) => route.kind === 'pair' && !!route.member.isJson;
+    /** Gives a write to each follower in its way that lacks it. The links come first, so that no effect overtakes it. */
+    function spread(origin, name, write) {
+        const { args, stamp } = write;
+        const holdings = [];
+        // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
+        let isOnlyShifted = false;
+        for (const [bus, nameThere] of reachOf(origin, name)) {
+            const topic = topicAt(bus, nameThere);
+            if (!topic)
+                continue;
+            noteTime(topic, stamp);
+            noteAnswer(topic, bus, write);
+            const holding = holdingAt(topic, bus, nameThere);
+            if (holding)
+                holdings.push(holding);
+            if (holding && hasAlready(holding, args[0], stamp))
+                isOnlyShifted = true;
+            for (const request of topic.requests.values()) {
+                if (request.bus === bus && !(isOnlyShifted && leadsToServer(request)))
+                    answer(topic, request, nameThere, write);
             }
         }
-    }
-    /** The slot itself, or that of the child which last wrote the value, whichever holds the later one. */
-    function latestOf(slot) {
-        const { below } = slot;
-        if (!(below === null || below === void 0 ? void 0 : below.holder))
-            return slot;
-        return !slot.holder || isLater(below.stamp, slot.stamp) ? below : slot;
-    }
-    function receiveRequest(member, request) {
-        var _a, _b;
-        const { bus, id } = member;
-        const { name, stamp, requestId } = request;
-        const isTooLongToKeep = name.length > LONGEST_CACHED && !((_a = bus.slots) === null || _a === void 0 ? void 0 : _a.has(name));
-        if (!member.sends(name) || isTooLongToKeep)
-            return;
-        const slot = slotOf(bus, name);
-        slot.wantedBy = slot.wantedBy === undefined || slot.wantedBy === id ? id : ANYONE;
-        const latest = latestOf(slot);
-        if (latest.holder && isLater(latest.stamp, stamp))
-            member.answer(name, [latest.holder.get()], latest.stamp);
-        if (slot.holder || ((_b = bus.questions) === null || _b === void 0 ? void 0 : _b.has(requestId)))
-            return;
-        // The answer must get past this bus again, even if it has passed on a value with that stamp before.
-        if (isLater(slot.stamp, stamp))
-            slot.stamp = stamp;
-        ask(bus, request, member);
-    }
-    function receiveValue(from, value) {
-        var _a, _b;
-        const { args, stamp } = value;
-        for (const [bus, prefix] of ancestry(from.bus)) {
-            const name = prefix + value.name;
-            const slot = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name);
-            if (slot === null || slot === void 0 ? void 0 : slot.holder)
-                return bus.deliver(name, args, trailFrom(from, bus, name, value));
-            // Many holders may answer one request. Only the first answer with this stamp is passed on.
-            if (!slot || !isLater(stamp, slot.stamp))
-                continue;
-            slot.stamp = stamp;
-            for (const member of membersOf(bus)) {
-                if (member !== from && member.bus === bus && member.sends(name))
-                    (_b = member.answer) === null || _b === void 0 ? void 0 : _b.call(member, name, args, stamp);
+        const errors = [];
+        for (const holding of holdings) {
+            try {
+                if (holding.holder)
+                    bringUpToDate(holding, write);
             }
+            catch (error) {
+                errors.push(error);
+            }
+        }
+        if (errors.length)
+            report(errors, name);
+    }
+
+    // The open requests of each link's peers. topic.ts lists the rules.
+    /** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
+    const MAX_REQUESTS = 10000;
+    const MAX_CLIENT_REQUESTS = 1000;
+    function sendReply(route, reply) {
+        route.send(Object.assign({ kind: 'searched', from: route.member.id }, reply));
+    }
+    /** The holder with the latest value, of those whose events come to this bus. */
+    function latestHolding({ holdings }, bus) {
+        var _a;
+        let latest;
+        for (const holding of holdings) {
+            if (flowsTo(holding.bus, bus) && isLater(holding.stamp, (_a = latest === null || latest === void 0 ? void 0 : latest.stamp) !== null && _a !== void 0 ? _a : NO_STAMP))
+                latest = holding;
+        }
+        return latest;
+    }
+    /** Tells each waiting peer of a depth that it has yet to hear of. */
+    function tellDepth(topic, { route, bus, askers }, depth) {
+        for (const [asker, owed] of askers) {
+            if (!owed || owed.depth >= depth)
+                continue;
+            askers.set(asker, depth < MAX_HOPS ? Object.assign(Object.assign({}, owed), { depth }) : undefined);
+            sendReply(route, { name: nameAt(topic, bus), requestId: owed.requestId, depth });
+        }
+    }
+    function requestOf(topic, route, stamp) {
+        var _a;
+        const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : { route, bus: route.member.bus, stamp, askers: new Map() };
+        request.stamp = earlierOf(request.stamp, stamp);
+        topic.requests.set(route, request);
+        return request;
+    }
+    function serve(topic, request, requestId, hops) {
+        const holding = latestHolding(topic, request.bus);
+        const name = nameAt(topic, request.bus);
+        if (holding)
+            answer(topic, request, name, { args: [holding.holder.get()], stamp: holding.stamp });
+        // Sending may have shown that the link has ended.
+        if (topic.requests.get(request.route) !== request)
+            return;
+        startSearch(topic, { follower: request, requestId, hops, onDepth: (depth) => tellDepth(topic, request, depth) });
+    }
+    function openRequest(topic, route, want) {
+        const { from, stamp, requestId, hops = 0, needsReply } = want;
+        const request = requestOf(topic, route, stamp);
+        request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
+        countRequest(topic, route);
+        const known = noteRequest(topic, request, requestId, () => tidyNow(topic));
+        if (known)
+            answer(topic, request, want.name, known);
+        serve(topic, request, requestId, hops + 1);
+    }
+    /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
+    function assumeRequest(topic, route) {
+        const name = nameAt(topic, route.member.bus);
+        if (route.kind !== 'NATS' || !route.canAsk || topic.requests.has(route))
+            return;
+        if (name && route.member.sends(name))
+            serve(topic, requestOf(topic, route, NO_STAMP), newId(), 1);
+    }
+    /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
+    function tidyNow(topic) {
+        forgetEchoes(topic);
+        const isWanted = followersOf(topic).some((follower) => { var _a; return ((_a = follower.askers) === null || _a === void 0 ? void 0 : _a.size) !== 0; });
+        if (!isWanted) {
+            topic.requests.clear();
+            topic.searches.clear();
+            closeTopic(topic);
+        }
+        withdrawQueries(topic);
+    }
+    /** Closes a link's request, and lets go of what only that request needed. */
+    function closeRequest(topic, route) {
+        if (removeRequest(topic, route) || topic.requests.size === 0)
+            tidyNow(topic);
+    }
+    function removeRequest(topic, route) {
+        const request = topic.requests.get(route);
+        if (request)
+            topic.searches.delete(request);
+        route.counted.delete(topic);
+        return topic.requests.delete(route);
+    }
+    /** One peer no longer wants the value. Copies of its request may still be on their way, unless it is a server's client. */
+    function removeAsker(topic, route, asker) {
+        var _a;
+        const askers = (_a = topic.requests.get(route)) === null || _a === void 0 ? void 0 : _a.askers;
+        if (!(askers === null || askers === void 0 ? void 0 : askers.delete(asker)) || askers.size > 0)
+            return;
+        removeRequest(topic, route);
+        if (!topic.echoes || route.kind === 'client')
+            tidyNow(topic);
+    }
+    /** Counts a request against its link's limit, and drops the link's oldest if that is passed. A held value costs nothing. */
+    function countRequest(topic, route) {
+        const { counted, kind, member } = route;
+        const limit = kind === 'client' ? MAX_CLIENT_REQUESTS : MAX_REQUESTS;
+        counted.delete(topic);
+        if (topic.holdings.size === 0)
+            counted.add(topic);
+        if (counted.size <= limit)
+            return;
+        const [oldest] = counted;
+        counted.delete(oldest);
+        if (oldest.holdings.size > 0)
+            return;
+        const name = nameAt(oldest, member.bus);
+        closeRequest(oldest, route);
+        if (kind !== 'NATS')
+            sendReply(route, { name, requestId: 0, depth: MAX_HOPS, isDropped: true });
+        route.reportLimit(`The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
+            `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`);
+    }
+
+    // How a holder joins its topic, catches up, and leaves.
+    /** Makes a bus show its events to the topics of its family. */
+    function installGate(bus) {
+        bus.gate = (name, args, trail) => {
+            adoptOlderHolder(bus, name);
+            const topic = topicAt(bus, name);
+            return !topic || admitWrite(topic, bus, name, args, trail);
+        };
+    }
+    /** Makes a slot a follower. It starts with the latest value that a child holds. */
+    function addHolding(bus, name, slot) {
+        const topic = openTopic(bus, name);
+        const holding = Object.assign(slot, { bus, name, watchers: new Set() });
+        const below = latestHolding(topic, bus);
+        if (below && isLater(below.stamp, holding.stamp))
+            take(holding, below.holder.get(), below.stamp, 'silent');
+        topic.holdings.add(holding);
+        noteTime(topic, holding.stamp);
+        installGate(bus);
+        holding.ready = catchUp(topic, holding);
+        return holding;
+    }
+    async function catchUp(topic, holding) {
+        // Whoever retains can first subscribe, and make the links that are to be awaited.
+        await undefined;
+        if (!topic.holdings.has(holding))
+            return;
+        const requestId = newId();
+        askOlderLinks(holding.bus, { name: holding.name, stamp: holding.stamp, requestId });
+        for (const route of routesOf(topic.root))
+            assumeRequest(topic, route);
+        return new Promise((resolve) => {
+            function onDepth(depth) {
+                if (depth === MAX_HOPS)
+                    resolve();
+            }
+            startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
+        });
+    }
+    function removeHolding(holding) {
+        var _a;
+        const topic = topicAt(holding.bus, holding.name);
+        (_a = topic.searches.get(holding)) === null || _a === void 0 ? void 0 : _a.onDepth(MAX_HOPS);
+        topic.searches.delete(holding);
+        topic.holdings.delete(holding);
+        tidyNow(topic);
+        for (const [route, { askers }] of topic.requests)
+            if (askers.size)
+                countRequest(topic, route);
+    }
+    /** A holder that a copy of 0.2.0 has made is only a slot on its bus, until this finds it. */
+    function adoptOlderHolder(bus, name) {
+        var _a, _b;
+        const slot = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name);
+        if (!(slot === null || slot === void 0 ? void 0 : slot.holder) || ((_b = topicAt(bus, name)) === null || _b === void 0 ? void 0 : _b.holdings.has(slot)))
+            return;
+        const holding = addHolding(bus, name, slot);
+        whenOlderHolderEnds(slot, () => removeHolding(holding));
+    }
+    /** Finds those that a link of this bus could serve: for one name, or for all. */
+    function adoptOlderHolders(start, name) {
+        var _a, _b;
+        for (const [bus, prefix] of ancestry(start)) {
+            const names = name === undefined ? ((_b = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.keys()) !== null && _b !== void 0 ? _b : []) : [prefix + name];
+            for (const each of names)
+                adoptOlderHolder(bus, each);
+        }
+    }
+
+    // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
+    class LinkRoute {
+        constructor(parts) {
+            this.parts = parts;
+            this.counted = new Set();
+            /** A peer has been greeted, or the link is on a channel or on NATS. */
+            this.isHeard = false;
+            this.isAttached = false;
+            this.hasReportedLimit = false;
+            this.member = parts.member;
+            this.send = parts.send;
+        }
+        get kind() {
+            return this.parts.kindOf();
+        }
+        get canAsk() {
+            return this.isHeard && this.isAttached;
+        }
+        reportLimit(text) {
+            if (this.hasReportedLimit)
+                return;
+            this.hasReportedLimit = true;
+            this.parts.report(new RangeError(text));
+        }
+        /** Called at each change of the link's state. */
+        enter(isAttached) {
+            const wasAttached = this.isAttached;
+            this.isAttached = isAttached;
+            if (wasAttached && !isAttached)
+                this.loseAllPeers();
+            for (const topic of topicsOf(this.member.bus)) {
+                if (isAttached && !wasAttached)
+                    awaitRoute(topic, this);
+                if (isAttached)
+                    reviewQuery(topic, this);
+            }
+            if (isAttached && !wasAttached && this.isHeard)
+                this.greet();
+        }
+        /** Called when a peer may be listening that has not heard the link's queries. */
+        greet() {
+            const { bus } = this.member;
+            this.isHeard = true;
+            if (!this.isAttached)
+                return;
+            adoptOlderHolders(bus);
+            for (const topic of [...topicsOf(bus)]) {
+                if (this.canAsk)
+                    askNewPeer(topic, this);
+                assumeRequest(topic, this);
+            }
+        }
+        losePeer(peer) {
+            var _a, _b;
+            for (const topic of topicsOf(this.member.bus)) {
+                (_b = (_a = topic.queries.get(this)) === null || _a === void 0 ? void 0 : _a.pending) === null || _b === void 0 ? void 0 : _b.depths.delete(peer);
+                removeAsker(topic, this, peer);
+                reviewQuery(topic, this);
+            }
+        }
+        /** The link's next peer starts with nothing known, and is awaited as long as the link is attached. */
+        loseAllPeers() {
+            this.isHeard = false;
+            this.hasReportedLimit = false;
+            for (const topic of topicsOf(this.member.bus)) {
+                dropQuery(topic, this);
+                if (!this.isAttached)
+                    forgetRoute(topic, this);
+                closeRequest(topic, this);
+                advanceSearches(topic);
+            }
+        }
+        /** Called as a write leaves as an event. */
+        noteSent(name, stamp) {
+            const topic = topicAt(this.member.bus, name);
+            if (topic)
+                noteCrossing(topic, this, stamp);
+        }
+        /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
+        receiveWrite({ name, stamp }, deliver) {
+            const topic = topicAt(this.member.bus, name);
+            if (!topic)
+                return deliver();
+            const [time] = stamp;
+            if (time > topic.clock || this.isFirstAnswer(topic, time))
+                topic.supplier = this;
+            noteCrossing(topic, this, stamp);
+            try {
+                deliver();
+            }
+            finally {
+                advanceSearches(topic);
+            }
+        }
+        receive(message) {
+            const { bus, takes } = this.member;
+            if (message.kind === 'want')
+                return this.receiveWant(message);
+            if (message.kind === 'value')
+                return takes(message.name) ? this.receiveValue(message) : undefined;
+            const topic = topicAt(bus, message.name);
+            if (!topic)
+                return;
+            if (message.kind === 'unwant')
+                removeAsker(topic, this, message.from);
+            else
+                this.receiveSearched(topic, message);
+        }
+        isFirstAnswer({ searches }, time) {
+            return [...searches.keys()].some(({ stamp: [had] }) => had < time);
+        }
+        receiveWant(want) {
+            const { bus, sends } = this.member;
+            const { name, requestId, needsReply } = want;
+            if (!sends(name))
+                return needsReply ? sendReply(this, { name, requestId, depth: MAX_HOPS }) : undefined;
+            adoptOlderHolders(bus, name);
+            installGate(bus);
+            const topic = openTopic(bus, name);
+            const isNew = topic.requests.size === 0;
+            // Whoever asks for a later value has this one.
+            const [time] = want.stamp;
+            if (time > topic.clock)
+                topic.supplier = this;
+            noteTime(topic, want.stamp);
+            openRequest(topic, this, this.kind === 'NATS' ? Object.assign(Object.assign({}, want), { from: ANYONE }) : want);
+            if (isNew && topic.requests.size > 0)
+                for (const route of routesOf(bus))
+                    assumeRequest(topic, route);
+            askOlderLinks(bus, want);
+        }
+        receiveValue(value) {
+            const { member } = this;
+            answerOlderLinks(member.bus, value);
+            this.receiveWrite(value, () => spread(member.bus, value.name, Object.assign(Object.assign({}, value), { from: member })));
+        }
+        receiveSearched(topic, { from, name, requestId, depth, isDropped }) {
+            var _a;
+            const query = topic.queries.get(this);
+            if (!query)
+                return;
+            if (((_a = query.pending) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
+                query.pending.depths.set(from, depth);
+            if (isDropped && this.kind === 'pair')
+                settle(query);
+            reviewQuery(topic, this);
+            if (!isDropped || this.kind === 'client')
+                return;
+            this.reportLimit(`A peer of "${this.member.label}" has dropped the request for "${name}", because this side asks it for too many ` +
+                'values that it does not retain. Retain fewer names here, or retain them there too');
         }
     }
 
@@ -1826,30 +2612,41 @@ var exported = (function (exports) {
         return via;
     }
     /** A relay that sends each event once, and never back by the link that it came by. */
-    function relayTo(outbox) {
+    function relayTo(outbox, route) {
         const { member, context } = outbox;
         const from = context.id;
         return (name, args, trail) => {
             var _a;
+            // A value that only brings a holder up to date goes to the links that have asked for it, and not as an event.
+            if (trail.isCatchUp)
+                return;
             (_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet());
             if (trail.passed.has(member))
                 return;
             trail.passed.add(member);
             const { stamp, place } = trail;
-            if (trail.isCatchUp)
-                return outbox.sendEvent({ kind: 'value', from, name, args, stamp: stamp }, place);
+            if (stamp)
+                route.noteSent(name, stamp);
             const via = identify(trail);
             outbox.sendEvent({ kind: 'event', from, name, args, via, serial: trail.serial, stamp }, place);
         };
     }
-    function receiveEvent(member, event) {
+    function receiveEvent(route, event) {
         var _a;
+        const { member } = route;
         const { bus, label } = member;
-        const { name, args } = event;
-        if (member.takes(name))
-            bus.deliver(name, args, trailFrom(member, bus, name, event));
-        else
-            (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
+        const { name, args, stamp } = event;
+        if (!member.takes(name))
+            return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
+        const trail = trailFrom(member, bus, name, event);
+        if (!stamp)
+            return bus.deliver(name, args, trail);
+        route.receiveWrite(event, () => {
+            bus.deliver(name, args, trail);
+            // The bus has turned the event away, but it may have had that event under another stamp, or with none.
+            if (!trail.place)
+                spread(bus, name, { args, stamp, from: member, isSilent: true });
+        });
     }
 
     // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
@@ -1872,7 +2669,7 @@ var exported = (function (exports) {
         /** By `close`, the signal, or the end of an endpoint that is not made again. No state follows it. */
         closed: { stage: 3 /* Stage.Open */, status: 'closed', isAttached: false },
     };
-    function createLifecycle(context, { member, relay, onStatus, onEnter }) {
+    function createLifecycle(context, { member, relay, route, onStatus, onEnter }) {
         const { bus, hub, label, carrier } = context;
         const members = carrier.guest ? hub.guests : hub.routes;
         let stops = [];
@@ -1917,6 +2714,7 @@ var exported = (function (exports) {
             invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
             if (status !== before.status)
                 announce(status, cause);
+            route.enter(lifecycle.isAttached);
         }
         const lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };
         return lifecycle;
@@ -2018,7 +2816,7 @@ var exported = (function (exports) {
             const values = message.stamp ? undefined : message.args;
             hub.queue.add(new EventItem(this, { message, name, values }, place !== null && place !== void 0 ? place : nextPlace()));
         }
-        /** Sends something about a command that is in flight. */
+        /** Sends something about a command that is in flight, or about a request for a retained value. */
         sendFollowUp(letter) {
             this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
         }
@@ -2419,15 +3217,36 @@ var exported = (function (exports) {
             call: (peer, name, payload, reply, hops, moved, by) => sent.call(peer, name, payload, reply, hops, moved, by),
             recall: () => sent.recall(),
             snapshot: (name, payload) => outbox.snapshot(payload, { name, values: [payload] }),
-            ask: (name, stamp, requestId) => tell(context, { kind: 'want', from: id, name, stamp, requestId }),
-            answer: (name, args, stamp) => attempt(context, () => outbox.sendEvent({ kind: 'value', from: id, name, args, stamp })),
+            ask(name, stamp, requestId) {
+                adoptOlderHolders(bus, name);
+                sendRetained({ kind: 'want', from: id, name, stamp, requestId });
+            },
+            answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
         };
+        const route = new LinkRoute({ member, kindOf, send: sendRetained, report: context.report });
+        member.route = route;
         const outbox = new Outbox(context, member);
         const sent = new SentCommands(context, outbox);
         const served = new ServedCommands(context, outbox);
-        const lifecycle = createLifecycle(context, { member, relay: relayTo(outbox), onStatus, onEnter });
+        const lifecycle = createLifecycle(context, { member, relay: relayTo(outbox, route), route, onStatus, onEnter });
         let releaseSignal;
         let departure;
+        function kindOf() {
+            if (carrier.guest)
+                return 'client';
+            if (carrier.isNats)
+                return 'NATS';
+            return member.isBroadcast ? 'channel' : 'pair';
+        }
+        /** Both sides note what has crossed, so none of these messages may overtake an event. */
+        function sendRetained(message) {
+            attempt(context, () => {
+                if (message.kind === 'value')
+                    outbox.sendEvent(message);
+                else
+                    outbox.sendFollowUp({ message, name: message.name });
+            });
+        }
         function onEnter(state, cause) {
             if (state === 'closed')
                 releaseSignal === null || releaseSignal === void 0 ? void 0 : releaseSignal();
@@ -2454,13 +3273,11 @@ var exported = (function (exports) {
         }
         function receive(message) {
             if (message.kind === 'event')
-                receiveEvent(member, message);
+                receiveEvent(route, message);
             else if ('call' in message)
                 receiveCommand(message);
-            else if (message.kind === 'want')
-                receiveRequest(member, message);
-            else if (message.kind === 'value' && member.takes(message.name))
-                receiveValue(member, message);
+            else if ('name' in message)
+                route.receive(message);
         }
         function dropCommands(peerId, cause, tellsPeer) {
             sent.drop(peerId, cause, tellsPeer);
@@ -2491,7 +3308,7 @@ var exported = (function (exports) {
                 return lifecycle.status;
             },
         };
-        return { context, link, member, lifecycle, sent, receive, dropCommands, review, close };
+        return { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
     }
     const departureOf = ({ bus, label }, sends, cause) => ({
         busId: idOf(bus),
@@ -2668,6 +3485,7 @@ var exported = (function (exports) {
             },
             copy: copyAsJson,
             isJson: true,
+            isNats: true,
             offer: (offers) => serve(offers),
             stop() {
                 if (!connection.isClosed())
@@ -2677,7 +3495,7 @@ var exported = (function (exports) {
                     stop();
             },
         });
-        const { context, member, lifecycle, sent } = session;
+        const { context, member, lifecycle, sent, route } = session;
         if (typeof (connection === null || connection === void 0 ? void 0 : connection.subscribe) !== 'function')
             throw expected('an open NATS connection', connection);
         checkPrefix(prefix);
@@ -2731,18 +3549,16 @@ var exported = (function (exports) {
                 connection.flush().then(open, confirm);
         }
         function enter(state, cause) {
+            if (cause)
+                route.loseAllPeers();
             lifecycle.enter(state, cause);
             session.review();
         }
         function open() {
-            var _a, _b;
             if (lifecycle.state !== 'empty')
                 return;
             enter('open');
-            askAgain(member);
-            // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
-            for (const name of [...((_b = (_a = context.bus.slots) === null || _a === void 0 ? void 0 : _a.keys()) !== null && _b !== void 0 ? _b : [])])
-                receiveRequest(member, newRequest(name, NO_STAMP));
+            route.greet();
         }
         function hearStatus({ type, error }) {
             var _a;

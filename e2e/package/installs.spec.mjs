@@ -102,7 +102,19 @@ test('ESM and CommonJS export the same few names, agree on the version, and shar
     const [esm, cjs] = [await import('busbar'), (await import('node:module')).createRequire(import.meta.url)('busbar')];
     console.log(JSON.stringify([Object.keys(esm), Object.keys(cjs).sort(), esm.version, esm.globalBus() === cjs.globalBus()]));`;
   writeFileSync(join(installed, 'both.mjs'), script);
-  const names = ['Bus', 'BusError', 'Emitter', 'bridge', 'globalBus', 'lead', 'link', 'mixin', 'retain', 'version'];
+  const names = [
+    'Bus',
+    'BusError',
+    'Emitter',
+    'bridge',
+    'globalBus',
+    'lead',
+    'link',
+    'mixin',
+    'persist',
+    'retain',
+    'version',
+  ];
   const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
   expect(JSON.parse(run(installed, 'node', 'both.mjs'))).toEqual([names, names, version, true]);
 });

@@ -17,8 +17,10 @@ function admit(router: Router, name: string, args: unknown[], given?: Trail): Tr
   // An event that has crossed a link may have come to this bus already by another link, with another trail.
   if (trail.via && router.family.links?.admits(router, name, trail) === false) return undefined;
   trail.heard.add(router);
-  if (router.gate?.(name, args, trail) === false) return undefined;
-  return trail;
+  if (router.gate === undefined) return trail;
+  // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
+  nesting.depth = enter(name);
+  return router.gate(name, args, trail) ? trail : undefined;
 }
 
 /**
@@ -50,7 +52,8 @@ function run(
   }
   state.phase = Phase.Running;
   try {
-    for (let index = 0; index <= parentStep && state.phase === Phase.Running; index++) {
+    const firstStep = trail.skipsHandlers ? handlers.length : 0;
+    for (let index = firstStep; index <= parentStep && state.phase === Phase.Running; index++) {
       try {
         if (index === parentStep) {
           if (parentName !== undefined) deliver(parent!, parent!.bus, parentName, args, trail, results);
@@ -65,6 +68,11 @@ function run(
       } catch (error) {
         errors = keep(errors, error, name);
       }
+    }
+    try {
+      if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial) trail.onEnd();
+    } catch (error) {
+      errors = keep(errors, error, name);
     }
     if (errors !== undefined) settle(state, name, errors, phase);
     return state.phase === Phase.Running;
@@ -116,28 +124,32 @@ export async function deliverAsync(
     trail.ran!++;
     results.push(await callHandler(entry, bus, name, args));
   });
-  // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
-  const relaySteps = relays.map((entry) => (): undefined => {
+  const guarded = (action: () => void) => (): undefined => {
     try {
-      entry.handler?.(name, args, trail);
+      action();
     } catch (error) {
       errors.push(error);
     }
-  });
+  };
+  // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+  const relaySteps = relays.map((entry) => guarded(() => entry.handler?.(name, args, trail)));
   const parentStep = async (): Promise<void> => {
     if (parent) return deliverAsync(parent, parent.bus, parentName!, args, results, trail);
   };
 
+  // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+  const runAlone = (handler: () => void): boolean =>
+    run(router, bus, name, args, trail, { handlers: [], relays: [{ handler }], isPartial: true });
+
   for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
     let outcome: Promise<unknown> | undefined;
-    const startStep = (): void => {
+    const goesOn = runAlone(() => {
       outcome = step();
-    };
-    // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
-    const goesOn = run(router, bus, name, args, trail, { handlers: [], relays: [{ handler: startStep }] });
+    });
     if (outcome) await outcome.catch((error) => errors.push(error));
     if (!goesOn) break;
   }
+  if (trail.onEnd && trail.origin === router) runAlone(guarded(trail.onEnd));
   done?.();
   if (errors.length) report(errors, name, router.state.options?.onError);
 }

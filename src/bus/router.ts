@@ -17,6 +17,14 @@ export interface Plan {
   relays: Step[];
   /** What the parent calls the event, if there is a parent. */
   parentName?: string;
+  /** It is one step of a `triggerAsync`, and the event doesn't end with it. */
+  isPartial?: boolean;
+}
+
+interface RelayDetails {
+  isPattern: boolean;
+  /** There if the relay is a pipe. */
+  target?: Wiring;
 }
 
 export class Router implements Wiring {
@@ -24,7 +32,7 @@ export class Router implements Wiring {
   readonly __v_skip = true;
   readonly commands: Registry = createRegistry();
   /** Pipes and links. The registry is made with the first of them. */
-  relays: Registry<{ isPattern: boolean; isPipe: boolean }> | undefined = undefined;
+  relays: Registry<RelayDetails> | undefined = undefined;
   /** The plan of each name that was triggered lately. */
   plans: Map<string, Plan> | undefined = undefined;
   /** The sum of the clocks of the subscriptions and the relays when `plans` was made. Any change raises that sum. */
@@ -45,11 +53,11 @@ export class Router implements Wiring {
     this.family = parent?.family ?? {};
   }
 
-  relay(pattern: string, relay: Relay, isPipe = false): () => void {
+  relay(pattern: string, relay: Relay, target?: Wiring): () => void {
     checkName(pattern);
     this.relays ??= createRegistry();
     const { relays } = this;
-    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), isPipe });
+    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target });
     return () => remove(relays, entry);
   }
 
@@ -59,11 +67,15 @@ export class Router implements Wiring {
       target.deliver(name, args, trail);
     };
     this.hasPipes = true;
-    return this.relay(pattern, passOn, true);
+    return this.relay(pattern, passOn, target);
   }
 
   pipes(name: string): boolean {
-    return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.isPipe);
+    return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.target);
+  }
+
+  pipedTo(name: string): Wiring[] {
+    return this.hasPipes ? relaysFor(this, name).flatMap((entry) => entry.details.target ?? []) : [];
   }
 
   serve(name: string, payload: unknown, reply: Reply): Cancel | undefined {
@@ -84,8 +96,7 @@ export class Router implements Wiring {
   }
 }
 
-const relaysFor = ({ relays }: Router, name: string): Entry<{ isPipe: boolean }>[] =>
-  relays ? match(relays, name) : [];
+const relaysFor = ({ relays }: Router, name: string): Entry<RelayDetails>[] => (relays ? match(relays, name) : []);
 
 export const hasRelay = ({ relays }: Router, name: string): boolean => {
   if (relays === undefined) return false;

@@ -2,6 +2,7 @@
 // so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
 
 import { expected } from '../core/checks.js';
+import type { ErrorHandler } from '../core/errors.js';
 
 export const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
 
@@ -27,6 +28,10 @@ export interface Trail {
   ran?: number;
   /** Whether a pipe has passed it on. */
   isPiped?: boolean;
+  /** The handlers have heard its value by another way already, so only pipes and links are to get it. */
+  skipsHandlers?: boolean;
+  /** The origin calls this as the event's last step, even if the event was stopped. Only a bus with `pipedTo` does so. */
+  onEnd?: () => void;
 }
 
 /** Takes an event onward, after the bus's own handlers. */
@@ -94,12 +99,14 @@ export interface Wiring {
   /** The names of the commands that this bus itself handles. */
   handled(): string[];
   /** Its subscriptions, and its command handlers. */
-  state?: HandlerTable;
+  state?: HandlerTable & { options?: { onError?: ErrorHandler } };
   commands?: HandlerTable;
   /** The line that its events join. A bus of 0.1.0 has no line, and ignores `gate` and the inspector. */
   line?: object;
   /** Whether it has a pipe for this name, by which an event may reach any link. */
   pipes?(name: string): boolean;
+  /** The buses that its pipes pass this name to. */
+  pipedTo?(name: string): Wiring[];
   /** Whether it has ever had a pipe, which is all that 0.2.0 tells or asks. */
   hasPipes?: boolean;
   /** Says why nothing took a command, in whole sentences that each have a space before them. */

@@ -5,8 +5,18 @@ import type { Bus } from '../bus/bus.js';
 import { sharedLine } from '../bus/line.js';
 import type { Wiring } from '../bus/wiring.js';
 import { afterEvents, isBehindCause, nextPlace, type HoldingLine } from './routing/causes.js';
-import type { Hub, Member, Peer, Waiter } from './routing/members.js';
+import { ancestry, takenAs } from './routing/family.js';
+import {
+  membersOf,
+  type Hub,
+  type LinkedBus,
+  type Member,
+  type Peer,
+  type Slot,
+  type Waiter,
+} from './routing/members.js';
 import type { Item, Queue } from './routing/queue.js';
+import type { Value, Want } from './wire/messages.js';
 import type { Id } from './wire/protocol.js';
 
 /** An earlier release's links keep the hub that they began with, so that very object gets the methods of the new one. */
@@ -81,8 +91,59 @@ export function freePlacesOf(peer: Peer, peers: Map<Id, Peer>): void {
   peers.set(peer.id, { ...peer, load: 0, passing: 0 });
 }
 
-/** A bus of 0.1.0 ignores its gate, so a handler that runs before all others shows it each write of a retained value. */
-export function gateOlderBus(bus: Bus, wiring: Wiring, name: string): (() => void) | undefined {
+/**
+ * A bus of 0.1.0 ignores its gate, so a handler that runs before all others shows it each write of a retained value.
+ * `notify` follows in a microtask, in case another handler stops the event.
+ */
+export function gateOlderBus(bus: Bus, wiring: Wiring, name: string, notify: () => void): (() => void) | undefined {
   if (wiring.line) return undefined;
-  return bus.on(name, (...args) => wiring.gate!(name, args, { heard: new Set() }), { priority: Infinity });
+  function showWrite(...args: unknown[]): void {
+    wiring.gate!(name, args, { heard: new Set() });
+    queueMicrotask(notify);
+  }
+  return bus.on(name, showWrite, { priority: Infinity });
+}
+
+/** What 0.2.0 keeps on a bus beside its slots: the names of those that it may forget. */
+type OlderBus = LinkedBus & { recentSlots?: Set<string> };
+
+/** 0.2.0 fails on a name that is still in its list when the slot has gone. */
+export function deleteSlot(bus: OlderBus, name: string): void {
+  bus.slots!.delete(name);
+  bus.recentSlots?.delete(name);
+}
+
+/** A holder of 0.2.0 ends by clearing its slot's `holder`, and tells nobody. */
+export function whenOlderHolderEnds(slot: Slot, onEnd: () => void): void {
+  const { holder } = slot;
+  function set(value: undefined): void {
+    Object.defineProperty(slot, 'holder', { value, writable: true });
+    onEnd();
+  }
+  Object.defineProperty(slot, 'holder', { get: () => holder, set });
+}
+
+/** Sends a request by each link of 0.2.0 that could bring the value to `bus`. Nobody waits for their answers. */
+export function askOlderLinks(bus: OlderBus, { name, stamp, requestId }: Omit<Want, 'kind' | 'from'>): void {
+  for (const member of membersOf(bus).filter(isOlderLink)) {
+    const prefix = ancestry(member.bus).get(bus);
+    const nameThere = prefix === undefined ? undefined : takenAs(member, prefix, name);
+    if (!nameThere || !member.ask) continue;
+    // Such a link passes an answer on only if its bus has a slot with an earlier stamp.
+    bus.slots ??= new Map();
+    if (!bus.slots.get(name)?.holder) bus.slots.set(name, { stamp, clock: 0 });
+    member.ask(nameThere, stamp, requestId);
+  }
+}
+
+/** A link of 0.2.0 notes a request only as a slot with no holder, so it gets every answer that has such a slot. */
+export function answerOlderLinks(start: LinkedBus, { name, args, stamp }: Value): void {
+  for (const [bus, prefix] of ancestry(start)) {
+    const slot = bus.slots?.get(prefix + name);
+    // The holder's event goes on to those links.
+    if (slot?.holder) return;
+    for (const member of slot ? membersOf(bus).filter(isOlderLink) : []) {
+      if (member.bus === bus && member.sends(prefix + name)) member.answer?.(prefix + name, args, stamp);
+    }
+  }
 }

@@ -1,17 +1,18 @@
-// retain: a value for those who come late. routing/retained.ts takes it across links.
+// retain: a value for those who come late. retained/ has the rules by which holders agree.
 
 import type { Bus } from '../bus/bus.js';
 import type { PayloadOf } from '../bus/types.js';
-import { wiringOf, type Wiring } from '../bus/wiring.js';
+import { wiringOf } from '../bus/wiring.js';
 import { checkHandler, checkName, expected } from '../core/checks.js';
-import { report } from '../core/errors.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
-import { gateOlderBus } from './earlier-releases.js';
-import { ancestry } from './routing/family.js';
-import type { Slot } from './routing/members.js';
-import { ask, newRequest, NO_STAMP, slotOf } from './routing/retained.js';
+import { deleteSlot, gateOlderBus } from './earlier-releases.js';
+import { addHolding, adoptOlderHolder, removeHolding } from './retained/holdings.js';
+import { NO_STAMP } from './retained/stamps.js';
+import type { Holding } from './retained/topic.js';
+import { notify } from './retained/writes.js';
+import type { Holder, LinkedBus } from './routing/members.js';
 
 /** Options of `retain`. */
 export interface RetainOptions {
@@ -29,39 +30,25 @@ export interface Retained<Value, Initial = never> {
   subscribe: (subscriber: (value: Value | Initial) => void) => () => void;
 }
 
-/** What all who retain one name on one bus share, also across copies of Busbar. */
-interface Holder extends NonNullable<Slot['holder']> {
-  /** Counts the changes. */
-  version: number;
-  subscribers: Set<() => void>;
-  /** Counts one more in, and returns what counts it out. */
-  join(): () => void;
+/** What `retain` and `persist` return. */
+export interface RetainedValue<Value, Initial = never> extends Retained<Value, Initial> {
+  /** Resolves once the links that could bring the value have done so, or have shown that nobody has one. It never rejects. */
+  ready: Promise<void>;
 }
 
-function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value: unknown): Holder {
-  let members = 0;
-  let isCheckDue = false;
+function createHolding(bus: Bus, name: string, value: unknown): Holding {
+  const wiring: LinkedBus = wiringOf(bus);
+  let users = 0;
 
-  function notify(): void {
-    const errors: unknown[] = [];
-    for (const subscriber of holder.subscribers) {
-      try {
-        subscriber();
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length) report(errors, name);
+  function leave(): void {
+    users--;
+    if (users > 0) return;
+    stopRelay();
+    stopGate?.();
+    holding.holder = undefined;
+    deleteSlot(wiring, name);
+    removeHolding(holding);
   }
-
-  function tellAncestors(): void {
-    for (const [above, prefix] of ancestry(wiring)) if (above !== wiring) slotOf(above, prefix + name).below = slot;
-  }
-
-  // As a relay, `notify` runs inside the event, so what a subscriber triggers leaves after the write.
-  // Having a relay also makes the bus show the event to its gate.
-  const stopRelay = wiring.relay(name, notify);
-  const stopGate = gateOlderBus(bus, wiring, name);
 
   const holder: Holder = {
     version: 0,
@@ -71,30 +58,20 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
       // The same object may have been changed in place.
       if (next !== value || Object(next) === next) holder.version++;
       value = next;
-      if (wiring.parent) tellAncestors();
-      if (isCheckDue) return;
-      isCheckDue = true;
-      // A handler may stop the event before the relay.
-      queueMicrotask(() => {
-        isCheckDue = false;
-        notify();
-      });
     },
     join() {
-      members++;
-      return () => {
-        members--;
-        if (members > 0) return;
-        stopRelay();
-        stopGate?.();
-        slot.holder = undefined;
-        slot.stamp = NO_STAMP;
-        // This puts it in line to be forgotten.
-        slotOf(wiring, name);
-      };
+      users++;
+      return leave;
     },
   };
-  return holder;
+  // As a relay, `notify` runs after the handlers and inside the event, so what a subscriber triggers leaves after the
+  // write. Having a relay also makes the bus show the event to its gate.
+  const stopRelay = wiring.relay(name, () => notify(holder, name));
+  const stopGate = gateOlderBus(bus, wiring, name, () => notify(holder, name));
+  const holding = addHolding(wiring, name, { stamp: NO_STAMP, clock: 0, holder });
+  wiring.slots ??= new Map();
+  wiring.slots.set(name, holding);
+  return holding;
 }
 
 /**
@@ -103,6 +80,7 @@ function createHolder(bus: Bus, wiring: Wiring, name: string, slot: Slot, value:
  * @example
  * const cart = retain(bus, 'cart.items', []);
  * cart.subscribe(render);
+ * await cart.ready;
  * cart.set([...cart.get(), 'tea']);
  */
 export function retain<Events extends EventMap<Events>, Name extends NameOf<Events>>(
@@ -110,32 +88,37 @@ export function retain<Events extends EventMap<Events>, Name extends NameOf<Even
   name: Name,
   initial: NoInfer<PayloadOf<Events, Name>>,
   options?: RetainOptions,
-): Retained<PayloadOf<Events, Name>>;
+): RetainedValue<PayloadOf<Events, Name>>;
 /** As above, for a value that is `null` or `undefined` until it is set. */
 export function retain<
   Events extends EventMap<Events>,
   Name extends NameOf<Events>,
   Initial extends null | undefined = undefined,
->(bus: Bus<Events>, name: Name, initial?: Initial, options?: RetainOptions): Retained<PayloadOf<Events, Name>, Initial>;
-export function retain(bus: Bus, name: string, initial?: unknown, { signal }: RetainOptions = {}): Retained<unknown> {
-  const wiring = wiringOf(bus);
+>(
+  bus: Bus<Events>,
+  name: Name,
+  initial?: Initial,
+  options?: RetainOptions,
+): RetainedValue<PayloadOf<Events, Name>, Initial>;
+export function retain(
+  bus: Bus,
+  name: string,
+  initial?: unknown,
+  { signal }: RetainOptions = {},
+): RetainedValue<unknown> {
+  const wiring: LinkedBus = wiringOf(bus);
   checkName(name);
   if (isPattern(name)) throw expected('a name to retain, and no pattern', name);
-  const slot = slotOf(wiring, name);
-  if (!slot.holder) {
-    slot.holder = createHolder(bus, wiring, name, slot, initial);
-    slot.stamp = NO_STAMP;
-    // Later, so that whoever retains has subscribed before any transport can answer.
-    queueMicrotask(() => {
-      if (slot.holder) ask(wiring, newRequest(name, slot.stamp));
-    });
-  }
-  const holder = slot.holder as Holder;
+  adoptOlderHolder(wiring, name);
+  const known = wiring.slots?.get(name) as Holding | undefined;
+  const holding = known?.holder ? known : createHolding(bus, name, initial);
+  const holder = holding.holder!;
   const leave = holder.join();
   if (signal?.aborted) leave();
   else onAbort(signal, leave);
 
   return {
+    ready: holding.ready!,
     get: holder.get,
     set: (value) => bus.trigger(name, value),
     subscribe(subscriber) {

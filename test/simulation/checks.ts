@@ -1,5 +1,6 @@
 // The guarantees of docs/links.md. Each check reads the history of a run, and yields a sentence for each breach.
 
+import { HOLDER_CHECKS, maySearchForEver } from './holder-checks.js';
 import { CURRENT } from './realm.js';
 import { isAt, isDisturbed, lets, liveHandlersOf, mayReach, mustReach, NEWS_MS } from './reach.js';
 import { CLOSE_AT, REST_AT } from './run.js';
@@ -256,8 +257,12 @@ function* onErrorHearsOnlyOfTerminations({ errors }) {
   }
 }
 
-function* nothingFlowsAtRest({ frames }) {
-  const [stray] = frames.filter(({ at, frame }) => at > REST_AT && at < CLOSE_AT && frame[3] !== 'beat');
+function* nothingFlowsAtRest(history) {
+  // A tab that waits for another's search asks now and then whether that tab is still there.
+  const isReminder = ({ wire, frame }) =>
+    ['want', 'searched'].includes(frame[3]) && history.wires[wire].kind === 'channel' && maySearchForEver(history);
+  const atRest = history.frames.filter(({ at, frame }) => at > REST_AT && at < CLOSE_AT && frame[3] !== 'beat');
+  const [stray] = atRest.filter((each) => !isReminder(each));
   if (stray) yield `w${stray.wire} carried ${JSON.stringify(stray.frame)} at rest`;
 }
 
@@ -290,6 +295,7 @@ const CHECKS = [
   onErrorHearsOnlyOfTerminations,
   nothingFlowsAtRest,
   nothingIsLeftAfterClose,
+  ...HOLDER_CHECKS,
 ];
 
 /** The first breach of a guarantee, with the name of its check. */

@@ -2,6 +2,7 @@
 //
 // A node is a realm with a root bus, and perhaps a child and a piped bus. A wire joins nodes, and has a side for each.
 
+import { VALUE } from './holders.js';
 import { createRandom } from './random.js';
 import { CURRENT } from './realm.js';
 
@@ -20,6 +21,7 @@ const TRAITS = {
   hasRings: 0.55,
   hasFaults: 0.55,
   hasFewHandlers: 0.6,
+  hasValues: 0.6,
 };
 
 function planNode(random, index, { releases, hasNamespaces, hasLateStarts, hasFewHandlers }) {
@@ -43,7 +45,7 @@ function planNode(random, index, { releases, hasNamespaces, hasLateStarts, hasFe
 function planList(random, { hasNamespaces, hasFilters }) {
   if (!hasFilters || random.chance(0.7)) return ['**'];
   const prefix = hasNamespaces || random.chance(0.5) ? '**.' : '';
-  return [...EVENTS, ...COMMANDS].filter(() => random.chance(0.7)).map((name) => prefix + name);
+  return [...EVENTS, ...COMMANDS, VALUE].filter(() => random.chance(0.7)).map((name) => prefix + name);
 }
 
 function planSide(random, node, kind, traits) {
@@ -156,6 +158,19 @@ function planFault(random, plan, wireCount, traits) {
   return { deed: 'close', wire, side };
 }
 
+/** A node holds a value, gives it up, or writes it. A `bare` write is a trigger on a bus that may not hold the value. */
+function planValueDeed(random, nodeCount, { hasNamespaces }) {
+  return {
+    deed: random.pick('hold', 'hold', 'hold', 'write', 'write', 'write', 'unhold'),
+    node: random.below(nodeCount),
+    bus: random.pick('root', 'root', 'root', 'child', 'child', 'piped'),
+    isNamespaced: hasNamespaces && random.chance(0.4),
+    isStored: random.chance(0.3),
+    manner: random.pick('plain', 'plain', 'async', 'stopped', 'stopped', 'answered', 'bare'),
+    isFar: random.chance(0.5),
+  };
+}
+
 /** Two buses of 0.1.0 in a ring can send each other offers for ever, so a network has one at most. */
 function planReleases(random, count) {
   if (random.chance(0.7)) return Array(count).fill(CURRENT);
@@ -187,6 +202,11 @@ export function planFor(seed) {
   );
   const batch = { deed: 'send', node: busiest, bus: 'root', name: 'job', manner: 'slow', inside: [], at: when() };
   const jobs = random.times(5, () => batch);
-  const script = [...messages, ...faults, ...jobs].map((action) => ({ at: when(), ...action, rank: random.next() }));
-  return { ...plan, script: script.sort((a, b) => a.at - b.at || a.rank - b.rank) };
+  const values = random.times(traits.hasValues ? 16 : 0, () => planValueDeed(random, releases.length, traits));
+  const script = [...messages, ...faults, ...jobs, ...values].map((action) => ({
+    at: when(),
+    ...action,
+    rank: random.next(),
+  }));
+  return { ...plan, hasValues: traits.hasValues, script: script.sort((a, b) => a.at - b.at || a.rank - b.rank) };
 }

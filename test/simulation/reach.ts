@@ -91,3 +91,17 @@ export function liveHandlersOf(history, command) {
       .map((handler) => ({ handler, hops: place.hops })),
   );
 }
+
+/** Where a retained value can get to from a place. Unlike its event, it may come to one bus under several names. */
+export function placesOfValue(history, { node, bus, name }, { takesPipes, isUsable }) {
+  const found = new Map();
+  const pending = [{ node, bus, name, hops: 0 }];
+  for (const place of pending) {
+    const key = `${place.node} ${place.bus} ${place.name}`;
+    if (found.has(key) || place.name.startsWith('c.c.')) continue;
+    found.set(key, place);
+    const steps = [...stepsFrom(history, place, { kind: 'event' }, isUsable)];
+    pending.push(...steps.filter((step) => takesPipes || (step.bus !== 'piped' && place.bus !== 'piped')));
+  }
+  return [...found.values()];
+}

@@ -22,6 +22,8 @@ export async function run(plan) {
     sightings: [],
     jobs: [],
     handlers: [],
+    holders: [],
+    writes: [],
     replacements: [],
     frames: [],
     errors: [],
@@ -40,13 +42,21 @@ export async function run(plan) {
     clock.at(PROBES_AT + index * 10, () => {
       traffic.perform({ ...probe, deed: 'trigger', name: pick(EVENTS), manner: 'plain' }, node);
       traffic.perform({ ...probe, deed: 'send', name: pick(COMMANDS), manner: 'quick' }, node);
+      if (plan.hasValues && (plan.seed + index) % 3 === 0) traffic.perform({ ...probe, deed: 'hold' }, node);
     });
   });
   await clock.runUntil(CLOSE_AT);
 
   for (const side of wires.flatMap(({ sides }) => sides)) side.statusAtRest = side.links.at(-1)?.link.status;
   history.unabortedAtRest = history.jobs.filter(({ isDone, signal }) => !isDone && !signal.aborted);
+  for (const holder of history.holders) holder.atRest = holder.value.get().write;
   network.closeAll();
+  await clock.runUntil(CLOSE_AT);
+  // A stored value listens to its page.
+  for (const holder of history.holders) {
+    holder.wasReady = holder.readyAt !== undefined;
+    holder.controller.abort();
+  }
   history.leftovers = nodes.map(({ realm }) => realm.leftovers());
   await clock.runUntil(CLOSE_AT + 1000);
   history.framesAtClose = history.frames.length;

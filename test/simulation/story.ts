@@ -72,7 +72,8 @@ export async function storyOf(failing, check) {
   const { history, breach } = await judge(plan);
   // Of the probes, only those that the breach names belong to the story.
   const named = breach.sentence.match(/#\d+/g) ?? [];
-  const isTold = ({ at, text }) => at < PROBES_AT || (at < CLOSE_AT && named.includes(text.match(/#\d+/)?.[0]));
+  const isTold = ({ at, text }) =>
+    at < PROBES_AT || (at < CLOSE_AT && (named.includes(text.match(/#\d+/)?.[0]) || / (c\.)?v /.test(text)));
   return [
     `Seed ${plan.seed} breaks ${check}: ${breach.sentence}`,
     ...plan.nodes.map(describeNode),

@@ -1,11 +1,15 @@
 // The application that runs on each node: it triggers, sends and handles, and writes down all that it sees.
 
+import { createHolders, isWrite } from './holders.js';
+
 export const TIMEOUT_MS = 20_000;
 
 const SLOW_JOB_MS = 120;
 
 /** `otherDeeds` has the deeds that are the network's. */
 export function createTraffic({ clock, history }, otherDeeds) {
+  const holders = createHolders({ clock, history });
+
   /** Gives an event, command, progress or result its number, which is the order in which they were all issued. */
   function issue(kind, node, details) {
     const message = { ...details, kind, id: history.messages.length, origin: node.index, at: clock.now, seenAt: [] };
@@ -104,6 +108,7 @@ export function createTraffic({ clock, history }, otherDeeds) {
   }
 
   const deeds = {
+    ...holders.deeds,
     trigger,
     send,
     do: ({ run }) => run(),
@@ -127,7 +132,8 @@ export function createTraffic({ clock, history }, otherDeeds) {
   }
 
   function serve(node) {
-    for (const [name, bus] of Object.entries(node.buses)) bus.on('**', (_, payload) => hear(node, name, payload));
+    for (const [name, bus] of Object.entries(node.buses))
+      bus.on('**', (_, payload) => (isWrite(payload) ? holders.hear : hear)(node, name, payload));
     for (const handler of node.handlers) addHandler(node, handler, true);
   }
 

@@ -3,6 +3,9 @@ import { Bus, link } from '../../src/index.js';
 
 export const ALL = { outgoing: ['**'], incoming: ['**'] };
 
+/** More in one go is a loop, which would otherwise hang the run. */
+const MAX_FRAMES = 500_000;
+
 /** Endpoints whose messages arrive only when the test says so, in order on each way. */
 export function createNetwork() {
   const ends = [];
@@ -40,7 +43,11 @@ export function createNetwork() {
 
   /** Delivers until all is quiet, letting microtasks run between messages as they would between tasks. */
   async function settle(choose = () => 0) {
-    for (let quiet = 0; quiet < 10; quiet = step(choose()) ? 0 : quiet + 1) await undefined;
+    const before = sent.length;
+    for (let quiet = 0; quiet < 10; quiet = step(choose()) ? 0 : quiet + 1) {
+      if (sent.length - before > MAX_FRAMES) throw new Error('The network never comes to rest');
+      await undefined;
+    }
   }
 
   function start(bus, endpoint, options = ALL) {

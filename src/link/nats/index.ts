@@ -5,7 +5,6 @@ import { expected } from '../../core/checks.js';
 import type { AnyEvents } from '../../core/event-map.js';
 import type { Peer } from '../routing/members.js';
 import { takeOffers } from '../routing/offers.js';
-import { askAgain, newRequest, NO_STAMP, receiveRequest } from '../routing/retained.js';
 import type { State } from '../session/lifecycle.js';
 import type { CommonLinkOptions, Link } from '../session/options.js';
 import { createSession } from '../session/session.js';
@@ -56,6 +55,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
     },
     copy: copyAsJson,
     isJson: true,
+    isNats: true,
     offer: (offers) => serve(offers),
     stop() {
       if (!connection.isClosed()) session.dropCommands(undefined, undefined, true);
@@ -63,7 +63,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
       for (const stop of stops) stop();
     },
   });
-  const { context, member, lifecycle, sent } = session;
+  const { context, member, lifecycle, sent, route } = session;
   if (typeof connection?.subscribe !== 'function') throw expected('an open NATS connection', connection);
   checkPrefix(prefix);
   const eventSubjects = subjectsCovering('event', member.incoming!);
@@ -116,6 +116,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   }
 
   function enter(state: State, cause?: Error): void {
+    if (cause) route.loseAllPeers();
     lifecycle.enter(state, cause);
     session.review();
   }
@@ -123,9 +124,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   function open(): void {
     if (lifecycle.state !== 'empty') return;
     enter('open');
-    askAgain(member);
-    // Nobody on NATS learns of a newcomer, so it acts as if it had been asked for every value that it knows of.
-    for (const name of [...(context.bus.slots?.keys() ?? [])]) receiveRequest(member, newRequest(name, NO_STAMP));
+    route.greet();
   }
 
   function hearStatus({ type, error }: NatsStatus): void {

@@ -69,10 +69,15 @@ export function isNewAt(bus: LinkedBus, via: Id[], serial: number, name: string)
 }
 
 /**
- * The trail of a message that came by the link `from`, and that `origin` hears as `name`.
+ * The trail of a message that `origin` hears as `name`. It came by the link `from`, unless it is a stored value.
  * One literal avoids the second allocation that adding to `startTrail()` would take.
  */
-export function trailFrom(from: Member, origin: LinkedBus, name: string, message: BusEvent | Value): LinkTrail {
+export function trailFrom(
+  from: Member | undefined,
+  origin: LinkedBus,
+  name: string,
+  message: BusEvent | Pick<Value, 'kind' | 'stamp'>,
+): LinkTrail {
   const event = message.kind === 'event' ? message : undefined;
   return {
     heard: new SmallSet(),

@@ -33,6 +33,8 @@ export interface Peer {
   offers: Map<string, PeerOffer>;
   /** Which commands it is a gateway for. Without this list, a peer that offers `GATEWAY` is one for all of them. */
   gateways?: Gateway[];
+  /** Its edition of the protocol. */
+  edition?: number;
   /** It has let a command time out and said nothing since, so others are preferred. */
   isSilent?: boolean;
   /** How many of our commands it has. */
@@ -101,7 +103,7 @@ export interface Member {
   /** Whether values cross as JSON, and not as clones. */
   isJson?: boolean;
   isBroadcast?: boolean;
-  /** Asks the peers for a retained value, and gives them one. */
+  /** By these, a copy of 0.2.0 asks the link's peers for a retained value, and gives them one. */
   ask?(name: string, stamp: Stamp, requestId: Id): void;
   answer?(name: string, args: unknown[], stamp: Stamp): void;
 }
@@ -153,19 +155,27 @@ export interface LinkTrail extends Trail {
   stamp?: Stamp;
   /** It brings a holder up to date, and is news to nobody else. */
   isCatchUp?: boolean;
+  /** A holder of this realm has taken its value. */
+  isHeld?: boolean;
 }
 
-/** What a bus knows of a retained value that it holds, or that a peer has asked for. */
+/** A retained value on one bus. A copy of 0.2.0 also makes slots with no holder, for the values that it passes on. */
 export interface Slot {
-  /** The stamp of the value that is held, or else of the last that was passed on. */
   stamp: Stamp;
   /** The latest time that the bus has seen in a stamp of this name. */
   clock: number;
-  /** The link that asked, or `ANYONE` after several. */
-  wantedBy?: Id;
-  /** The slot of the child that last wrote the value. A request doesn't go down to children, so this bus answers it. */
-  below?: Slot;
-  holder?: { get(): unknown; take(value: unknown): void };
+  holder?: Holder;
+}
+
+/** What all who retain one name on one bus share. */
+export interface Holder {
+  /** Counts the changes. */
+  version: number;
+  subscribers: Set<() => void>;
+  get(): unknown;
+  take(value: unknown): void;
+  /** Counts one more user in, and returns what counts that user out. */
+  join(): () => void;
 }
 
 /** What links keep on a bus. */
@@ -173,9 +183,6 @@ export interface LinkedBus extends Wiring {
   id?: Id;
   serial?: number;
   slots?: Map<string, Slot>;
-  recentSlots?: Set<string>;
-  /** The requests for retained values that it has passed on lately. */
-  questions?: Set<Id>;
   /** Whether an event has yet to come by any link. */
   isNew?: (origin: Id, serial: number, name: string) => boolean;
 }

@@ -13,6 +13,7 @@ export interface Carrier {
   /** The value as it would arrive, and what in the copy is to be moved. */
   copy<Value>(value: Value, moved: object[]): Snapshot<Value>;
   isJson?: boolean;
+  isNats?: boolean;
   /** What to move of the user's own values in a message. */
   toMove?(name: string, values: unknown[]): object[] | undefined;
   offer: Member['offer'];
@@ -46,7 +47,7 @@ export function attempt({ report }: Context, action: () => void): void {
   }
 }
 
-/** Sends a message about the link itself, or a request for a retained value. Those have no place in the queue. */
+/** Sends a message about the link itself, which has no place in the queue. */
 export function tell(context: Context, message: Message): void {
   attempt(context, () => context.carrier.post(message));
 }

@@ -1,6 +1,6 @@
 // Keeps a session on a transport: listens to it, leaves it while the page is hidden, and replaces an owned one that ends.
 
-import { listenTo, type Adapter, type Ending } from '../transports/transport.js';
+import { hasPage, listenTo, type Adapter, type Ending } from '../transports/transport.js';
 import type { Message } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
@@ -32,9 +32,6 @@ interface Conversation {
   stopListening?: () => void;
 }
 
-/** React Native has a `window` that has no events. */
-const hasPage = (): boolean => typeof window === 'object' && typeof window?.addEventListener === 'function';
-
 export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Link {
   const { isOwned, isPersistent, terminateAfter } = supply;
   const backoff = new Backoff();
@@ -63,7 +60,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
       discard();
     },
   });
-  const { context, lifecycle, member } = session;
+  const { context, lifecycle, member, route } = session;
   const read = createReader(accept, context.report);
 
   function accept(message: Message): void {
@@ -122,6 +119,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     if (conversation !== current) return stopListening?.();
     current.stopListening = stopListening;
     tell(context, { kind: 'hello', from: context.id, isRestart });
+    if (transport?.isBroadcast) route.greet();
     session.review();
   }
 
@@ -167,6 +165,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
 
   function losePeers(state: State, cause: unknown): void {
     member.peers.clear();
+    route.loseAllPeers();
     lifecycle.enter(state, cause);
     session.dropCommands(undefined, cause);
     session.review(true, cause);

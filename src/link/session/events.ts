@@ -3,7 +3,9 @@
 import { SmallSet } from '../../bus/trail.js';
 import type { Relay } from '../../bus/wiring.js';
 import { idOf, nextSerial, trailFrom } from '../routing/heard.js';
-import type { LinkTrail, Member } from '../routing/members.js';
+import type { LinkTrail } from '../routing/members.js';
+import type { LinkRoute } from '../retained/route.js';
+import { spread } from '../retained/writes.js';
 import type { BusEvent } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
 import type { Outbox } from './outbox.js';
@@ -21,23 +23,32 @@ function identify(trail: LinkTrail): Id[] {
 }
 
 /** A relay that sends each event once, and never back by the link that it came by. */
-export function relayTo(outbox: Outbox): Relay {
+export function relayTo(outbox: Outbox, route: LinkRoute): Relay {
   const { member, context } = outbox;
   const from = context.id;
   return (name, args, trail: LinkTrail) => {
+    // A value that only brings a holder up to date goes to the links that have asked for it, and not as an event.
+    if (trail.isCatchUp) return;
     trail.passed ??= new SmallSet();
     if (trail.passed.has(member)) return;
     trail.passed.add(member);
     const { stamp, place } = trail;
-    if (trail.isCatchUp) return outbox.sendEvent({ kind: 'value', from, name, args, stamp: stamp! }, place);
+    if (stamp) route.noteSent(name, stamp);
     const via = identify(trail);
     outbox.sendEvent({ kind: 'event', from, name, args, via, serial: trail.serial!, stamp }, place);
   };
 }
 
-export function receiveEvent(member: Member, event: BusEvent): void {
+export function receiveEvent(route: LinkRoute, event: BusEvent): void {
+  const { member } = route;
   const { bus, label } = member;
-  const { name, args } = event;
-  if (member.takes(name)) bus.deliver(name, args, trailFrom(member, bus, name, event));
-  else bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
+  const { name, args, stamp } = event;
+  if (!member.takes(name)) return bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
+  const trail = trailFrom(member, bus, name, event);
+  if (!stamp) return bus.deliver(name, args, trail);
+  route.receiveWrite(event, () => {
+    bus.deliver(name, args, trail);
+    // The bus has turned the event away, but it may have had that event under another stamp, or with none.
+    if (!trail.place) spread(bus, name, { args, stamp, from: member, isSilent: true });
+  });
 }

@@ -6,10 +6,9 @@ import { freePlacesOf, isOlderPeerRestarting } from '../earlier-releases.js';
 import { GRACE_MS } from '../routing/hub.js';
 import type { Peer } from '../routing/members.js';
 import { offersFor, takeOffers } from '../routing/offers.js';
-import { askAgain } from '../routing/retained.js';
 import type { Adapter } from '../transports/transport.js';
 import type { Bye, Greeting, Hello, Offering } from '../wire/messages.js';
-import { ANYONE, newId, type Id, type Offer } from '../wire/protocol.js';
+import { ANYONE, EDITION, newId, type Id, type Offer } from '../wire/protocol.js';
 import { invalidateQueue, tell } from './carrier.js';
 import type { Session } from './session.js';
 
@@ -30,7 +29,7 @@ export interface Handshake {
 
 /** A handshake lasts as long as one transport is listened to. */
 export function createHandshake(session: Session, { isBroadcast, isReloadable }: Adapter): Handshake {
-  const { context, member, lifecycle } = session;
+  const { context, member, lifecycle, route } = session;
   const { id, label, hub } = context;
   const { peers } = member;
   const realm = shared('realm', newId);
@@ -41,6 +40,8 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
   let lastGreeter: Id | undefined;
   /** The latest offer as text. Until there is one, nobody has asked, and changes are told to nobody. */
   let lastOffered: string | undefined;
+  /** A `hello` has come since the last answer. */
+  let hasNewcomer = false;
   let answersInPause = 0;
   let pause: ReturnType<typeof setTimeout> | undefined;
   let gathering: ReturnType<typeof setTimeout> | undefined;
@@ -49,7 +50,7 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
 
   function sendOffer(offers: Offer[]): void {
     lastOffered = JSON.stringify(offers);
-    tell(context, { kind: 'offer', from: id, realm, offers });
+    tell(context, { kind: 'offer', from: id, realm, offers, edition: EDITION });
   }
 
   function endPause(): void {
@@ -66,13 +67,16 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
       if (answersInPause > QUICK_ANSWERS) return;
     }
     sendOffer(offersFor(hub.routes, member));
-    askAgain(member);
+    // On a channel, all who were there before this link have heard its queries already.
+    if (!isBroadcast || hasNewcomer) route.greet();
+    hasNewcomer = false;
   }
 
   function receiveHello({ from, isRestart }: Hello): void {
     const peer = peers.get(from);
     const hasRestarted = peer && (isRestart || isOlderPeerRestarting(from === lastGreeter, isBroadcast));
     if (from !== ANYONE) lastGreeter = from;
+    hasNewcomer = true;
     answer();
     if (!peer) return;
     // The peer may have got some of these commands after its restart, so it is told to abort them.
@@ -105,12 +109,17 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     }
   }
 
-  function welcome({ from, realm: newRealm, offers }: Offering): void {
+  function forget(peer: Id, cause: Error): void {
+    session.dropCommands(peer, cause);
+    route.losePeer(peer);
+  }
+
+  function welcome({ from, realm: newRealm, offers, edition }: Offering): void {
     const ousted = peersReplacedBy(from, newRealm);
     for (const old of ousted) peers.delete(old);
     const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
     if (oldest !== undefined) peers.delete(oldest);
-    const peer: Peer = { id: from, offers: new Map(), load: 0 };
+    const peer: Peer = { id: from, offers: new Map(), load: 0, edition };
     takeOffers(peer, offers);
     peers.set(from, peer);
     peerRealm = newRealm;
@@ -120,18 +129,19 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     if (ousted.length) tell(context, { kind: 'hello', from: ANYONE });
     invalidateQueue(context);
     noteFirstAnswer();
-    for (const old of ousted) session.dropCommands(old, causeOf('was replaced'));
-    if (oldest !== undefined) session.dropCommands(oldest, causeOf('was one too many'));
+    for (const old of ousted) forget(old, causeOf('was replaced'));
+    if (oldest !== undefined) forget(oldest, causeOf('was one too many'));
   }
 
   function receiveBye({ from, forGood }: Bye): void {
     const cause = causeOf(forGood ? 'has closed its link' : 'has gone away');
     peers.delete(from);
     const isExpectedBack = isReloadable && !forGood;
+    if (!peers.size && !isBroadcast) route.loseAllPeers();
     if (peers.size) invalidateQueue(context, { cause });
     else if (isBroadcast) lifecycle.enter('empty', cause);
     else lifecycle.enter(isExpectedBack ? 'starting' : 'detached', cause);
-    session.dropCommands(from, cause);
+    forget(from, cause);
     session.review(true, cause);
   }
 

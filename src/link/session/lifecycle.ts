@@ -1,6 +1,7 @@
 // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
 
 import type { Relay } from '../../bus/wiring.js';
+import type { LinkRoute } from '../retained/route.js';
 import { watchExit } from '../routing/exit.js';
 import { Stage, type Member } from '../routing/members.js';
 import { closed } from '../wire/errors.js';
@@ -52,12 +53,16 @@ export interface LifecycleParts {
   member: Member;
   /** Takes the bus's outgoing events while the link is attached. */
   relay: Relay;
+  route: LinkRoute;
   onStatus: CommonLinkOptions['onStatus'];
   /** Called at each change, before the user hears of it. */
   onEnter(state: State, cause: unknown): void;
 }
 
-export function createLifecycle(context: Context, { member, relay, onStatus, onEnter }: LifecycleParts): Lifecycle {
+export function createLifecycle(
+  context: Context,
+  { member, relay, route, onStatus, onEnter }: LifecycleParts,
+): Lifecycle {
   const { bus, hub, label, carrier } = context;
   const members = carrier.guest ? hub.guests : hub.routes;
   let stops: (() => void)[] = [];
@@ -98,6 +103,7 @@ export function createLifecycle(context: Context, { member, relay, onStatus, onE
     onEnter(state, cause);
     invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
     if (status !== before.status) announce(status, cause);
+    route.enter(lifecycle.isAttached);
   }
 
   const lifecycle: Lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };

@@ -52,7 +52,7 @@ export class Outbox {
     hub.queue.add(new EventItem(this, { message, name, values }, place ?? nextPlace()));
   }
 
-  /** Sends something about a command that is in flight. */
+  /** Sends something about a command that is in flight, or about a request for a retained value. */
   sendFollowUp(letter: Letter): void {
     this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
   }

@@ -3,16 +3,18 @@
 import { wiringOf } from '../../bus/wiring.js';
 import { checkHandler, expected } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
+import { adoptOlderHolders } from '../retained/holdings.js';
+import { LinkRoute } from '../retained/route.js';
+import type { RoutedMember } from '../retained/topic.js';
 import { noteDeparture } from '../routing/explain.js';
 import { createFilter, type Filter } from '../routing/filter.js';
 import { idOf } from '../routing/heard.js';
 import { hubOf } from '../routing/hub.js';
 import { Stage, type Departure, type Member } from '../routing/members.js';
-import { receiveRequest, receiveValue } from '../routing/retained.js';
 import { messageOf } from '../wire/errors.js';
-import type { CommandMessage, Message } from '../wire/messages.js';
+import type { CommandMessage, Message, RetainedMessage } from '../wire/messages.js';
 import { ANYONE, newId, type Id } from '../wire/protocol.js';
-import { attempt, tell, type Carrier, type Context } from './carrier.js';
+import { attempt, type Carrier, type Context } from './carrier.js';
 import { receiveEvent, relayTo } from './events.js';
 import { createLifecycle, type Lifecycle, type State } from './lifecycle.js';
 import { createReporter, readList, type CommonLinkOptions, type Link } from './options.js';
@@ -27,6 +29,7 @@ export interface Session {
   member: Member;
   lifecycle: Lifecycle;
   sent: SentCommands;
+  route: LinkRoute;
   /** Takes a message about an event, a command or a retained value. */
   receive(message: Message): void;
   /** Ends the commands in flight with one peer, or with every peer, in both directions. */
@@ -49,7 +52,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   const context: Context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
   const isOutgoing = createFilter(outgoing);
 
-  const member: Member = {
+  const member: RoutedMember = {
     id,
     bus,
     label,
@@ -73,16 +76,34 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     call: (peer, name, payload, reply, hops, moved, by) => sent.call(peer, name, payload, reply, hops, moved, by),
     recall: () => sent.recall(),
     snapshot: (name, payload) => outbox.snapshot(payload, { name, values: [payload] }),
-    ask: (name, stamp, requestId) => tell(context, { kind: 'want', from: id, name, stamp, requestId }),
-    answer: (name, args, stamp) =>
-      attempt(context, () => outbox.sendEvent({ kind: 'value', from: id, name, args, stamp })),
+    ask(name, stamp, requestId) {
+      adoptOlderHolders(bus, name);
+      sendRetained({ kind: 'want', from: id, name, stamp, requestId });
+    },
+    answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
   };
+  const route = new LinkRoute({ member, kindOf, send: sendRetained, report: context.report });
+  member.route = route;
   const outbox = new Outbox(context, member);
   const sent = new SentCommands(context, outbox);
   const served = new ServedCommands(context, outbox);
-  const lifecycle = createLifecycle(context, { member, relay: relayTo(outbox), onStatus, onEnter });
+  const lifecycle = createLifecycle(context, { member, relay: relayTo(outbox, route), route, onStatus, onEnter });
   let releaseSignal: (() => void) | undefined;
   let departure: Departure | undefined;
+
+  function kindOf(): LinkRoute['kind'] {
+    if (carrier.guest) return 'client';
+    if (carrier.isNats) return 'NATS';
+    return member.isBroadcast ? 'channel' : 'pair';
+  }
+
+  /** Both sides note what has crossed, so none of these messages may overtake an event. */
+  function sendRetained(message: RetainedMessage): void {
+    attempt(context, () => {
+      if (message.kind === 'value') outbox.sendEvent(message);
+      else outbox.sendFollowUp({ message, name: message.name });
+    });
+  }
 
   function onEnter(state: State, cause: unknown): void {
     if (state === 'closed') releaseSignal?.();
@@ -102,10 +123,9 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   }
 
   function receive(message: Message): void {
-    if (message.kind === 'event') receiveEvent(member, message);
+    if (message.kind === 'event') receiveEvent(route, message);
     else if ('call' in message) receiveCommand(message);
-    else if (message.kind === 'want') receiveRequest(member, message);
-    else if (message.kind === 'value' && member.takes(message.name)) receiveValue(member, message);
+    else if ('name' in message) route.receive(message);
   }
 
   function dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
@@ -137,7 +157,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
       return lifecycle.status;
     },
   };
-  return { context, link, member, lifecycle, sent, receive, dropCommands, review, close };
+  return { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
 }
 
 const departureOf = ({ bus, label }: Context, sends: Filter, cause: unknown): Departure => ({

@@ -1,5 +1,6 @@
 // Rewrites the messages to and from a client, so that nothing it claims counts against anyone else, and it learns little.
 
+import { topicAt } from '../retained/topic.js';
 import type { LinkedBus } from '../routing/members.js';
 import type { BusEvent, Message } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, newId, timeNow, type Failure, type Id, type Offer, type Stamp } from '../wire/protocol.js';
@@ -33,7 +34,7 @@ export function createStranger(bus: LinkedBus): Stranger {
   /** How far its clock has been seen ahead of the server's. Stamps are shifted by that both ways, which keeps their order. */
   let ahead = 0;
 
-  const latestFor = (name: string): number => Math.max(timeNow(), (bus.slots?.get(name)?.clock ?? 0) + 1);
+  const latestFor = (name: string): number => Math.max(timeNow(), (topicAt(bus, name)?.clock ?? 0) + 1);
 
   /** The random part of a millisecond keeps the shifts of two connections from giving two writes one stamp. */
   function readClock(time: number): void {
@@ -57,7 +58,7 @@ export function createStranger(bus: LinkedBus): Stranger {
     serial++;
     let stamp: Stamp | undefined;
     if (given) stamp = ourStamp(name, given);
-    else if (bus.slots?.has(name)) stamp = [latestFor(name), origin];
+    else if (topicAt(bus, name)) stamp = [latestFor(name), origin];
     // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
     return { kind: 'event', from, name, args, via: [origin, ...via.slice(-MAX_HOPS)], serial, stamp };
   }
@@ -75,6 +76,9 @@ export function createStranger(bus: LinkedBus): Stranger {
         case 'want':
         case 'value':
           return { ...message, from, stamp: ourStamp(message.name, message.stamp) };
+        case 'unwant':
+        case 'searched':
+          return { ...message, from };
         case 'call':
         case 'abort':
         case 'recall':

@@ -68,3 +68,6 @@ export function listenTo<Heard>(target: EventTarget, listeners: Record<string, (
   for (const entry of entries) target.addEventListener(...entry);
   return () => entries.forEach((entry) => target.removeEventListener(...entry));
 }
+
+/** React Native has a `window` that has no events. */
+export const hasPage = (): boolean => typeof window === 'object' && typeof window?.addEventListener === 'function';

@@ -26,7 +26,7 @@ export function toFrame(message: Message): Frame {
     case 'hello':
       return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
     case 'offer':
-      return withOptional([TAG, VERSION, from, kind, message.realm, message.offers], message.time);
+      return [TAG, VERSION, from, kind, message.realm, message.offers, message.time ?? null, message.edition];
     case 'bye':
       return [TAG, VERSION, from, kind, message.forGood];
     case 'beat':
@@ -35,10 +35,20 @@ export function toFrame(message: Message): Frame {
       const { name, args, via, serial, stamp } = message;
       return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
     }
-    case 'want':
-      return [TAG, VERSION, from, kind, message.name, message.stamp, message.requestId];
-    case 'value':
-      return [TAG, VERSION, from, kind, message.name, message.args, message.stamp];
+    case 'want': {
+      const { name, stamp, requestId, hops = 0, needsReply } = message;
+      return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
+    }
+    case 'unwant':
+      return [TAG, VERSION, from, kind, message.name];
+    case 'value': {
+      const { name, args, stamp, isSilent } = message;
+      return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
+    }
+    case 'searched': {
+      const { name, requestId, depth, isDropped } = message;
+      return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
+    }
     case 'call':
       return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
     case 'progress':
@@ -63,7 +73,7 @@ export function fromFrame(frame: Frame): Message | undefined {
     case 'hello':
       return { kind, from, isRestart: frame[4] === true };
     case 'offer':
-      return { kind, from, realm: frame[4], offers: frame[5], time: frame[6] };
+      return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
     case 'bye':
       return { kind, from, forGood: frame[4] };
     case 'beat':
@@ -79,9 +89,21 @@ export function fromFrame(frame: Frame): Message | undefined {
         stamp: frame[8] ?? undefined,
       };
     case 'want':
-      return { kind, from, name: frame[4], stamp: frame[5], requestId: frame[6] };
+      return {
+        kind,
+        from,
+        name: frame[4],
+        stamp: frame[5],
+        requestId: frame[6],
+        hops: frame[7],
+        needsReply: frame[8] === true,
+      };
+    case 'unwant':
+      return { kind, from, name: frame[4] };
     case 'value':
-      return { kind, from, name: frame[4], args: frame[5], stamp: frame[6] };
+      return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
+    case 'searched':
+      return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
     case 'call':
       return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
     case 'progress':

@@ -17,7 +17,7 @@ function check(value: unknown): void {
   for (const key of keys) check(value[key as never]);
 }
 
-function toJson(value: unknown): string {
+export function toJson(value: unknown): string {
   // This comes first, because it refuses a cycle, which `check` would follow for ever.
   const text = JSON.stringify(value);
   check(value);

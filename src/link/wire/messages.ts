@@ -20,6 +20,7 @@ export interface Offering extends Base<'offer'> {
   offers: Offer[];
   /** The clock of a socket's client, in the unit of a stamp. */
   time?: number;
+  edition?: number;
 }
 
 export interface Bye extends Base<'bye'> {
@@ -43,12 +44,21 @@ export interface BusEvent extends Base<'event'> {
   stamp?: Stamp;
 }
 
-/** Asks for a retained value that is later than `stamp`. */
+/** Asks for a retained value that is later than `stamp`. The request stays open until an `unwant`, or until its sender goes. */
 export interface Want extends Base<'want'> {
   name: string;
   stamp: Stamp;
-  /** Tells this request from others when it comes round a ring. */
+  /** Pairs it with its replies. An earlier release also knows by it that a request has come round a ring. */
   requestId: Id;
+  /** How many links the request had crossed before this one. An earlier release doesn't count them. */
+  hops?: number;
+  /** The sender is waiting for `searched`. */
+  needsReply?: boolean;
+}
+
+/** Closes the sender's request. */
+export interface Unwant extends Base<'unwant'> {
+  name: string;
 }
 
 /** Answers a `want`. Unlike an event, it is heard only by a holder whose own value is earlier. */
@@ -56,6 +66,17 @@ export interface Value extends Base<'value'> {
   name: string;
   args: unknown[];
   stamp: Stamp;
+  /** The write's event was stopped on its way, so holders take the value and no handler runs. */
+  isSilent?: boolean;
+}
+
+/** Replies to a `want`: all that lies within `depth` links of the asker has been sent. `MAX_HOPS` means everything. */
+export interface Searched extends Base<'searched'> {
+  name: string;
+  requestId: Id;
+  depth: number;
+  /** The sender has too many open requests of this link's, and has forgotten this one. */
+  isDropped?: boolean;
 }
 
 interface AboutCommand<Kind extends string> extends Base<Kind> {
@@ -104,4 +125,6 @@ export type Greeting = Hello | Offering | Bye;
 
 export type CommandMessage = Call | Progress | Result | Rejection | Abort | Recall;
 
-export type Message = Greeting | Beat | BusEvent | Want | Value | CommandMessage;
+export type RetainedMessage = Want | Unwant | Value | Searched;
+
+export type Message = Greeting | Beat | BusEvent | RetainedMessage | CommandMessage;

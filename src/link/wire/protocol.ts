@@ -2,6 +2,12 @@
 
 export const VERSION = 1;
 
+/**
+ * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
+ * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give.
+ */
+export const EDITION = 1;
+
 /** A random whole number that stands for one link, one bus or one realm. */
 export type Id = number;
 
@@ -10,7 +16,7 @@ export const newId = (): Id => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER
 /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
 export const ANYONE: Id = 0;
 
-/** How many links a command may cross. */
+/** How many links a command may cross, and how far the search for a retained value is awaited. */
 export const MAX_HOPS = 16;
 
 /**

@@ -2,7 +2,7 @@
 
 import { fromFrame, isFrame, versionOf } from './frames.js';
 import type { Message } from './messages.js';
-import { VERSION } from './protocol.js';
+import { VERSION, type Stamp } from './protocol.js';
 
 /** More would overflow the stack of a call, on some engines. */
 const MAX_ARGUMENTS = 10_000;
@@ -15,7 +15,7 @@ export const isObject = (value: unknown): value is object => Object(value) === v
 const isListOf = (value: unknown, isItem: (item: unknown) => boolean): value is unknown[] =>
   Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
 
-const isStamp = (value: unknown): boolean => isListOf(value, isCount) && value.length === 2;
+export const isStamp = (value: unknown): value is Stamp => isListOf(value, isCount) && value.length === 2;
 const isArguments = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
 
 function isOffer(value: unknown): boolean {
@@ -40,7 +40,11 @@ export function isWellFormed(message: Message): boolean {
       return isName(name) && isArguments(args) && hasIdentity && (stamp === undefined || isStamp(stamp));
     }
     case 'want':
-      return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId);
+      return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount(message.hops ?? 0);
+    case 'unwant':
+      return isName(message.name);
+    case 'searched':
+      return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
     case 'value':
       return isName(message.name) && isArguments(message.args) && isStamp(message.stamp);
   }

@@ -1,0 +1,132 @@
+// persist: a retained value that survives a reload. stored.ts reads and writes the storage.
+
+import type { Bus } from '../bus/bus.js';
+import type { PayloadOf } from '../bus/types.js';
+import { wiringOf } from '../bus/wiring.js';
+import { checkHandler, expected } from '../core/checks.js';
+import type { EventMap, NameOf } from '../core/event-map.js';
+import { onAbort } from '../core/signals.js';
+import { retain, type RetainedValue, type RetainOptions } from './retain.js';
+import { isLater, NO_STAMP } from './retained/stamps.js';
+import type { Holding } from './retained/topic.js';
+import { spread } from './retained/writes.js';
+import type { LinkedBus } from './routing/members.js';
+import { createReporter } from './session/options.js';
+import { createStore, type PersistStorage, type Store } from './stored.js';
+import { hasPage, listenTo } from './transports/transport.js';
+
+/** Options of `persist`. */
+export interface PersistOptions<Value = unknown> extends RetainOptions {
+  /** Default: `localStorage`. */
+  storage?: PersistStorage;
+  /** Default: `busbar.` and the name. */
+  key?: string;
+  /** Raise it when the shape of the value changes. Default: 0. */
+  version?: number;
+  /** Turns a value that was stored under an earlier `version` into today's. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only its user knows the earlier shapes
+  migrate?: (value: any, storedVersion: number) => Value;
+  /** Hears of what can't be read or stored. Default: `console.error`. */
+  onError?: (error: unknown) => void;
+}
+
+function localStorageIfAny(): PersistStorage | undefined {
+  try {
+    // Node has a `localStorage` without methods unless it is given a file.
+    return typeof localStorage.getItem === 'function' ? localStorage : undefined;
+  } catch {
+    // There is none, or the browser blocks it.
+    return undefined;
+  }
+}
+
+function checkOptions({ storage, key, version = 0, migrate }: PersistOptions): void {
+  const isStorage = typeof storage?.getItem === 'function' && typeof storage.setItem === 'function';
+  if (storage !== undefined && !isStorage) throw expected('a storage with getItem, setItem and removeItem', storage);
+  if (key !== undefined && typeof key !== 'string') throw expected('the key to be a string', key);
+  if (!Number.isSafeInteger(version) || version < 0) throw expected('the version to be a whole number', version);
+  if (migrate !== undefined) checkHandler(migrate, 'migrate');
+}
+
+/** Lets the later of a holder's value and the stored one replace the other, from now on. It returns what ends that. */
+function keepInStep(holding: Holding, store: Store, report: (error: unknown) => void): () => void {
+  function load(): void {
+    const stored = store.read();
+    // Another tab may have removed the value on purpose, so only the next change stores it again.
+    if (!stored || !holding.watchers.has(save)) return;
+    if (!isLater(stored.stamp, holding.stamp)) return save();
+    try {
+      spread(holding.bus, holding.name, { args: [stored.value], stamp: stored.stamp });
+    } catch (error) {
+      report(error);
+    }
+  }
+
+  function save(): void {
+    const { stamp, holder } = holding;
+    const storedStamp = store.read()?.stamp ?? NO_STAMP;
+    if (isLater(stamp, storedStamp)) store.write({ value: holder!.get(), stamp });
+    // The event of this write is still under way, and has to end before the later value replaces it.
+    else if (isLater(storedStamp, stamp)) queueMicrotask(load);
+  }
+
+  function hearStorage(event: Event): void {
+    if ((event as StorageEvent).key === store.key) load();
+  }
+
+  holding.watchers.add(save);
+  load();
+  if (holding.holder) save();
+  // A page in the back/forward cache gets no `storage` events.
+  const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: load }) : undefined;
+  return () => {
+    holding.watchers.delete(save);
+    stopListening?.();
+  };
+}
+
+/**
+ * As `retain`, and keeps the value in a storage, as JSON. `get()` has the stored value at once, and tabs that share the
+ * storage stay in step. Where there is no storage, it works as `retain` does.
+ *
+ * @example
+ * const theme = persist(bus, 'theme', 'light');
+ * theme.subscribe((now) => (document.body.className = now));
+ * theme.set('dark');
+ */
+export function persist<Events extends EventMap<Events>, Name extends NameOf<Events>>(
+  bus: Bus<Events>,
+  name: Name,
+  initial: NoInfer<PayloadOf<Events, Name>>,
+  options?: PersistOptions<NoInfer<PayloadOf<Events, Name>>>,
+): RetainedValue<PayloadOf<Events, Name>>;
+/** As above, for a value that is `null` or `undefined` until it is set. */
+export function persist<
+  Events extends EventMap<Events>,
+  Name extends NameOf<Events>,
+  Initial extends null | undefined = undefined,
+>(
+  bus: Bus<Events>,
+  name: Name,
+  initial?: Initial,
+  options?: PersistOptions<NoInfer<PayloadOf<Events, Name>>>,
+): RetainedValue<PayloadOf<Events, Name>, Initial>;
+export function persist(
+  bus: Bus,
+  name: string,
+  initial?: unknown,
+  options: PersistOptions = {},
+): RetainedValue<unknown> {
+  checkOptions(options);
+  const { storage = localStorageIfAny(), key = `busbar.${name}`, version = 0, migrate, signal } = options;
+  const report = createReporter(options.onError);
+  const retained = retain(bus, name, initial, { signal });
+  if (!storage || signal?.aborted) return retained;
+  const wiring: LinkedBus = wiringOf(bus);
+  const store = createStore({ storage, key, version, migrate, report });
+  const stop = keepInStep(wiring.slots!.get(name) as Holding, store, report);
+  // A handler of the stored value may have aborted the signal.
+  if (signal?.aborted) stop();
+  else onAbort(signal, stop);
+  return retained;
+}

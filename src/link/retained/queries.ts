@@ -1,0 +1,73 @@
+// What this bus has asked each link for, and how far the link's peers have searched. topic.ts lists the rules.
+
+import { Stage } from '../routing/members.js';
+import { MAX_HOPS, newId, type Id, type Stamp } from '../wire/protocol.js';
+import { nameAt, type Pending, type Query, type Route, type Topic } from './topic.js';
+
+/** How long a peer that may never reply is awaited. With a timer's delay it comes to a second at most. */
+const PATIENCE_MS = 900;
+
+/** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
+const REMINDER_MS = 5000;
+
+/** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
+export function sendQuery(topic: Topic, route: Route): void {
+  const { stamp, pending } = topic.queries.get(route)!;
+  const { requestId = newId(), hops = 0 } = pending ?? {};
+  const { id, bus } = route.member;
+  // On NATS every member would reply to all the others, and nobody could tell when the last had done so.
+  const needsReply = !!pending && route.kind !== 'NATS';
+  const name = nameAt(topic, bus);
+  route.send({ kind: 'want', from: id!, name, stamp, requestId, hops, needsReply });
+}
+
+export interface Asking {
+  stamp: Stamp;
+  requestId: Id;
+  hops: number;
+  /** Called when the peers have had their time. */
+  onOverdue(): void;
+}
+
+/** Asks a link for any value that is later than `stamp`, in place of what it was asked before. */
+export function ask(topic: Topic, route: Route, asking: Asking): void {
+  const { stamp, requestId, hops, onOverdue } = asking;
+  const before = topic.queries.get(route);
+  const pending: Pending = { requestId, hops, depths: new Map(), isOverdue: false };
+  const query: Query = { stamp, ceiling: before?.ceiling, pending };
+
+  function runOut(): void {
+    pending.isOverdue = true;
+    if (route.kind === 'channel')
+      pending.timer = setTimeout(() => ask(topic, route, { ...asking, stamp: query.stamp }), REMINDER_MS);
+    onOverdue();
+  }
+
+  clearTimeout(before?.pending?.timer);
+  pending.timer = setTimeout(runOut, PATIENCE_MS);
+  topic.queries.set(route, query);
+  sendQuery(topic, route);
+}
+
+export function dropQuery(topic: Topic, route: Route): void {
+  clearTimeout(topic.queries.get(route)?.pending?.timer);
+  topic.queries.delete(route);
+}
+
+/** How far all the peers of a link have searched. */
+export function depthOf({ member, kind }: Route, { depths, isOverdue }: Pending): number {
+  const mayLackPeers = kind === 'pair' ? member.peers.size === 0 : member.state !== Stage.Open && !isOverdue;
+  if (mayLackPeers) return 0;
+  let depth = Math.min(MAX_HOPS, ...depths.values());
+  for (const { id, edition } of member.peers.values()) {
+    const isSureToReply = kind === 'pair' && !!edition;
+    if (!depths.has(id) && (isSureToReply || !isOverdue)) depth = 0;
+  }
+  return kind === 'client' && isOverdue ? MAX_HOPS : depth;
+}
+
+export function settle(query: Query): void {
+  clearTimeout(query.pending?.timer);
+  query.pending = undefined;
+  query.ceiling = query.stamp;
+}

@@ -1,0 +1,128 @@
+// The open requests of each link's peers. topic.ts lists the rules.
+
+import type { Searched, Want } from '../wire/messages.js';
+import { MAX_HOPS, newId, type Id } from '../wire/protocol.js';
+import { forgetEchoes, noteRequest } from './echoes.js';
+import { startSearch, withdrawQueries } from './search.js';
+import { earlierOf, isLater, NO_STAMP } from './stamps.js';
+import {
+  closeTopic,
+  flowsTo,
+  followersOf,
+  nameAt,
+  type Holding,
+  type Request,
+  type Route,
+  type Topic,
+} from './topic.js';
+import { answer } from './writes.js';
+
+/** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
+const MAX_REQUESTS = 10_000;
+const MAX_CLIENT_REQUESTS = 1000;
+
+export function sendReply(route: Route, reply: Omit<Searched, 'kind' | 'from'>): void {
+  route.send({ kind: 'searched', from: route.member.id!, ...reply });
+}
+
+/** The holder with the latest value, of those whose events come to this bus. */
+export function latestHolding({ holdings }: Topic, bus: Holding['bus']): Holding | undefined {
+  let latest: Holding | undefined;
+  for (const holding of holdings) {
+    if (flowsTo(holding.bus, bus) && isLater(holding.stamp, latest?.stamp ?? NO_STAMP)) latest = holding;
+  }
+  return latest;
+}
+
+/** Tells each waiting peer of a depth that it has yet to hear of. */
+function tellDepth(topic: Topic, { route, bus, askers }: Request, depth: number): void {
+  for (const [asker, owed] of askers) {
+    if (!owed || owed.depth >= depth) continue;
+    askers.set(asker, depth < MAX_HOPS ? { ...owed, depth } : undefined);
+    sendReply(route, { name: nameAt(topic, bus), requestId: owed.requestId, depth });
+  }
+}
+
+function requestOf(topic: Topic, route: Route, stamp: Want['stamp']): Request {
+  const request = topic.requests.get(route) ?? { route, bus: route.member.bus, stamp, askers: new Map() };
+  request.stamp = earlierOf(request.stamp, stamp);
+  topic.requests.set(route, request);
+  return request;
+}
+
+function serve(topic: Topic, request: Request, requestId: Id, hops: number): void {
+  const holding = latestHolding(topic, request.bus);
+  const name = nameAt(topic, request.bus);
+  if (holding) answer(topic, request, name, { args: [holding.holder!.get()], stamp: holding.stamp });
+  // Sending may have shown that the link has ended.
+  if (topic.requests.get(request.route) !== request) return;
+  startSearch(topic, { follower: request, requestId, hops, onDepth: (depth) => tellDepth(topic, request, depth) });
+}
+
+export function openRequest(topic: Topic, route: Route, want: Want): void {
+  const { from, stamp, requestId, hops = 0, needsReply } = want;
+  const request = requestOf(topic, route, stamp);
+  request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
+  countRequest(topic, route);
+  const known = noteRequest(topic, request, requestId, () => tidyNow(topic));
+  if (known) answer(topic, request, want.name, known);
+  serve(topic, request, requestId, hops + 1);
+}
+
+/** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
+export function assumeRequest(topic: Topic, route: Route): void {
+  const name = nameAt(topic, route.member.bus);
+  if (route.kind !== 'NATS' || !route.canAsk || topic.requests.has(route)) return;
+  if (name && route.member.sends(name)) serve(topic, requestOf(topic, route, NO_STAMP), newId(), 1);
+}
+
+/** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
+export function tidyNow(topic: Topic): void {
+  forgetEchoes(topic);
+  const isWanted = followersOf(topic).some((follower) => (follower as Request).askers?.size !== 0);
+  if (!isWanted) {
+    topic.requests.clear();
+    topic.searches.clear();
+    closeTopic(topic);
+  }
+  withdrawQueries(topic);
+}
+
+/** Closes a link's request, and lets go of what only that request needed. */
+export function closeRequest(topic: Topic, route: Route): void {
+  if (removeRequest(topic, route) || topic.requests.size === 0) tidyNow(topic);
+}
+
+function removeRequest(topic: Topic, route: Route): boolean {
+  const request = topic.requests.get(route);
+  if (request) topic.searches.delete(request);
+  route.counted.delete(topic);
+  return topic.requests.delete(route);
+}
+
+/** One peer no longer wants the value. Copies of its request may still be on their way, unless it is a server's client. */
+export function removeAsker(topic: Topic, route: Route, asker: Id): void {
+  const askers = topic.requests.get(route)?.askers;
+  if (!askers?.delete(asker) || askers.size > 0) return;
+  removeRequest(topic, route);
+  if (!topic.echoes || route.kind === 'client') tidyNow(topic);
+}
+
+/** Counts a request against its link's limit, and drops the link's oldest if that is passed. A held value costs nothing. */
+export function countRequest(topic: Topic, route: Route): void {
+  const { counted, kind, member } = route;
+  const limit = kind === 'client' ? MAX_CLIENT_REQUESTS : MAX_REQUESTS;
+  counted.delete(topic);
+  if (topic.holdings.size === 0) counted.add(topic);
+  if (counted.size <= limit) return;
+  const [oldest] = counted;
+  counted.delete(oldest);
+  if (oldest.holdings.size > 0) return;
+  const name = nameAt(oldest, member.bus);
+  closeRequest(oldest, route);
+  if (kind !== 'NATS') sendReply(route, { name, requestId: 0, depth: MAX_HOPS, isDropped: true });
+  route.reportLimit(
+    `The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
+      `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`,
+  );
+}

@@ -1,0 +1,163 @@
+// One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
+
+import { answerOlderLinks, askOlderLinks } from '../earlier-releases.js';
+import type { Member } from '../routing/members.js';
+import type { BusEvent, RetainedMessage, Searched, Value, Want } from '../wire/messages.js';
+import { ANYONE, MAX_HOPS, type Id, type Stamp } from '../wire/protocol.js';
+import { adoptOlderHolders, installGate } from './holdings.js';
+import { dropQuery, settle } from './queries.js';
+import { assumeRequest, closeRequest, openRequest, removeAsker, sendReply } from './requests.js';
+import { advanceSearches, askNewPeer, awaitRoute, forgetRoute, reviewQuery } from './search.js';
+import { openTopic, routesOf, topicAt, topicsOf, type Route, type Topic } from './topic.js';
+import { noteCrossing, noteTime, spread } from './writes.js';
+
+export interface RouteParts {
+  member: Member;
+  /** The kind may depend on the transport, which comes later. */
+  kindOf(): Route['kind'];
+  send: Route['send'];
+  report(error: unknown): void;
+}
+
+export class LinkRoute implements Route {
+  readonly member: Member;
+  readonly send: Route['send'];
+  readonly counted = new Set<Topic>();
+  /** A peer has been greeted, or the link is on a channel or on NATS. */
+  private isHeard = false;
+  private isAttached = false;
+  private hasReportedLimit = false;
+
+  constructor(private readonly parts: RouteParts) {
+    this.member = parts.member;
+    this.send = parts.send;
+  }
+
+  get kind(): Route['kind'] {
+    return this.parts.kindOf();
+  }
+
+  get canAsk(): boolean {
+    return this.isHeard && this.isAttached;
+  }
+
+  reportLimit(text: string): void {
+    if (this.hasReportedLimit) return;
+    this.hasReportedLimit = true;
+    this.parts.report(new RangeError(text));
+  }
+
+  /** Called at each change of the link's state. */
+  enter(isAttached: boolean): void {
+    const wasAttached = this.isAttached;
+    this.isAttached = isAttached;
+    if (wasAttached && !isAttached) this.loseAllPeers();
+    for (const topic of topicsOf(this.member.bus)) {
+      if (isAttached && !wasAttached) awaitRoute(topic, this);
+      if (isAttached) reviewQuery(topic, this);
+    }
+    if (isAttached && !wasAttached && this.isHeard) this.greet();
+  }
+
+  /** Called when a peer may be listening that has not heard the link's queries. */
+  greet(): void {
+    const { bus } = this.member;
+    this.isHeard = true;
+    if (!this.isAttached) return;
+    adoptOlderHolders(bus);
+    for (const topic of [...topicsOf(bus)]) {
+      if (this.canAsk) askNewPeer(topic, this);
+      assumeRequest(topic, this);
+    }
+  }
+
+  losePeer(peer: Id): void {
+    for (const topic of topicsOf(this.member.bus)) {
+      topic.queries.get(this)?.pending?.depths.delete(peer);
+      removeAsker(topic, this, peer);
+      reviewQuery(topic, this);
+    }
+  }
+
+  /** The link's next peer starts with nothing known, and is awaited as long as the link is attached. */
+  loseAllPeers(): void {
+    this.isHeard = false;
+    this.hasReportedLimit = false;
+    for (const topic of topicsOf(this.member.bus)) {
+      dropQuery(topic, this);
+      if (!this.isAttached) forgetRoute(topic, this);
+      closeRequest(topic, this);
+      advanceSearches(topic);
+    }
+  }
+
+  /** Called as a write leaves as an event. */
+  noteSent(name: string, stamp: Stamp): void {
+    const topic = topicAt(this.member.bus, name);
+    if (topic) noteCrossing(topic, this, stamp);
+  }
+
+  /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
+  receiveWrite({ name, stamp }: BusEvent | Value, deliver: () => void): void {
+    const topic = topicAt(this.member.bus, name);
+    if (!topic) return deliver();
+    const [time] = stamp!;
+    if (time > topic.clock || this.isFirstAnswer(topic, time)) topic.supplier = this;
+    noteCrossing(topic, this, stamp!);
+    try {
+      deliver();
+    } finally {
+      advanceSearches(topic);
+    }
+  }
+
+  receive(message: RetainedMessage): void {
+    const { bus, takes } = this.member;
+    if (message.kind === 'want') return this.receiveWant(message);
+    if (message.kind === 'value') return takes(message.name) ? this.receiveValue(message) : undefined;
+    const topic = topicAt(bus, message.name);
+    if (!topic) return;
+    if (message.kind === 'unwant') removeAsker(topic, this, message.from);
+    else this.receiveSearched(topic, message);
+  }
+
+  private isFirstAnswer({ searches }: Topic, time: number): boolean {
+    return [...searches.keys()].some(({ stamp: [had] }) => had < time);
+  }
+
+  private receiveWant(want: Want): void {
+    const { bus, sends } = this.member;
+    const { name, requestId, needsReply } = want;
+    if (!sends(name)) return needsReply ? sendReply(this, { name, requestId, depth: MAX_HOPS }) : undefined;
+    adoptOlderHolders(bus, name);
+    installGate(bus);
+    const topic = openTopic(bus, name);
+    const isNew = topic.requests.size === 0;
+    // Whoever asks for a later value has this one.
+    const [time] = want.stamp;
+    if (time > topic.clock) topic.supplier = this;
+    noteTime(topic, want.stamp);
+    openRequest(topic, this, this.kind === 'NATS' ? { ...want, from: ANYONE } : want);
+    if (isNew && topic.requests.size > 0) for (const route of routesOf(bus)) assumeRequest(topic, route);
+    askOlderLinks(bus, want);
+  }
+
+  private receiveValue(value: Value): void {
+    const { member } = this;
+    answerOlderLinks(member.bus, value);
+    this.receiveWrite(value, () => spread(member.bus, value.name, { ...value, from: member }));
+  }
+
+  private receiveSearched(topic: Topic, { from, name, requestId, depth, isDropped }: Searched): void {
+    const query = topic.queries.get(this);
+    if (!query) return;
+    if (query.pending?.requestId === requestId) query.pending.depths.set(from, depth);
+    if (isDropped && this.kind === 'pair') settle(query);
+    reviewQuery(topic, this);
+    if (!isDropped || this.kind === 'client') return;
+    this.reportLimit(
+      `A peer of "${this.member.label}" has dropped the request for "${name}", because this side asks it for too many ` +
+        'values that it does not retain. Retain fewer names here, or retain them there too',
+    );
+  }
+}

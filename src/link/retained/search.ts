@@ -1,0 +1,142 @@
+// How a follower catches up, and learns that it has. topic.ts lists the rules.
+//
+// A bus that only passes a value on keeps no copy, so it fetches the value anew for a latecomer. It tries one link first.
+//
+// A search can't simply wait for its links' searches to end, because in a ring they would wait for each other. So each
+// tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `MAX_HOPS`,
+// unless a link that has yet to reply holds them down.
+
+import { MAX_HOPS, newId, type Stamp } from '../wire/protocol.js';
+import { ask, depthOf, dropQuery, sendQuery, settle } from './queries.js';
+import { earlierOf, isLater } from './stamps.js';
+import { feeds, followersOf, letsIn, nameAt, routesOf, type Route, type Search, type Topic } from './topic.js';
+
+/** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
+const MAX_REQUEST_HOPS = 64;
+
+function askFor(
+  topic: Topic,
+  route: Route,
+  stamp: Stamp,
+  { requestId, hops }: Pick<Search, 'requestId' | 'hops'>,
+): void {
+  ask(topic, route, { stamp, requestId, hops, onOverdue: () => reviewQuery(topic, route) });
+}
+
+/** Whether a link's peers may have a value that the follower lacks, and that they won't send unless asked again. */
+function mayWithhold(topic: Topic, route: Route, { follower }: Search): boolean {
+  const query = topic.queries.get(route);
+  return !!query && isLater(query.stamp, follower.stamp);
+}
+
+function askIfNeeded(topic: Topic, route: Route, search: Search): void {
+  const { follower, firstTry = route } = search;
+  const query = topic.queries.get(route);
+  const isNeeded = query ? route === firstTry && mayWithhold(topic, route, search) : route.canAsk;
+  if (isNeeded) askFor(topic, route, follower.stamp, search);
+}
+
+function askAll(topic: Topic, search: Search): void {
+  for (const route of search.awaited) askIfNeeded(topic, route, search);
+}
+
+/** The link that last brought the value, or else one whose peers follow it too. */
+function chooseFirstTry(topic: Topic, search: Search): Route | undefined {
+  const { awaited } = search;
+  const { supplier, queries, requests } = topic;
+  if (supplier && awaited.has(supplier) && queries.has(supplier)) return supplier;
+  const [other] = [...awaited].filter((route) => requests.has(route) && mayWithhold(topic, route, search));
+  topic.supplier = other ?? supplier;
+  return other;
+}
+
+/** How far a link has searched on behalf of a follower. */
+function depthFor(topic: Topic, route: Route, search: Search): number {
+  const query = topic.queries.get(route);
+  if (query?.ceiling && !isLater(query.ceiling, search.follower.stamp)) return MAX_HOPS;
+  if (!query || mayWithhold(topic, route, search)) return 0;
+  return query.pending ? depthOf(route, query.pending) : MAX_HOPS;
+}
+
+function advance(topic: Topic, search: Search): void {
+  const { follower, awaited, firstTry } = search;
+  const pending = firstTry && topic.queries.get(firstTry)?.pending;
+  if (firstTry && (!pending || pending.isOverdue)) {
+    search.firstTry = undefined;
+    askAll(topic, search);
+  }
+  let least = MAX_HOPS;
+  for (const route of awaited) {
+    askIfNeeded(topic, route, search);
+    const depth = depthFor(topic, route, search);
+    if (depth >= MAX_HOPS) awaited.delete(route);
+    least = Math.min(least, depth);
+    // Stopping here avoids looking at every link of a hub after each reply.
+    if (least === 0) break;
+  }
+  // A transport that delivers at once may have ended or replaced this search meanwhile.
+  if (topic.searches.get(follower) !== search) return;
+  const depth = Math.min(least + 1, MAX_HOPS);
+  if (depth === MAX_HOPS) topic.searches.delete(follower);
+  search.onDepth(depth);
+}
+
+export function advanceSearches(topic: Topic): void {
+  for (const search of topic.searches.values()) advance(topic, search);
+}
+
+/** Starts to bring a follower up to date, by every link that could bring it the value. */
+export function startSearch(topic: Topic, start: Omit<Search, 'awaited'>): void {
+  const { follower, hops } = start;
+  const isAwaited = (route: Route): boolean => route.canAsk || route.kind !== 'client';
+  const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
+  const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
+  const search: Search = { ...start, awaited: new Set(routes.filter(isAwaited)) };
+  search.firstTry = chooseFirstTry(topic, search);
+  topic.searches.set(follower, search);
+  askAll(topic, search);
+  advance(topic, search);
+}
+
+/** Called when a link's peers have replied, come or gone, or have had their time. */
+export function reviewQuery(topic: Topic, route: Route): void {
+  const query = topic.queries.get(route);
+  if (query?.pending && depthOf(route, query.pending) >= MAX_HOPS) settle(query);
+  advanceSearches(topic);
+}
+
+/** Makes the searches that are under way wait for a new link too. A server's searches wait for no later client. */
+export function awaitRoute(topic: Topic, route: Route): void {
+  if (route.kind === 'client' || !letsIn(route, topic)) return;
+  for (const { follower, awaited } of topic.searches.values()) if (feeds(route, follower)) awaited.add(route);
+}
+
+export function forgetRoute(topic: Topic, route: Route): void {
+  if (topic.supplier === route) topic.supplier = undefined;
+  for (const { awaited } of topic.searches.values()) awaited.delete(route);
+}
+
+/** Asks a link's new peer, or one that is back, on behalf of all the followers. */
+export function askNewPeer(topic: Topic, route: Route): void {
+  if (!letsIn(route, topic)) return;
+  const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
+  if (!stamps.length) return;
+  const stamp = stamps.reduce(earlierOf);
+  // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
+  if (route.kind === 'client' && !topic.queries.has(route)) topic.queries.set(route, { stamp, ceiling: stamp });
+  if (route.kind !== 'pair' && topic.queries.has(route)) return sendQuery(topic, route);
+  dropQuery(topic, route);
+  askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+}
+
+/** Takes back the queries that serve no follower any more. */
+export function withdrawQueries(topic: Topic): void {
+  const followers = followersOf(topic);
+  const unneeded = [...topic.queries.keys()].filter((route) => !followers.some((follower) => feeds(route, follower)));
+  for (const route of unneeded) dropQuery(topic, route);
+  for (const route of unneeded) {
+    const { id, bus } = route.member;
+    // The members of NATS can't tell who else still wants the value.
+    if (route.kind !== 'NATS') route.send({ kind: 'unwant', from: id!, name: nameAt(topic, bus) });
+  }
+}

@@ -1,0 +1,198 @@
+// What a bus and its children know of one retained value. The other files of this folder keep these rules:
+//
+// 1. A write has one stamp, which is later than any that the buses on its way have seen. (writes.ts)
+// 2. A value flows where its event would: to pipes, to the parent, and out by links. (writes.ts)
+// 3. A *follower* is a holder, or a link whose peers have asked for the value. When a write has ended, even a stopped
+//    one, each follower in its way has had it, unless that follower has a later one. Nobody else is sent it. (writes.ts)
+// 4. A link's request is open until its peers take it back or go. It counts against that link's limit. (requests.ts)
+// 5. Each link that could bring the value to a follower has one query, which serves all the followers. (queries.ts)
+// 6. A new follower searches until no such link can have a later value. Then a holder is ready. (search.ts)
+// 7. A request that comes round a ring again starts nothing new. (echoes.ts)
+//
+// Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
+
+import type { Wiring } from '../../bus/wiring.js';
+import { membersOf, type LinkedBus, type Member, type Slot } from '../routing/members.js';
+import type { RetainedMessage } from '../wire/messages.js';
+import type { Id, Stamp } from '../wire/protocol.js';
+
+/** One link, as retained values see it. */
+export interface Route {
+  member: Member;
+  /** A `pair` has one peer, which is awaited however long it takes. The others' peers have a limited time to reply. */
+  kind: 'pair' | 'channel' | 'client' | 'NATS';
+  /** Whether a request that is sent now can reach a peer. */
+  canAsk: boolean;
+  /** The requests that count against its limit, the oldest first. */
+  counted: Set<Topic>;
+  send(message: RetainedMessage): void;
+  /** Tells `onError` that a request was dropped for the limit, unless it has heard so since the link last had no peer. */
+  reportLimit(text: string): void;
+}
+
+export interface Write {
+  args: unknown[];
+  stamp: Stamp;
+  /** Holders take it and tell their subscribers, but no handler runs. */
+  isSilent?: boolean;
+  /** The link that brought it. */
+  from?: Member;
+}
+
+export interface Follower {
+  bus: LinkedBus;
+  /** The stamp of the latest value that it has had. */
+  stamp: Stamp;
+}
+
+/** How a holder came by its value. It decides what becomes of that write's event, if the event comes afterwards. */
+export type Arrival = 'event' | 'answer' | 'storage' | 'silent';
+
+/** A value that is held on one bus. */
+export interface Holding extends Slot, Follower {
+  name: string;
+  arrival?: Arrival;
+  /** Called whenever its value or stamp has changed, before any handler. They must not throw. */
+  watchers: Set<() => void>;
+  ready?: Promise<void>;
+}
+
+/** What the peers of a link have asked this bus for. Its stamp is the earliest of theirs. */
+export interface Request extends Follower {
+  route: Route;
+  /** The peers that have asked, each with the reply that it still waits for. */
+  askers: Map<Id, { requestId: Id; depth: number } | undefined>;
+}
+
+/** What this bus has asked the peers of a link for. */
+export interface Query {
+  /** The peers will send any value that is later than this. It mirrors the stamp of their `Request`. */
+  stamp: Stamp;
+  /** The peers have nothing later than this. It is unknown until they have first replied in full. */
+  ceiling?: Stamp;
+  /** There until they have replied in full. */
+  pending?: Pending;
+}
+
+export interface Pending {
+  requestId: Id;
+  hops: number;
+  /** How far each peer has searched, by its latest reply. */
+  depths: Map<Id, number>;
+  /** The peers have had their time to reply. */
+  isOverdue: boolean;
+  timer?: ReturnType<typeof setTimeout>;
+}
+
+/** A follower's effort to catch up. */
+export interface Search {
+  follower: Follower;
+  requestId: Id;
+  /** How many links lie between this bus and the holder that began the search. */
+  hops: number;
+  /** The links that may still bring it a later value. */
+  awaited: Set<Route>;
+  /** While this link is being asked, the others that were asked before are left in peace. */
+  firstTry?: Route;
+  /** Hears within how many links all has been searched. `MAX_HOPS` is the end. */
+  onDepth(depth: number): void;
+}
+
+/** What is kept for the copies of a request that come round a ring. */
+export interface Echoes {
+  requestIds: Set<Id>;
+  /** The latest value that has passed since the last new request, and the bus where it came in. */
+  answer?: Write;
+  answeredAt?: Wiring;
+  timer: ReturnType<typeof setTimeout>;
+}
+
+export interface Topic {
+  /** The topmost bus of the family, and what that bus calls the value. */
+  root: Wiring;
+  name: string;
+  /** The latest time that the family has seen in a stamp of this name. */
+  clock: number;
+  holdings: Set<Holding>;
+  requests: Map<Route, Request>;
+  queries: Map<Route, Query>;
+  searches: Map<Follower, Search>;
+  /** The link that last brought a new value, and so is the likeliest to have it still. */
+  supplier?: Route;
+  echoes?: Echoes;
+}
+
+export type RoutedMember = Member & { route?: Route };
+
+type Family = Wiring['family'] & {
+  topics?: Map<string, Topic>;
+  /** The clocks of the topics that closed last, so that a write beats what its bus saw before the value was dropped. */
+  clocks?: Map<string, number>;
+};
+
+const MAX_CLOCKS = 1000;
+
+export const topicsOf = ({ family }: Wiring): Iterable<Topic> => (family as Family).topics?.values() ?? [];
+
+export const routesOf = (bus: Wiring): Route[] => membersOf(bus).flatMap(({ route }: RoutedMember) => route ?? []);
+
+/** What comes before a name of this bus's by the time that it gets to the topmost bus. */
+const prefixOf = (bus: Wiring): string => (bus.parent ? prefixOf(bus.parent) + bus.prefix : '');
+
+const rootOf = (bus: Wiring): Wiring => (bus.parent ? rootOf(bus.parent) : bus);
+
+export const topicAt = (bus: Wiring, name: string): Topic | undefined =>
+  (bus.family as Family).topics?.get(prefixOf(bus) + name);
+
+export function openTopic(bus: Wiring, nameHere: string): Topic {
+  const family: Family = bus.family;
+  const name = prefixOf(bus) + nameHere;
+  family.topics ??= new Map();
+  const topic = family.topics.get(name) ?? {
+    root: rootOf(bus),
+    name,
+    clock: family.clocks?.get(name) ?? 0,
+    holdings: new Set(),
+    requests: new Map(),
+    queries: new Map(),
+    searches: new Map(),
+  };
+  family.topics.set(name, topic);
+  return topic;
+}
+
+export function closeTopic(topic: Topic): void {
+  const { root, name, clock } = topic;
+  const family: Family = root.family;
+  // Closing runs the user's code, which may have closed this topic already, and opened another of its name.
+  if (family.topics!.get(name) !== topic) return;
+  family.topics!.delete(name);
+  if (clock === 0) return;
+  family.clocks ??= new Map();
+  family.clocks.delete(name);
+  family.clocks.set(name, clock);
+  const [oldest] = family.clocks.keys();
+  if (family.clocks.size > MAX_CLOCKS) family.clocks.delete(oldest);
+}
+
+/** What a bus of the family calls the value. It is empty if the name lies outside that bus's namespace. */
+export function nameAt(topic: Topic, bus: Wiring): string {
+  const prefix = prefixOf(bus);
+  return topic.name.startsWith(prefix) ? topic.name.slice(prefix.length) : '';
+}
+
+export const followersOf = ({ holdings, requests }: Topic): Follower[] => [...holdings, ...requests.values()];
+
+/** Whether the events of one bus come to the other without a pipe or a link. */
+export const flowsTo = (from: Wiring | undefined, to: Wiring): boolean =>
+  from !== undefined && (from === to || flowsTo(from.parent, to));
+
+/** Whether what comes in by a link goes on to a follower. */
+export const feeds = (route: Route, follower: Follower | Request): boolean =>
+  (follower as Request).route !== route && flowsTo(route.member.bus, follower.bus);
+
+/** Whether a link's `incoming` lets the value in. */
+export function letsIn({ member }: Route, topic: Topic): boolean {
+  const name = nameAt(topic, member.bus);
+  return name !== '' && member.takes(name);
+}

@@ -1,0 +1,136 @@
+// The guarantees of docs/state.md. Each check reads the history of a run, and yields a sentence for each breach.
+
+import { INITIAL } from './holders.js';
+import { isDisturbed, NEWS_MS, placesOfValue } from './reach.js';
+import { CURRENT } from './realm.js';
+import { CLOSE_AT } from './run.js';
+
+const textOf = ({ node, bus, name }) => `n${node}.${bus} ${name}`;
+const isAmong = (places, holder) => places.some((place) => textOf(place) === textOf(holder));
+const liveHolders = ({ holders }) => holders.filter(({ until }) => until === Infinity);
+const valueAt = ({ seen }, time) => seen.findLast(({ at }) => at <= time)?.id ?? INITIAL.write;
+const isCurrent = (history, { node }) => history.nodes[node].release === CURRENT;
+const isAboutValue = ({ frame }) => ['want', 'unwant', 'value', 'searched'].includes(frame[3]);
+
+/** Whether a wire still works between two of its sides once all has come to rest. */
+const isWhole = (wire, ...sides) => !wire.ends.isHung() && sides.every(({ statusAtRest }) => statusAtRest === 'open');
+
+/** A link that is still waiting for a peer at rest, or whose peer is dead, may hold up a search for good. */
+export const maySearchForEver = ({ wires }) => wires.some((wire) => !isWhole(wire, ...wire.sides));
+
+/** A request passes no pipe, and no bus of 0.1.0. Nor does 0.2.0 bring a child's value to the parent's holder. */
+function placesFedBy(history, holder, isUsable) {
+  const passes = ({ node, bus }) => {
+    const { release } = history.nodes[node];
+    return release === CURRENT || (release === '0.2.0' && bus === 'root');
+  };
+  if (!passes(holder)) return [];
+  return placesOfValue(history, holder, {
+    takesPipes: false,
+    isUsable: (wire, from, to) => passes(from) && passes(to) && isUsable(wire, from, to),
+  });
+}
+
+function* holdersLinkedBothWaysAgree(history) {
+  // 0.1.0 passes a write on without its stamp, and 0.2.0 then drops the copy that comes by another way with the stamp.
+  const has = (release) => history.nodes.some((node) => node.release === release);
+  if (!history.plan.isTree && has('0.1.0') && has('0.2.0')) return;
+  const holders = liveHolders(history);
+  const reach = new Map(holders.map((holder) => [holder, placesFedBy(history, holder, isWhole)]));
+  for (const one of holders) {
+    for (const other of holders.filter((each) => isAmong(reach.get(one), each))) {
+      const [ours, theirs] = [one, other].map(({ atRest }) => atRest);
+      const mustAgree = isAmong(reach.get(other), one) || theirs === INITIAL.write;
+      if (mustAgree && ours !== theirs)
+        yield `${textOf(one)} ends with write ${ours}, and ${textOf(other)} with ${theirs}`;
+    }
+  }
+}
+
+function* subscribersHearEachChangeOnce(history) {
+  for (const holder of liveHolders(history).filter((each) => isCurrent(history, each))) {
+    const ids = holder.seen.map(({ id }) => id);
+    if (ids.at(-1) !== holder.atRest) yield `The subscriber of ${textOf(holder)} never heard write ${holder.atRest}`;
+    // A write that left its node with no stamp may get a different one at each holder.
+    const isStampedOnce = (id) => history.plan.isAllCurrent && history.writes[id]?.manner !== 'bare';
+    const hasSockets = history.wires.some(({ kind }) => kind === 'socket');
+    const repeated = ids.find((id, index) => isStampedOnce(id) && ids.indexOf(id) < index);
+    if (repeated !== undefined && !hasSockets)
+      yield `The subscriber of ${textOf(holder)} heard write ${repeated} twice`;
+  }
+}
+
+function* onlyListedValuesCross(history) {
+  const everywhere = { takesPipes: true, isUsable: () => true };
+  for (const holder of history.holders) {
+    for (const write of holder.seen.flatMap(({ id }) => history.writes[id] ?? [])) {
+      if (!isAmong(placesOfValue(history, write, everywhere), holder))
+        yield `${textOf(holder)} got a write past a list`;
+    }
+  }
+}
+
+/** Whether a wire was there when a holder began, and worked until that holder was ready. */
+function servedThroughout({ since, readyAt }) {
+  return (wire, from, to) => {
+    const isFromClient = wire.kind === 'socket' && from === wire.sides[0];
+    const madeAt = Math.max(from.madeAt, to.madeAt) + (isFromClient ? NEWS_MS : 0);
+    const isOpen = Math.min(from.closedAt, to.closedAt) > readyAt;
+    return madeAt < since && isOpen && !isDisturbed(wire, since, readyAt);
+  };
+}
+
+function* readyMeansCaughtUp(history) {
+  if (!history.plan.isAllCurrent) return;
+  for (const holder of history.holders.filter(({ readyAt, until }) => readyAt < Math.min(until, CLOSE_AT))) {
+    const isUsable = servedThroughout(holder);
+    for (const other of history.holders.filter(({ since, until }) => since < holder.since && until > holder.readyAt)) {
+      // A later write may still be on its way.
+      const had = valueAt(other, holder.since - 500);
+      if (had === holder.whenReady || !isAmong(placesFedBy(history, other, isUsable), holder)) continue;
+      // Nothing is written while the probes run, so a probe that could take the other's value must have just that one.
+      const isOnlyProbe = holder.isProbe && valueAt(other, CLOSE_AT) === had && holder.atRest === had;
+      if (holder.whenReady === INITIAL.write || isOnlyProbe)
+        yield `${textOf(holder)} was ready with write ${holder.whenReady}, while ${textOf(other)} had ${had}`;
+    }
+  }
+}
+
+function* readyResolves(history) {
+  for (const holder of history.holders.filter((each) => isCurrent(history, each))) {
+    if (!holder.wasReady) yield `${textOf(holder)} was not even ready when its links had closed`;
+    if (holder.readyAt >= CLOSE_AT && !maySearchForEver(history)) yield `${textOf(holder)} was not ready at rest`;
+  }
+}
+
+function* answersGoOnlyToThoseWhoAsked(history) {
+  const asked = new Set();
+  for (const { wire, side, frame } of history.frames) {
+    const { sides } = history.wires[wire];
+    const [, , , kind, name] = frame;
+    if (kind === 'want') sides.forEach((_, other) => other !== side && asked.add(`${wire} ${other} ${name}`));
+    if (kind === 'value' && history.plan.isAllCurrent && !asked.has(`${wire} ${side} ${name}`))
+      yield `n${sides[side].node} sent a value by w${wire}, which had not asked for it`;
+  }
+}
+
+/** Each happening may cost each side a few frames. In a ring, a search also counts up to 16 before it ends. */
+function* framesStayInProportion(history) {
+  if (!history.plan.isAllCurrent || maySearchForEver(history)) return;
+  const sides = history.wires.flatMap((wire) => wire.sides).length;
+  const faults = history.wires.flatMap((wire) => wire.faults).length;
+  const happenings = history.holders.length + history.writes.length + faults + history.nodes.length;
+  const count = history.frames.filter(isAboutValue).length;
+  if (count > sides * happenings * (history.plan.isTree ? 2 : 12))
+    yield `${happenings} happenings cost ${count} frames about values on ${sides} sides`;
+}
+
+export const HOLDER_CHECKS = [
+  holdersLinkedBothWaysAgree,
+  subscribersHearEachChangeOnce,
+  onlyListedValuesCross,
+  readyMeansCaughtUp,
+  readyResolves,
+  answersGoOnlyToThoseWhoAsked,
+  framesStayInProportion,
+];
