@@ -1758,6 +1758,12 @@ var exported = (function (exports) {
         }
         Object.defineProperty(slot, 'holder', { get: () => holder, set });
     }
+    /** A holder of 0.2.0 on a child shows itself to an ancestor only as `below`, in a slot of that ancestor's. */
+    function olderValueBelow(bus, name) {
+        var _a, _b;
+        const { below } = ((_b = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name)) !== null && _b !== void 0 ? _b : {});
+        return (below === null || below === void 0 ? void 0 : below.holder) && { args: [below.holder.get()], stamp: below.stamp };
+    }
     /** Sends a request by each link of 0.2.0 that could bring the value to `bus`. Nobody waits for their answers. */
     function askOlderLinks(bus, { name, stamp, requestId }) {
         var _a, _b;
@@ -1769,7 +1775,7 @@ var exported = (function (exports) {
             // Such a link passes an answer on only if its bus has a slot with an earlier stamp.
             (_a = bus.slots) !== null && _a !== void 0 ? _a : (bus.slots = new Map());
             if (!((_b = bus.slots.get(name)) === null || _b === void 0 ? void 0 : _b.holder))
-                bus.slots.set(name, { stamp, clock: 0 });
+                bus.slots.set(name, Object.assign(Object.assign({ clock: 0 }, bus.slots.get(name)), { stamp }));
             member.ask(nameThere, stamp, requestId);
         }
     }
@@ -3608,6 +3614,9 @@ var exported = (function (exports) {
                 for (const route of routesOf(bus))
                     assumeRequest(topic, route);
             askOlderLinks(bus, want);
+            const below = olderValueBelow(bus, name);
+            if (below)
+                spread(bus, name, below);
         }
         receiveValue(value) {
             const { member } = this;
@@ -5566,7 +5575,8 @@ var exported = (function (exports) {
         }
         holding.watchers.add(save);
         load();
-        if (holding.holder)
+        // The bus may have retained a value before.
+        if (holding.holder && isLater(holding.stamp, NO_STAMP))
             save();
         // A page in the back/forward cache gets no `storage` events.
         const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: load }) : undefined;

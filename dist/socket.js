@@ -742,6 +742,12 @@ var exported = (function (exports) {
         }
         Object.defineProperty(slot, 'holder', { get: () => holder, set });
     }
+    /** A holder of 0.2.0 on a child shows itself to an ancestor only as `below`, in a slot of that ancestor's. */
+    function olderValueBelow(bus, name) {
+        var _a, _b;
+        const { below } = ((_b = (_a = bus.slots) === null || _a === void 0 ? void 0 : _a.get(name)) !== null && _b !== void 0 ? _b : {});
+        return (below === null || below === void 0 ? void 0 : below.holder) && { args: [below.holder.get()], stamp: below.stamp };
+    }
     /** Sends a request by each link of 0.2.0 that could bring the value to `bus`. Nobody waits for their answers. */
     function askOlderLinks(bus, { name, stamp, requestId }) {
         var _a, _b;
@@ -753,7 +759,7 @@ var exported = (function (exports) {
             // Such a link passes an answer on only if its bus has a slot with an earlier stamp.
             (_a = bus.slots) !== null && _a !== void 0 ? _a : (bus.slots = new Map());
             if (!((_b = bus.slots.get(name)) === null || _b === void 0 ? void 0 : _b.holder))
-                bus.slots.set(name, { stamp, clock: 0 });
+                bus.slots.set(name, Object.assign(Object.assign({ clock: 0 }, bus.slots.get(name)), { stamp }));
             member.ask(nameThere, stamp, requestId);
         }
     }
@@ -2592,6 +2598,9 @@ var exported = (function (exports) {
                 for (const route of routesOf(bus))
                     assumeRequest(topic, route);
             askOlderLinks(bus, want);
+            const below = olderValueBelow(bus, name);
+            if (below)
+                spread(bus, name, below);
         }
         receiveValue(value) {
             const { member } = this;

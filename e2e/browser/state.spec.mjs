@@ -28,6 +28,21 @@ test('a late tab gets the value as one event, and two tabs that write at once ag
     .toEqual([expect.stringMatching(/^by \d$/)]);
 });
 
+test('a new tab that awaits ready adds to what another tab holds, and a lone tab is ready too', async ({ open }) => {
+  const add = async (item) => {
+    Busbar.link(bus, () => new BroadcastChannel('c'), ALL);
+    window.cart = Busbar.retain(bus, 'cart', []);
+    await cart.ready;
+    cart.set([...cart.get(), item]);
+  };
+  const tabs = [];
+  for (const item of ['tea', 'jam']) {
+    tabs.push(await open('/link.html'));
+    await tabs.at(-1).run(add, item);
+  }
+  for (const tab of tabs) await tab.expect(() => cart.get()).toEqual(['tea', 'jam']);
+});
+
 test('of five tabs exactly one leads, while leaders close, reload, leave, resign, fail and freeze', async ({
   open,
 }) => {

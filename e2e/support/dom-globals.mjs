@@ -3,7 +3,7 @@
 import { Window } from 'happy-dom';
 
 const window = new Window();
-const NAMES = ['document', 'navigator', 'customElements', 'Element', 'HTMLElement', 'SVGElement'];
+const NAMES = ['document', 'navigator', 'localStorage', 'customElements', 'Element', 'HTMLElement', 'SVGElement'];
 
 for (const name of NAMES) Object.defineProperty(globalThis, name, { value: window[name], configurable: true });
 globalThis.window = window;

@@ -123,6 +123,12 @@ export function whenOlderHolderEnds(slot: Slot, onEnd: () => void): void {
   Object.defineProperty(slot, 'holder', { get: () => holder, set });
 }
 
+/** A holder of 0.2.0 on a child shows itself to an ancestor only as `below`, in a slot of that ancestor's. */
+export function olderValueBelow(bus: LinkedBus, name: string): Pick<Value, 'args' | 'stamp'> | undefined {
+  const { below } = (bus.slots?.get(name) ?? {}) as { below?: Slot };
+  return below?.holder && { args: [below.holder.get()], stamp: below.stamp };
+}
+
 /** Sends a request by each link of 0.2.0 that could bring the value to `bus`. Nobody waits for their answers. */
 export function askOlderLinks(bus: OlderBus, { name, stamp, requestId }: Omit<Want, 'kind' | 'from'>): void {
   for (const member of membersOf(bus).filter(isOlderLink)) {
@@ -131,7 +137,7 @@ export function askOlderLinks(bus: OlderBus, { name, stamp, requestId }: Omit<Wa
     if (!nameThere || !member.ask) continue;
     // Such a link passes an answer on only if its bus has a slot with an earlier stamp.
     bus.slots ??= new Map();
-    if (!bus.slots.get(name)?.holder) bus.slots.set(name, { stamp, clock: 0 });
+    if (!bus.slots.get(name)?.holder) bus.slots.set(name, { clock: 0, ...bus.slots.get(name), stamp });
     member.ask(nameThere, stamp, requestId);
   }
 }

@@ -76,7 +76,8 @@ function keepInStep(holding: Holding, store: Store, report: (error: unknown) => 
 
   holding.watchers.add(save);
   load();
-  if (holding.holder) save();
+  // The bus may have retained a value before.
+  if (holding.holder && isLater(holding.stamp, NO_STAMP)) save();
   // A page in the back/forward cache gets no `storage` events.
   const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: load }) : undefined;
   return () => {

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { shapeOf, shapesLike } from '../support/frames.js';
 import addedIn03 from './frames-v1-added-0.3.json';
 import recorded from './frames-v1.json';
 
@@ -50,8 +51,7 @@ describe('version 1', () => {
     controller.abort('enough');
     await net.outcome(Promise.allSettled(sent));
     links[0].close();
-    const withoutIds = (frame) => JSON.stringify(frame).replace(/\d{4,}/g, 'id');
-    expect(net.sent.map(withoutIds)).toEqual(expect.arrayContaining(Object.values(recorded).map(withoutIds)));
+    for (const frame of Object.values(recorded)) expect(shapesLike(frame, net.sent)).toContain(shapeOf(frame));
   });
 });
 
@@ -90,9 +90,7 @@ describe('what 0.3.0 added to version 1', () => {
     await net.settle();
     drop(0);
     await net.pass(200);
-    const shapeOf = (frame) =>
-      JSON.stringify(frame, (key, value) => (key === 'stack' ? '' : value)).replace(/\d{4,}/g, 'id');
-    expect(net.sent.map(shapeOf)).toEqual(expect.arrayContaining(Object.values(addedIn03).map(shapeOf)));
+    for (const frame of Object.values(addedIn03)) expect(shapesLike(frame, net.sent)).toContain(shapeOf(frame));
   });
 });
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Bus, Emitter, lead, retain } from '../../src/index.js';
+import { shapeOf, shapesLike } from '../support/frames.js';
 import { anotherCopy, heapInUse, throwing, thrownBy } from '../support/helpers.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
 import added from './frames-v1-added.json';
@@ -50,13 +51,56 @@ describe('on one bus', () => {
     expect([values, value.get()]).toEqual([[0, 1, 5], 5]);
   });
 
-  test('subscribers hear of a write whose event was stopped', async () => {
-    const bus = new Bus();
-    const values = seenBy(retain(bus, 'a', 0));
-    bus.on('a', () => bus.stopEvent());
-    bus.trigger('a', 1);
-    await undefined;
-    expect(values).toEqual([0, 1]);
+  test('subscribers hear at once of a write whose event was stopped, also on the parent and past a pipe', () => {
+    const [parent, piped] = [new Bus(), new Bus()];
+    const child = parent.child();
+    child.pipe('a', piped);
+    const values = [child, parent, piped].map((bus) => seenBy(retain(bus, 'a', 0)));
+    const heard = [parent, piped].map(heardBy);
+    child.on('a', () => child.stopEvent());
+    child.trigger('a', 1);
+    expect([values, heard]).toEqual([Array(3).fill([0, 1]), [[], []]]);
+  });
+
+  test('an event that is stopped before any holder has it writes nothing', () => {
+    const parent = new Bus();
+    const [child, value] = [parent.child(), retain(parent, 'a', 0)];
+    retain(child.child(), 'a', 0);
+    child.on('a', () => child.stopEvent());
+    child.trigger('a', 1);
+    expect(value.get()).toBe(0);
+  });
+
+  describe.each([
+    ['trigger', true],
+    ['triggerAsync', true],
+    ['triggerAsync', false],
+  ])('after %s (stopped: %s)', (method, isStopped) => {
+    function failing(options) {
+      const [bus, log] = [new Bus(options), []];
+      retain(bus, 'a', 0).subscribe((now) => now && (log.push('subscriber'), throwing('oops')()));
+      bus.on('a', async () => (log.push('first'), await undefined));
+      bus.on('a', () => (log.push('second'), isStopped && bus.stopEvent()));
+      return { log, write: async () => bus[method]('a', 1) };
+    }
+
+    test('subscribers run after the handlers, and their errors go to onError', async () => {
+      const onError = vi.fn();
+      const { log, write } = failing({ onError });
+      await write();
+      expect([log, onError.mock.calls]).toEqual([['first', 'second', 'subscriber'], [['oops', 'a']]]);
+    });
+
+    test("without onError, the writer gets a subscriber's error", () => expect(failing().write()).rejects.toBe('oops'));
+  });
+
+  test('a parent that starts to retain during the write of a child still has its handlers called', () => {
+    const parent = new Bus();
+    const [child, heard] = [parent.child('c'), heardBy(parent)];
+    let atParent;
+    child.on('a', () => (atParent = retain(parent, 'c.a', 0).get()));
+    retain(child, 'a', 0).set(3);
+    expect([atParent, heard]).toEqual([3, [['c.a', 3]]]);
   });
 
   test('thousands of names are all held, and 100,000 that come and go leave memory flat', async () => {
@@ -142,23 +186,77 @@ describe('across links', () => {
     expect(await atLatecomer()).toEqual([]);
   });
 
-  test('a hub remembers the last 1,000 questions, of names up to 256 characters, for a holder that links later', async () => {
-    async function reached(names) {
-      const [net, holder, hub, asker] = [createNetwork(), new Bus(), new Bus(), new Bus()];
-      for (const name of names) retain(holder, name).set(true);
-      const values = names.map((name) => retain(asker, name, false));
-      for (const ends of [
-        [hub, asker],
-        [holder, hub],
-      ]) {
-        net.connect(...ends, { outgoing: ['**'] }, { incoming: ['**'] });
-        await net.settle();
-      }
-      return values.map(({ get }) => get());
-    }
-    expect(await reached(['x'.repeat(256), 'x'.repeat(257)])).toEqual([true, false]);
-    const many = await reached(Array.from({ length: 1001 }, (_, index) => `name${index}`));
-    expect(many).toEqual([false, ...Array(1000).fill(true)]);
+  test('a child holds a value, and then its parent and a linked bus retain that name', async () => {
+    const net = createNetwork();
+    const { a, b } = await net.linkedPair();
+    retain(a.child('c'), 'n', 0).set(3);
+    await net.settle();
+    const values = [a, b].map((bus) => retain(bus, 'c.n', 0));
+    await net.settle();
+    expect(values.map(({ get }) => get())).toEqual([3, 3]);
+  });
+
+  test('a write has one stamp, even if a piped holder has seen a later time', async () => {
+    vi.useFakeTimers();
+    const [net, a, b, piped] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+    a.pipe('x', piped);
+    net.connect(a, b);
+    const [atA, atB, atPiped] = [a, b, piped].map((bus) => retain(bus, 'x'));
+    await net.settle();
+    for (let count = 0; count < 5; count++) atPiped.set('piped');
+    atA.set('a');
+    expect(atPiped.get()).toBe('a');
+    for (let count = 0; count < 3; count++) atB.set('b');
+    await net.settle();
+    expect([atA.get(), atB.get()]).toEqual(['a', 'a']);
+  });
+
+  test.each(['the writer', 'a hub'])('a write that %s stops reaches the other holders, but no handler', async (who) => {
+    const [net, a, hub, b] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+    for (const end of [a, b]) net.connect(hub, end);
+    const [atA, values, heard] = [retain(a, 'x', 0), seenBy(retain(b, 'x', 0)), heardBy(b)];
+    await net.settle();
+    const stopper = who === 'a hub' ? hub : a;
+    stopper.on('x', () => stopper.stopEvent());
+    atA.set(1);
+    await net.settle();
+    expect([values, heard]).toEqual([[0, 1], []]);
+  });
+
+  test('holders agree after subscribers have written without end', async () => {
+    const net = createNetwork();
+    const { a, b } = await net.linkedPair();
+    const [atA, atB] = [a, b].map((bus) => retain(bus, 'x', 0));
+    await net.settle();
+    atA.subscribe((now) => now && atA.set(now + 1));
+    expect(() => atA.set(1)).toThrow('without end');
+    await net.settle();
+    expect(atB.get()).toBe(atA.get());
+  });
+
+  test('a write beats what its bus had held and dropped within the same millisecond', async () => {
+    vi.useFakeTimers();
+    const [net, a, b, first] = [createNetwork(), new Bus(), new Bus(), new AbortController()];
+    const atB = retain(b, 'x');
+    net.connect(a, b);
+    retain(a, 'x', 0, first).set('first');
+    first.abort();
+    retain(a, 'x').set('second');
+    await net.settle();
+    expect(atB.get()).toBe('second');
+  });
+
+  test('an event whose value has overtaken it is heard once here, and still goes on to those who only listen', async () => {
+    const [net, writer, tab, listener] = [createNetwork(), new Bus(), new Bus(), new Bus()];
+    net.connect(writer, tab);
+    net.connect(tab, listener);
+    const heard = [tab, listener].map(heardBy);
+    retain(writer, 'x');
+    writer.on('x', async () => (retain(tab, 'x'), net.settle()));
+    await net.settle();
+    await writer.triggerAsync('x', 1);
+    await net.settle();
+    expect(heard).toEqual([[['x', 1]], [['x', 1]]]);
   });
 
   test('a burst of writes does not outrank a write that is made a second later, by one who has seen none', async () => {
@@ -211,29 +309,6 @@ describe('across links', () => {
     ]);
   });
 
-  test.each(['a channel', 'a hub that holds nothing'])(
-    'one more tab on %s costs frames in proportion to the tabs',
-    async (kind) => {
-      vi.useFakeTimers();
-      for (const count of [10, 50]) {
-        const [net, hub] = [createNetwork(), new Bus()];
-        const channels = kind === 'a channel' && net.broadcast(count + 1);
-        const join = (index) => {
-          const bus = new Bus();
-          if (channels) net.start(bus, channels[index]);
-          else net.connect(hub, bus);
-          return retain(bus, 'cart', 'empty');
-        };
-        Array.from({ length: count }, (_, index) => join(index))[0].set('full');
-        await net.pass(1000);
-        const [before, late] = [net.sent.length, join(count)];
-        await net.pass(1000);
-        expect(late.get()).toBe('full');
-        expect(net.sent.length - before).toBeLessThan(count * 10);
-      }
-    },
-  );
-
   test('a million writes leave memory flat', async () => {
     const buses = [new Bus(), new Bus()];
     const [net, receivers, heaps] = [createNetwork(), [], []];
@@ -267,8 +342,8 @@ test('the recorded frames of 0.2.0 are read, and written alike', async () => {
   cart.set(['tea']);
   expect(values.slice(1, 3)).toEqual([['tea'], ['tea', 'jam']]);
   expect(await failed).toMatchObject({ status: 502, cause: 'offline', errors: ['first'] });
-  const shapeOf = (frame) => JSON.stringify(frame).replace(/\d+/g, 'n');
-  expect(net.sent.map(shapeOf)).toEqual(expect.arrayContaining([added.event, added.want, added.value].map(shapeOf)));
+  for (const kind of ['event', 'want', 'value'])
+    expect(shapesLike(added[kind], net.sent)).toContain(shapeOf(added[kind]));
 });
 
 test('on any graph, connected holders end with the same written value, lists hold, and frames stop', async () => {

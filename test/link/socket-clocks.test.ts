@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
 import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { createNetwork, heardBy } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
 
 beforeEach(() => void vi.useFakeTimers());
@@ -91,3 +92,38 @@ test('whatever the clocks, delays and drops, all end with the same value', async
     },
   );
 });
+
+test('a write that comes again by a new connection, under another shift, is not heard again', async () => {
+  const server = new Bus();
+  retain(server, 'price').set({ tea: [4] });
+  const client = clientOf(server, 5000, { up: [], down: ['price'] });
+  const [heard, subscriber] = [heardBy(client.bus), vi.fn()];
+  retain(client.bus, 'price').subscribe(subscriber);
+  for (let count = 0; count < 20; count++) {
+    await client.reconnect();
+    await settle([client]);
+  }
+  client.close();
+  expect([heard, subscriber.mock.calls.length]).toEqual([[['price', { tea: [4] }]], 2]);
+});
+
+test.each([true, false])(
+  'linked tabs that each have a socket agree and come to rest, though their clock is ahead (the server holds: %s)',
+  async (holds) => {
+    const [net, server] = [createNetwork(), new Bus()];
+    const tabs = [0, 1, 2].map(() => clientOf(server, 5000, { up: ['x'], down: ['x'] }));
+    const values = [...tabs.map(({ bus }) => bus), ...(holds ? [server] : [])].map((bus) => retain(bus, 'x'));
+    net.broadcast(3).forEach((channel, index) => net.start(tabs[index].bus, channel));
+    for (const { reconnect } of tabs) await reconnect();
+    async function framesInAWhile() {
+      const before = net.sent.length;
+      for (let round = 0; round < 5; round++) await Promise.all([settle(tabs), net.settle()]);
+      return net.sent.length - before;
+    }
+    await framesInAWhile();
+    tabs[0].onItsClock(() => values[0].set(['tea']));
+    await framesInAWhile();
+    expect([await framesInAWhile(), values.map(({ get }) => get())]).toEqual([0, values.map(() => ['tea'])]);
+    for (const { close } of tabs) close();
+  },
+);

@@ -99,7 +99,7 @@ test("a client's offer bears its clock, as recorded", async () => {
   await vi.advanceTimersByTimeAsync(0);
   socket.say(JSON.stringify(recorded.hello));
   close();
-  expect(socket.sent.map((frame) => frame.with(2, 4001).with(4, 5001))).toEqual([added.offer]);
+  expect(socket.sent.map((frame) => frame.with(2, 4001).with(4, 5001))).toEqual([[...added.offer, 1]]);
 });
 
 test.each([

@@ -302,3 +302,81 @@ test("0.2.0's inspector and retain work with this release's bus and links", asyn
   a.trigger('note');
   expect([value.get(), records.at(-1)]).toMatchObject(['far', { name: 'note', sentTo: ['peer'] }]);
 });
+
+describe('retained values with 0.2.0', () => {
+  const mixes = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [1, 2, 4].map((bit) => (bits & bit ? '0.2.0' : 'new')));
+
+  test.each(mixes)('a bus of %s with a link of %s and retain of %s catches up, answers and follows', async (...mix) => {
+    const [ofBus, ofLink, ofRetain] = mix.map((release) => copies[release]);
+    const [net, page, peer] = [createNetwork(), new ofBus.Bus(), new copies.new.Bus()];
+    const [near, far] = net.pair();
+    start(ofLink, page, near);
+    start(copies.new, peer, far);
+    const [theirs, ours] = [copies.new.retain(peer, 'theirs'), ofRetain.retain(page, 'ours')];
+    for (const { set } of [theirs, ours]) set('first');
+    await net.settle();
+    const late = [ofRetain.retain(page, 'theirs'), copies.new.retain(peer, 'ours')];
+    await net.settle();
+    expect(late.map(({ get }) => get())).toEqual(['first', 'first']);
+    for (const { set } of late) set('second');
+    await net.settle();
+    expect([theirs.get(), ours.get()]).toEqual(['second', 'second']);
+  });
+
+  test.each(mixes)(
+    'a value passes a hub with links of %s and %s, from a holder of %s',
+    async (toHolder, toAsker, held) => {
+      const [net, holder, hub, asker] = [
+        createNetwork(),
+        new copies[held].Bus(),
+        new copies.new.Bus(),
+        new copies.new.Bus(),
+      ];
+      const [one, other] = [net.pair(), net.pair()];
+      copies[held].retain(holder, 'x').set('value');
+      start(copies[held], holder, one[0]);
+      start(copies[toHolder], hub, one[1]);
+      start(copies[toAsker], hub, other[0]);
+      start(copies.new, asker, other[1]);
+      await net.settle();
+      const late = copies.new.retain(asker, 'x');
+      await net.settle();
+      expect(late.get()).toBe('value');
+    },
+  );
+
+  test.each([
+    ['0.2.0', 'new'],
+    ['new', '0.2.0'],
+  ])('retain of %s and then of %s share one value, until both have ended', (...order) => {
+    const [bus, controller] = [new copies.new.Bus(), new AbortController()];
+    const values = order.map((release) => copies[release].retain(bus, 'x', 0, controller));
+    values[0].set(1);
+    controller.abort();
+    const again = order.map((release) => copies[release].retain(bus, 'x', 'anew'));
+    expect([...values, ...again].map(({ get }) => get())).toEqual([1, 1, 'anew', 'anew']);
+  });
+
+  test("a latecomer gets the value that 0.2.0's retain holds on a child", async () => {
+    const [net, page, peer] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus()];
+    copies['0.2.0'].retain(page.child('c'), 'x').set('value');
+    net.pair().forEach((endpoint, side) => start(copies.new, side ? peer : page, endpoint));
+    await net.settle();
+    const late = copies.new.retain(peer, 'c.x');
+    await net.settle();
+    expect(late.get()).toBe('value');
+  });
+
+  test.each(['0.1.0', '0.2.0'])('ready gives a peer of %s less than a second', async (release) => {
+    vi.useFakeTimers();
+    const [net, page, onReady] = [createNetwork(), new copies.new.Bus(), vi.fn()];
+    const [near, far] = net.pair();
+    start(copies.new, page, near);
+    start(copies[release], new copies[release].Bus(), far);
+    copies.new.retain(page, 'x').ready.then(onReady);
+    await net.pass(800);
+    expect(onReady).not.toHaveBeenCalled();
+    await net.pass(100);
+    expect(onReady).toHaveBeenCalled();
+  });
+});

@@ -1,6 +1,6 @@
 // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
 
-import { answerOlderLinks, askOlderLinks } from '../earlier-releases.js';
+import { answerOlderLinks, askOlderLinks, olderValueBelow } from '../earlier-releases.js';
 import type { Member } from '../routing/members.js';
 import type { BusEvent, RetainedMessage, Searched, Value, Want } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, type Id, type Stamp } from '../wire/protocol.js';
@@ -140,6 +140,8 @@ export class LinkRoute implements Route {
     openRequest(topic, this, this.kind === 'NATS' ? { ...want, from: ANYONE } : want);
     if (isNew && topic.requests.size > 0) for (const route of routesOf(bus)) assumeRequest(topic, route);
     askOlderLinks(bus, want);
+    const below = olderValueBelow(bus, name);
+    if (below) spread(bus, name, below);
   }
 
   private receiveValue(value: Value): void {
