@@ -440,19 +440,19 @@ var exported = (function (exports) {
     }
 
     // The guard against handlers that trigger each other without end.
-    const MAX_DEPTH$1 = 400;
+    const MAX_DEPTH = 400;
     /** A stack that overflows under this many events has run out because of them, and not of one handler. */
     const DEEP = 32;
     /**
      * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
      * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
      */
-    const nesting = { depth: 0, limit: MAX_DEPTH$1 };
+    const nesting = { depth: 0, limit: MAX_DEPTH };
     /** The error of the latest loop; until there is one, something that no handler can throw. */
     let runaway = nesting;
     const hasRunaway = (errors) => errors.includes(runaway);
     function refusal(name) {
-        if (nesting.limit === MAX_DEPTH$1) {
+        if (nesting.limit === MAX_DEPTH) {
             runaway = new RangeError(`"${name}" is nested ${nesting.depth} events deep: handlers trigger each other without end`);
         }
         nesting.limit = Math.min(nesting.limit, nesting.depth) - 1;
@@ -462,7 +462,7 @@ var exported = (function (exports) {
     const enter = (name) => {
         const { depth } = nesting;
         if (depth === 0)
-            nesting.limit = MAX_DEPTH$1;
+            nesting.limit = MAX_DEPTH;
         else if (depth >= nesting.limit)
             throw refusal(name);
         nesting.depth = depth + 1;
@@ -478,7 +478,7 @@ var exported = (function (exports) {
             errors.push(error);
         // The outermost event's next handler is not to pay for this one's loop.
         if (nesting.depth === 1)
-            nesting.limit = MAX_DEPTH$1;
+            nesting.limit = MAX_DEPTH;
         return errors;
     }
 
@@ -1372,8 +1372,10 @@ var exported = (function (exports) {
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
     /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
     const ANYONE = 0;
-    /** How many links a command may cross, and how far the search for a retained value is awaited. */
+    /** How many links a command may cross. */
     const MAX_HOPS = 16;
+    /** The depth at which the search for a retained value is complete. */
+    const FULL_DEPTH = 16;
     /**
      * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
      * NATS, or a link that waits for its peer, lies beyond it.
@@ -1743,6 +1745,8 @@ var exported = (function (exports) {
         }
         return bus.on(name, showWrite, { priority: Infinity });
     }
+    /** Such a bus doesn't call a trail's `onEnd`, which came in the same release as `pipedTo`. */
+    const isOlderBus = (bus) => !bus.pipedTo;
     /** 0.2.0 fails on a name that is still in its list when the slot has gone. */
     function deleteSlot(bus, name) {
         var _a;
@@ -2792,39 +2796,25 @@ var exported = (function (exports) {
         return hub;
     }
 
-    // The order of a retained value's writes.
+    // The order of a retained value's writes, and how a write is known again.
     /** The stamp of a value that was never set. */
     const NO_STAMP = [0, 0];
-    function isLater([time, writer], [otherTime, otherWriter]) {
-        return time === otherTime ? writer > otherWriter : time > otherTime;
+    function isLater([time, id], [otherTime, otherId]) {
+        return time === otherTime ? id > otherId : time > otherTime;
     }
     const laterOf = (one, other) => (isLater(one, other) ? one : other);
     const earlierOf = (one, other) => (isLater(one, other) ? other : one);
-    /** Deeper data counts as different, which also ends the comparison of a value that contains itself. */
-    const MAX_DEPTH = 100;
-    const isPlain = (value) => Array.isArray(value) || (Object(value) === value && Object.getPrototypeOf(value) === Object.prototype);
-    /** Whether two values are equal as JSON data. Anything else, such as a `Map`, counts as different. */
-    function isSameData(one, other, depth) {
-        if (Object(one) !== one)
-            return one === other;
-        if (!isPlain(one) || !isPlain(other) || Array.isArray(one) !== Array.isArray(other))
-            return false;
-        const keys = Object.keys(one);
-        if (depth > MAX_DEPTH || keys.length !== Object.keys(other).length)
-            return false;
-        return keys.every((key) => key in other && isSameData(one[key], other[key], depth + 1));
-    }
+    // Each write has an id of its own, from this range. 0.2.0 gives all the writes of a bus that bus's id, which lies in the
+    // range for one bus in two million.
+    const FIRST_WRITE_ID = 2 ** 52;
+    const WRITE_IDS = 2 ** 32;
+    const newWriteId = () => FIRST_WRITE_ID + Math.floor(Math.random() * WRITE_IDS);
+    const isWriteId = (id) => id >= FIRST_WRITE_ID && id < FIRST_WRITE_ID + WRITE_IDS;
     /**
-     * Whether a write has come again under another time. A server shifts stamps to each connection's clock, so after a
-     * reconnection, or by another tab's socket, a write that a holder has had may look later than it did.
+     * Whether two stamps are of one write. Their times may differ, because a server shifts stamps to each connection's
+     * clock. So after a reconnection, or by another tab's socket, a write may look later than it did.
      */
-    function isSameWrite(held, come) {
-        const [, writer] = held.stamp;
-        const [, otherWriter] = come.stamp;
-        // The very same object has not crossed a link, and may have been changed in place.
-        const isShared = Object(held.value) === held.value && held.value === come.value;
-        return writer === otherWriter && !isShared && isSameData(held.value, come.value, 0);
-    }
+    const isSameWrite = ([, id], [, otherId]) => id === otherId && isWriteId(id);
 
     // What a bus and its children know of one retained value. The other files of this folder keep these rules:
     //
@@ -2836,6 +2826,7 @@ var exported = (function (exports) {
     // 5. Each link that could bring the value to a follower has one query, which serves all the followers. (queries.ts)
     // 6. A new follower searches until no such link can have a later value. Then a holder is ready. (search.ts)
     // 7. A request that comes round a ring again starts nothing new. (echoes.ts)
+    // 8. A write that comes round a ring again with a later stamp counts under that stamp. (repeats.ts)
     //
     // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
     const MAX_CLOCKS = 1000;
@@ -2884,6 +2875,7 @@ var exported = (function (exports) {
         const prefix = prefixOf(bus);
         return topic.name.startsWith(prefix) ? topic.name.slice(prefix.length) : '';
     }
+    const hasOnePeer = ({ kind }) => kind === 'port' || kind === 'server';
     const followersOf = ({ holdings, requests }) => [...holdings, ...requests.values()];
     /** Whether the events of one bus come to the other without a pipe or a link. */
     const flowsTo = (from, to) => from !== undefined && (from === to || flowsTo(from.parent, to));
@@ -2927,6 +2919,7 @@ var exported = (function (exports) {
     const PATIENCE_MS = 900;
     /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
     const REMINDER_MS = 5000;
+    const HANDOVER_MS = 500;
     /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
     function sendQuery(topic, route) {
         const { stamp, pending } = topic.queries.get(route);
@@ -2942,12 +2935,16 @@ var exported = (function (exports) {
         var _a;
         const { stamp, requestId, hops, onOverdue } = asking;
         const before = topic.queries.get(route);
-        const pending = { requestId, hops, depths: new Map(), isOverdue: false };
+        const pending = { requestId, hops, depths: new Map(), isOverdue: false, repeatIn };
         const query = { stamp, ceiling: before === null || before === void 0 ? void 0 : before.ceiling, pending };
+        function repeatIn(milliseconds) {
+            clearTimeout(pending.timer);
+            pending.timer = setTimeout(() => ask(topic, route, Object.assign(Object.assign({}, asking), { stamp: query.stamp })), milliseconds);
+        }
         function runOut() {
             pending.isOverdue = true;
             if (route.kind === 'channel')
-                pending.timer = setTimeout(() => ask(topic, route, Object.assign(Object.assign({}, asking), { stamp: query.stamp })), REMINDER_MS);
+                repeatIn(REMINDER_MS);
             onOverdue();
         }
         clearTimeout((_a = before === null || before === void 0 ? void 0 : before.pending) === null || _a === void 0 ? void 0 : _a.timer);
@@ -2961,17 +2958,27 @@ var exported = (function (exports) {
         topic.queries.delete(route);
     }
     /** How far all the peers of a link have searched. */
-    function depthOf({ member, kind }, { depths, isOverdue }) {
-        const mayLackPeers = kind === 'pair' ? member.peers.size === 0 : member.state !== 3 /* Stage.Open */ && !isOverdue;
+    function depthOf(route, { depths, isOverdue }) {
+        const { member, kind } = route;
+        const mayLackPeers = hasOnePeer(route) ? member.peers.size === 0 : member.state !== 3 /* Stage.Open */ && !isOverdue;
         if (mayLackPeers)
             return 0;
-        let depth = Math.min(MAX_HOPS, ...depths.values());
+        let depth = Math.min(FULL_DEPTH, ...depths.values());
         for (const { id, edition } of member.peers.values()) {
-            const isSureToReply = kind === 'pair' && !!edition;
+            const isSureToReply = hasOnePeer(route) && !!edition;
             if (!depths.has(id) && (isSureToReply || !isOverdue))
                 depth = 0;
         }
-        return kind === 'client' && isOverdue ? MAX_HOPS : depth;
+        return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+    }
+    /** A tab that leaves in the middle of its search may be a leader, so the next leader is given time to make its links. */
+    function forgetReply({ kind }, pending, peer) {
+        var _a;
+        const wasSearching = ((_a = pending.depths.get(peer)) !== null && _a !== void 0 ? _a : FULL_DEPTH) < FULL_DEPTH;
+        if (kind === 'channel' && wasSearching)
+            pending.repeatIn(HANDOVER_MS);
+        else
+            pending.depths.delete(peer);
     }
     function settle(query) {
         var _a;
@@ -2985,7 +2992,7 @@ var exported = (function (exports) {
     // A bus that only passes a value on keeps no copy, so it fetches the value anew for a latecomer. It tries one link first.
     //
     // A search can't simply wait for its links' searches to end, because in a ring they would wait for each other. So each
-    // tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `MAX_HOPS`,
+    // tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `FULL_DEPTH`,
     // unless a link that has yet to reply holds them down.
     /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
     const MAX_REQUEST_HOPS = 64;
@@ -2998,9 +3005,9 @@ var exported = (function (exports) {
         return !!query && isLater(query.stamp, follower.stamp);
     }
     function askIfNeeded(topic, route, search) {
-        const { follower, firstTry = route } = search;
-        const query = topic.queries.get(route);
-        const isNeeded = query ? route === firstTry && mayWithhold(topic, route, search) : route.canAsk;
+        const { follower, firstTry } = search;
+        const isItsTurn = firstTry === undefined || firstTry === route;
+        const isNeeded = topic.queries.has(route) ? isItsTurn && mayWithhold(topic, route, search) : route.canAsk;
         if (isNeeded)
             askFor(topic, route, follower.stamp, search);
     }
@@ -3015,17 +3022,16 @@ var exported = (function (exports) {
         if (supplier && awaited.has(supplier) && queries.has(supplier))
             return supplier;
         const [other] = [...awaited].filter((route) => requests.has(route) && mayWithhold(topic, route, search));
-        topic.supplier = other !== null && other !== void 0 ? other : supplier;
         return other;
     }
     /** How far a link has searched on behalf of a follower. */
     function depthFor(topic, route, search) {
         const query = topic.queries.get(route);
         if ((query === null || query === void 0 ? void 0 : query.ceiling) && !isLater(query.ceiling, search.follower.stamp))
-            return MAX_HOPS;
+            return FULL_DEPTH;
         if (!query || mayWithhold(topic, route, search))
             return 0;
-        return query.pending ? depthOf(route, query.pending) : MAX_HOPS;
+        return query.pending ? depthOf(route, query.pending) : FULL_DEPTH;
     }
     function advance(topic, search) {
         var _a;
@@ -3035,11 +3041,11 @@ var exported = (function (exports) {
             search.firstTry = undefined;
             askAll(topic, search);
         }
-        let least = MAX_HOPS;
+        let least = FULL_DEPTH;
         for (const route of awaited) {
             askIfNeeded(topic, route, search);
             const depth = depthFor(topic, route, search);
-            if (depth >= MAX_HOPS)
+            if (depth >= FULL_DEPTH)
                 awaited.delete(route);
             least = Math.min(least, depth);
             // Stopping here avoids looking at every link of a hub after each reply.
@@ -3049,8 +3055,8 @@ var exported = (function (exports) {
         // A transport that delivers at once may have ended or replaced this search meanwhile.
         if (topic.searches.get(follower) !== search)
             return;
-        const depth = Math.min(least + 1, MAX_HOPS);
-        if (depth === MAX_HOPS)
+        const depth = Math.min(least + 1, FULL_DEPTH);
+        if (depth === FULL_DEPTH)
             topic.searches.delete(follower);
         search.onDepth(depth);
     }
@@ -3060,12 +3066,15 @@ var exported = (function (exports) {
     }
     /** Starts to bring a follower up to date, by every link that could bring it the value. */
     function startSearch(topic, start) {
+        var _a;
         const { follower, hops } = start;
         const isAwaited = (route) => route.canAsk || route.kind !== 'client';
         const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
         const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
         const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
         search.firstTry = chooseFirstTry(topic, search);
+        // The next search then tries the same link, and so shares its answer.
+        topic.supplier = (_a = search.firstTry) !== null && _a !== void 0 ? _a : topic.supplier;
         topic.searches.set(follower, search);
         askAll(topic, search);
         advance(topic, search);
@@ -3073,7 +3082,7 @@ var exported = (function (exports) {
     /** Called when a link's peers have replied, come or gone, or have had their time. */
     function reviewQuery(topic, route) {
         const query = topic.queries.get(route);
-        if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= MAX_HOPS)
+        if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= FULL_DEPTH)
             settle(query);
         advanceSearches(topic);
     }
@@ -3102,7 +3111,7 @@ var exported = (function (exports) {
         // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
         if (route.kind === 'client' && !topic.queries.has(route))
             topic.queries.set(route, { stamp, ceiling: stamp });
-        if (route.kind !== 'pair' && topic.queries.has(route))
+        if (!hasOnePeer(route) && topic.queries.has(route))
             return sendQuery(topic, route);
         dropQuery(topic, route);
         askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
@@ -3122,6 +3131,7 @@ var exported = (function (exports) {
     }
 
     // How a write gets its stamp, and how it comes to every follower in its way. topic.ts lists the rules.
+    const MAX_CROSSED = 200;
     /** The buses of this realm that an event reaches, in order, each with its name for the event. */
     function reachOf(bus, name, reached = new Map()) {
         var _a, _b;
@@ -3142,18 +3152,23 @@ var exported = (function (exports) {
     function noteTime(topic, [time]) {
         topic.clock = Math.max(topic.clock, time);
     }
-    function stampOfLocalWrite(topic, bus, { origin, name }) {
+    function stampOfLocalWrite(topic, { origin, name }) {
         var _a, _b;
         let time = Math.max(timeNow(), topic.clock + 1);
         for (const [reached, nameThere] of origin ? reachOf(origin, name) : []) {
             time = Math.max(time, ((_b = (_a = topicAt(reached, nameThere)) === null || _a === void 0 ? void 0 : _a.clock) !== null && _b !== void 0 ? _b : 0) + 1);
         }
-        return [time, idOf(bus)];
+        return [time, newWriteId()];
     }
     /** For a peer that stamps nothing. Counting on gives the same stamp to all the holders that agreed before. */
-    function stampOfRemoteWrite(topic, { via }) {
+    function stampRemoteWrite(topic, { via, from }) {
         const [origin] = via;
-        return [topic.clock + 1, origin];
+        const stamp = [topic.clock + 1, origin];
+        const { route } = from;
+        // On a channel the stamp is sent back, because another holder there may have counted on from another value.
+        if (route && hasOnePeer(route))
+            noteCrossing(topic, route, stamp);
+        return stamp;
     }
     /** Calls the subscribers that have yet to hear the holder's value. One that throws costs no other its call. */
     function notify({ subscribers }, name, onError) {
@@ -3181,42 +3196,39 @@ var exported = (function (exports) {
         holding.arrival = arrival;
         restamp(holding, stamp);
     }
-    /** Whether a holder has this write already, under an earlier stamp. */
-    const hasAlready = ({ holder, stamp: held }, value, stamp) => isLater(stamp, held) && isSameWrite({ value: holder.get(), stamp: held }, { value, stamp });
-    function arrivalOf({ isCatchUp, from }) {
-        if (!isCatchUp)
-            return 'event';
-        return from ? 'answer' : 'storage';
+    /** Says what becomes of an event whose write the holder has already. */
+    function admitKnown(holding, trail) {
+        if (holding.arrival === 'event' || trail.isCatchUp)
+            return false;
+        // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
+        if (holding.arrival === 'catchUp')
+            trail.skipsHandlers = true;
+        holding.arrival = 'event';
+        return true;
     }
     /** Gives the value of an event to a holder, and says whether the event goes on. */
     function offer(holding, value, trail) {
-        var _a;
         const stamp = trail.stamp;
-        // Another tab's write comes by the storage with that tab's stamp, and by a socket with a shifted one.
-        if (holding.arrival === 'storage' && ((_a = trail.from) === null || _a === void 0 ? void 0 : _a.isJson) && hasAlready(holding, value, stamp))
-            restamp(holding, stamp);
-        if (isLater(stamp, holding.stamp)) {
-            take(holding, value, stamp, arrivalOf(trail));
-            trail.isHeld = true;
-            return true;
+        if (isSameWrite(stamp, holding.stamp)) {
+            restamp(holding, laterOf(stamp, holding.stamp));
+            return admitKnown(holding, trail);
         }
-        if (isLater(holding.stamp, stamp) || holding.arrival === 'event' || trail.isCatchUp)
+        if (isLater(holding.stamp, stamp))
             return false;
-        // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
-        if (holding.arrival !== 'silent')
-            trail.skipsHandlers = true;
-        holding.arrival = 'event';
+        if (!isLater(stamp, holding.stamp))
+            return admitKnown(holding, trail);
+        take(holding, value, stamp, trail.isCatchUp ? 'catchUp' : 'event');
+        trail.isHeld = true;
         return true;
     }
     /** Sees an event of a retained value before the handlers do. It says whether the event goes on, which a loser does not. */
     function admitWrite(topic, bus, name, args, trail) {
         var _a;
-        (_a = trail.stamp) !== null && _a !== void 0 ? _a : (trail.stamp = trail.from ? stampOfRemoteWrite(topic, trail) : stampOfLocalWrite(topic, bus, trail));
+        (_a = trail.stamp) !== null && _a !== void 0 ? _a : (trail.stamp = trail.from ? stampRemoteWrite(topic, trail) : stampOfLocalWrite(topic, trail));
         noteTime(topic, trail.stamp);
         if (!trail.onEnd && trail.origin) {
             trail.onEnd = () => finishWrite(args, trail);
-            // A bus of 0.2.0 doesn't call it.
-            if (!trail.origin.pipedTo)
+            if (isOlderBus(trail.origin))
                 queueMicrotask(trail.onEnd);
         }
         const holding = holdingAt(topic, bus, name);
@@ -3227,64 +3239,72 @@ var exported = (function (exports) {
         if (isHeld || passed)
             spread(origin, name, { args, stamp: stamp, from, isSilent: true });
     }
+    function noteAtRequest(request, stamp) {
+        const { crossed } = request;
+        const [, id] = stamp;
+        request.stamp = laterOf(request.stamp, stamp);
+        if (!crossed || !isWriteId(id))
+            return;
+        crossed.add(id);
+        if (crossed.size > MAX_CROSSED)
+            request.crossed = new Set([...crossed].slice(MAX_CROSSED / 2));
+    }
     /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
     function noteCrossing(topic, route, stamp) {
         const request = topic.requests.get(route);
         const query = topic.queries.get(route);
         if (request)
-            request.stamp = laterOf(request.stamp, stamp);
+            noteAtRequest(request, stamp);
         if (!query)
             return;
         query.stamp = laterOf(query.stamp, stamp);
         query.ceiling && (query.ceiling = laterOf(query.ceiling, stamp));
     }
     /** Sends a value by a link that has asked for it, unless the link has had that value or a later one. */
-    function answer(topic, { route, stamp: had }, name, write) {
+    function answer(topic, request, name, write) {
+        const { route, crossed } = request;
         const { args, stamp, isSilent } = write;
-        if (!isLater(stamp, had))
+        const [, id] = stamp;
+        if (!isLater(stamp, request.stamp))
             return;
+        // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
+        const hasCrossed = crossed === null || crossed === void 0 ? void 0 : crossed.has(id);
         noteCrossing(topic, route, stamp);
-        route.send({ kind: 'value', from: route.member.id, name, args, stamp, isSilent });
+        if (!hasCrossed)
+            route.send({ kind: 'value', from: route.member.id, name, args, stamp, isSilent });
     }
     function bringUpToDate(holding, write) {
         var _a, _b;
         const { bus, name, holder } = holding;
         const { args, stamp, isSilent, from } = write;
-        const [value] = args;
         if (isLater(holding.stamp, stamp))
             return;
-        if (hasAlready(holding, value, stamp))
-            return restamp(holding, stamp);
         if (isLater(stamp, holding.stamp)) {
+            if (isSameWrite(stamp, holding.stamp))
+                return restamp(holding, stamp);
             if (!isSilent)
                 return bus.deliver(name, args, trailFrom(from, bus, name, { kind: 'value', stamp }));
-            take(holding, value, stamp, 'silent');
+            take(holding, args[0], stamp, 'silent');
         }
         // A stopped event has left the subscribers untold, even of the holder that took it.
         notify(holder, name, (_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
-    const leadsToServer = ({ route }) => route.kind === 'pair' && !!route.member.isJson;
     /** Gives a write to each follower in its way that lacks it. The links come first, so that no effect overtakes it. */
     function spread(origin, name, write) {
-        const { args, stamp } = write;
         const holdings = [];
-        // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
-        let isOnlyShifted = false;
         for (const [bus, nameThere] of reachOf(origin, name)) {
             const topic = topicAt(bus, nameThere);
             if (!topic)
                 continue;
-            noteTime(topic, stamp);
+            noteTime(topic, write.stamp);
             noteAnswer(topic, bus, write);
+            for (const request of topic.requests.values()) {
+                if (request.bus === bus)
+                    answer(topic, request, nameThere, write);
+            }
             const holding = holdingAt(topic, bus, nameThere);
             if (holding)
                 holdings.push(holding);
-            if (holding && hasAlready(holding, args[0], stamp))
-                isOnlyShifted = true;
-            for (const request of topic.requests.values()) {
-                if (request.bus === bus && !(isOnlyShifted && leadsToServer(request)))
-                    answer(topic, request, nameThere, write);
-            }
         }
         const errors = [];
         for (const holding of holdings) {
@@ -3322,7 +3342,7 @@ var exported = (function (exports) {
         for (const [asker, owed] of askers) {
             if (!owed || owed.depth >= depth)
                 continue;
-            askers.set(asker, depth < MAX_HOPS ? Object.assign(Object.assign({}, owed), { depth }) : undefined);
+            askers.set(asker, depth < FULL_DEPTH ? Object.assign(Object.assign({}, owed), { depth }) : undefined);
             sendReply(route, { name: nameAt(topic, bus), requestId: owed.requestId, depth });
         }
     }
@@ -3330,6 +3350,8 @@ var exported = (function (exports) {
         var _a;
         const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : { route, bus: route.member.bus, stamp, askers: new Map() };
         request.stamp = earlierOf(request.stamp, stamp);
+        if (route.kind === 'server')
+            request.crossed = new Set();
         topic.requests.set(route, request);
         return request;
     }
@@ -3364,8 +3386,8 @@ var exported = (function (exports) {
     /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
     function tidyNow(topic) {
         forgetEchoes(topic);
-        const isWanted = followersOf(topic).some((follower) => { var _a; return ((_a = follower.askers) === null || _a === void 0 ? void 0 : _a.size) !== 0; });
-        if (!isWanted) {
+        const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
+        if (!isAskedFor && topic.holdings.size === 0) {
             topic.requests.clear();
             topic.searches.clear();
             closeTopic(topic);
@@ -3410,7 +3432,7 @@ var exported = (function (exports) {
         const name = nameAt(oldest, member.bus);
         closeRequest(oldest, route);
         if (kind !== 'NATS')
-            sendReply(route, { name, requestId: 0, depth: MAX_HOPS, isDropped: true });
+            sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
         route.reportLimit(`The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
             `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`);
     }
@@ -3427,37 +3449,42 @@ var exported = (function (exports) {
     /** Makes a slot a follower. It starts with the latest value that a child holds. */
     function addHolding(bus, name, slot) {
         const topic = openTopic(bus, name);
-        const holding = Object.assign(slot, { bus, name, watchers: new Set() });
+        const holding = Object.assign(slot, { bus, name, watchers: new Set(), waiters: [] });
         const below = latestHolding(topic, bus);
         if (below && isLater(below.stamp, holding.stamp))
             take(holding, below.holder.get(), below.stamp, 'silent');
         topic.holdings.add(holding);
         noteTime(topic, holding.stamp);
         installGate(bus);
-        holding.ready = catchUp(topic, holding);
         return holding;
     }
-    async function catchUp(topic, holding) {
+    function markReady({ waiters }) {
+        for (const resolve of waiters.splice(0))
+            resolve();
+    }
+    /** Searches by the links that the bus has now, and resolves when the holder has caught up or has ended. */
+    async function catchUp(holding) {
+        const { bus, name } = holding;
         // Whoever retains can first subscribe, and make the links that are to be awaited.
         await undefined;
-        if (!topic.holdings.has(holding))
+        if (!holding.holder)
             return;
+        const topic = topicAt(bus, name);
         const requestId = newId();
-        askOlderLinks(holding.bus, { name: holding.name, stamp: holding.stamp, requestId });
-        for (const route of routesOf(topic.root))
+        const ready = new Promise((resolve) => holding.waiters.push(resolve));
+        function onDepth(depth) {
+            if (depth === FULL_DEPTH)
+                markReady(holding);
+        }
+        startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
+        for (const route of routesOf(bus))
             assumeRequest(topic, route);
-        return new Promise((resolve) => {
-            function onDepth(depth) {
-                if (depth === MAX_HOPS)
-                    resolve();
-            }
-            startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-        });
+        askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
+        return ready;
     }
     function removeHolding(holding) {
-        var _a;
         const topic = topicAt(holding.bus, holding.name);
-        (_a = topic.searches.get(holding)) === null || _a === void 0 ? void 0 : _a.onDepth(MAX_HOPS);
+        markReady(holding);
         topic.searches.delete(holding);
         topic.holdings.delete(holding);
         tidyNow(topic);
@@ -3472,6 +3499,7 @@ var exported = (function (exports) {
         if (!(slot === null || slot === void 0 ? void 0 : slot.holder) || ((_b = topicAt(bus, name)) === null || _b === void 0 ? void 0 : _b.holdings.has(slot)))
             return;
         const holding = addHolding(bus, name, slot);
+        void catchUp(holding);
         whenOlderHolderEnds(slot, () => removeHolding(holding));
     }
     /** Finds those that a link of this bus could serve: for one name, or for all. */
@@ -3484,7 +3512,47 @@ var exported = (function (exports) {
         }
     }
 
+    // A bus turns away an event that it has had by another way. But by that way the write may have come with an earlier
+    // stamp: a server has shifted it, or it has passed a peer that stamps nothing. Others then hold it under the later
+    // stamp, so this bus must take that stamp too. Taking each of a burst would send them all round the ring again, so only
+    // the latest is taken, after a pause.
+    const PAUSE_MS = 200;
+    /** The repeated events of one link. */
+    class Repeats {
+        constructor(bus, report) {
+            this.bus = bus;
+            this.report = report;
+            this.latest = new Map();
+        }
+        add(name, write) {
+            var _a;
+            const topic = topicAt(this.bus, name);
+            const followers = topic ? followersOf(topic) : [];
+            const isNews = followers.some(({ bus, stamp }) => flowsTo(this.bus, bus) && isLater(write.stamp, stamp));
+            const known = this.latest.get(name);
+            if (!isNews || (known && isLater(known.stamp, write.stamp)))
+                return;
+            this.latest.set(name, write);
+            (_a = this.timer) !== null && _a !== void 0 ? _a : (this.timer = setTimeout(() => this.flush(), PAUSE_MS));
+        }
+        flush() {
+            clearTimeout(this.timer);
+            this.timer = undefined;
+            for (const [name, write] of this.latest) {
+                this.latest.delete(name);
+                try {
+                    spread(this.bus, name, write);
+                }
+                catch (error) {
+                    this.report(error);
+                }
+            }
+        }
+    }
+
     // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
+    /** Whether a follower that is searching has nothing as late as this time. */
+    const isSought = ({ searches }, time) => [...searches.keys()].some(({ stamp: [had] }) => had < time);
     class LinkRoute {
         constructor(parts) {
             this.parts = parts;
@@ -3495,6 +3563,7 @@ var exported = (function (exports) {
             this.hasReportedLimit = false;
             this.member = parts.member;
             this.send = parts.send;
+            this.repeats = new Repeats(parts.member.bus, parts.report);
         }
         get kind() {
             return this.parts.kindOf();
@@ -3537,9 +3606,11 @@ var exported = (function (exports) {
             }
         }
         losePeer(peer) {
-            var _a, _b;
+            var _a;
             for (const topic of topicsOf(this.member.bus)) {
-                (_b = (_a = topic.queries.get(this)) === null || _a === void 0 ? void 0 : _a.pending) === null || _b === void 0 ? void 0 : _b.depths.delete(peer);
+                const pending = (_a = topic.queries.get(this)) === null || _a === void 0 ? void 0 : _a.pending;
+                if (pending)
+                    forgetReply(this, pending, peer);
                 removeAsker(topic, this, peer);
                 reviewQuery(topic, this);
             }
@@ -3555,6 +3626,7 @@ var exported = (function (exports) {
                 closeRequest(topic, this);
                 advanceSearches(topic);
             }
+            this.repeats.flush();
         }
         /** Called as a write leaves as an event. */
         noteSent(name, stamp) {
@@ -3562,13 +3634,26 @@ var exported = (function (exports) {
             if (topic)
                 noteCrossing(topic, this, stamp);
         }
+        /** Takes an event that has a stamp. */
+        receiveEvent(event, trail) {
+            const { member } = this;
+            const { bus } = member;
+            const { name, args, stamp } = event;
+            this.receiveWrite(event, () => {
+                bus.deliver(name, args, trail);
+                // An event gets its place in the line as it begins to run.
+                const wasTurnedAway = !trail.place;
+                if (wasTurnedAway)
+                    this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+            });
+        }
         /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
         receiveWrite({ name, stamp }, deliver) {
             const topic = topicAt(this.member.bus, name);
             if (!topic)
                 return deliver();
             const [time] = stamp;
-            if (time > topic.clock || this.isFirstAnswer(topic, time))
+            if (time > topic.clock || isSought(topic, time))
                 topic.supplier = this;
             noteCrossing(topic, this, stamp);
             try {
@@ -3592,19 +3677,16 @@ var exported = (function (exports) {
             else
                 this.receiveSearched(topic, message);
         }
-        isFirstAnswer({ searches }, time) {
-            return [...searches.keys()].some(({ stamp: [had] }) => had < time);
-        }
         receiveWant(want) {
             const { bus, sends } = this.member;
             const { name, requestId, needsReply } = want;
             if (!sends(name))
-                return needsReply ? sendReply(this, { name, requestId, depth: MAX_HOPS }) : undefined;
+                return needsReply ? sendReply(this, { name, requestId, depth: FULL_DEPTH }) : undefined;
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
             const isNew = topic.requests.size === 0;
-            // Whoever asks for a later value has this one.
+            // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
@@ -3630,7 +3712,7 @@ var exported = (function (exports) {
                 return;
             if (((_a = query.pending) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
                 query.pending.depths.set(from, depth);
-            if (isDropped && this.kind === 'pair')
+            if (isDropped && hasOnePeer(this))
                 settle(query);
             reviewQuery(topic, this);
             if (!isDropped || this.kind === 'client')
@@ -3682,14 +3764,10 @@ var exported = (function (exports) {
         if (!member.takes(name))
             return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
         const trail = trailFrom(member, bus, name, event);
-        if (!stamp)
-            return bus.deliver(name, args, trail);
-        route.receiveWrite(event, () => {
+        if (stamp)
+            route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
+        else
             bus.deliver(name, args, trail);
-            // The bus has turned the event away, but it may have had that event under another stamp, or with none.
-            if (!trail.place)
-                spread(bus, name, { args, stamp, from: member, isSilent: true });
-        });
     }
 
     // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
@@ -4275,11 +4353,10 @@ var exported = (function (exports) {
         let releaseSignal;
         let departure;
         function kindOf() {
+            var _a;
             if (carrier.guest)
                 return 'client';
-            if (carrier.isNats)
-                return 'NATS';
-            return member.isBroadcast ? 'channel' : 'pair';
+            return (_a = carrier.leadsTo) !== null && _a !== void 0 ? _a : (member.isBroadcast ? 'channel' : 'port');
         }
         /** Both sides note what has crossed, so none of these messages may overtake an event. */
         function sendRetained(message) {
@@ -5390,12 +5467,17 @@ var exported = (function (exports) {
         wiring.slots.set(name, holding);
         return holding;
     }
-    function retain(bus, name, initial, { signal } = {}) {
+    function retain(bus, name, initial, options = {}) {
         var _a;
         const wiring = wiringOf(bus);
         checkName(name);
         if (isPattern(name))
             throw expected('a name to retain, and no pattern', name);
+        if (options === null)
+            throw expected('the options to be an object', options);
+        const { signal } = options;
+        if (signal && !signal.addEventListener)
+            throw expected('the signal to be an AbortSignal', signal);
         adoptOlderHolder(wiring, name);
         const known = (_a = wiring.slots) === null || _a === void 0 ? void 0 : _a.get(name);
         const holding = (known === null || known === void 0 ? void 0 : known.holder) ? known : createHolding(bus, name, initial);
@@ -5406,7 +5488,7 @@ var exported = (function (exports) {
         else
             onAbort(signal, leave);
         return {
-            ready: holding.ready,
+            ready: catchUp(holding),
             get: holder.get,
             set: (value) => bus.trigger(name, value),
             subscribe(subscriber) {
@@ -5437,6 +5519,8 @@ var exported = (function (exports) {
     // One value in a storage: its format, and the care that nothing stored is lost. docs/state.md describes the format.
     /** The version of the stored format. Every later release must go on reading it. */
     const FORMAT = 1;
+    /** JSON would leave these out, or turn them into `null`, and `toJson` lets them pass. */
+    const isLostInJson = (value) => typeof value === 'number' ? !Number.isFinite(value) : typeof value === 'function' || typeof value === 'symbol';
     function createStore({ storage, key, version, migrate, report }) {
         /** The text that was last read or written, and what it holds. Knowing it avoids parsing it, or reporting it, twice. */
         let known;
@@ -5462,8 +5546,9 @@ var exported = (function (exports) {
             if (!migrate)
                 throw new Error(`It has version ${storedVersion}, and there is no migrate to bring it to ${version}`);
             const migrated = migrate(value, storedVersion);
-            if (migrated instanceof Promise)
-                throw new TypeError('migrate must return the value, and no promise');
+            const isMissing = migrated === undefined && value !== undefined;
+            if (isMissing || migrated instanceof Promise)
+                throw expected('migrate to return the value', migrated);
             return { value: migrated, stamp };
         }
         /** Copies a text to the first spare key that holds no other, and returns that key. */
@@ -5510,6 +5595,8 @@ var exported = (function (exports) {
                 if (!known || known.isNewer)
                     return;
                 try {
+                    if (isLostInJson(value))
+                        throw expected('a value that JSON can carry', value);
                     const text = toJson({ busbar: FORMAT, version, stamp, value });
                     storage.setItem(key, text);
                     known = { text, stamped: { value, stamp } };
@@ -5532,7 +5619,7 @@ var exported = (function (exports) {
             return undefined;
         }
     }
-    function checkOptions({ storage, key, version = 0, migrate }) {
+    function checkOptions({ storage, key, version = 0, migrate, onError }) {
         const isStorage = typeof (storage === null || storage === void 0 ? void 0 : storage.getItem) === 'function' && typeof storage.setItem === 'function';
         if (storage !== undefined && !isStorage)
             throw expected('a storage with getItem, setItem and removeItem', storage);
@@ -5542,50 +5629,78 @@ var exported = (function (exports) {
             throw expected('the version to be a whole number', version);
         if (migrate !== undefined)
             checkHandler(migrate, 'migrate');
+        if (onError !== undefined)
+            checkHandler(onError, 'onError');
     }
+    /** How long a link is given to bring another tab's writes one by one, before the storage's latest overtakes them. */
+    const HEAD_START_MS = 200;
     /** Lets the later of a holder's value and the stored one replace the other, from now on. It returns what ends that. */
     function keepInStep(holding, store, report) {
-        function load() {
-            const stored = store.read();
-            // Another tab may have removed the value on purpose, so only the next change stores it again.
-            if (!stored || !holding.watchers.has(save))
-                return;
-            if (!isLater(stored.stamp, holding.stamp))
-                return save();
+        const { bus, name } = holding;
+        let isStopped = false;
+        let headStart;
+        function adopt({ value, stamp }) {
             try {
-                spread(holding.bus, holding.name, { args: [stored.value], stamp: stored.stamp });
+                spread(bus, name, { args: [value], stamp });
             }
             catch (error) {
                 report(error);
             }
         }
+        function adoptLater(stored) {
+            headStart !== null && headStart !== void 0 ? headStart : (headStart = setTimeout(() => {
+                headStart = undefined;
+                if (isLater(stored.stamp, holding.stamp))
+                    adopt(stored);
+                // A handler of that value may have ended the holder.
+                if (!isStopped)
+                    hearChange();
+            }, HEAD_START_MS));
+        }
+        /** Stores the holder's value, unless the storage has that one or a later one. */
         function save() {
-            var _a, _b;
+            var _a;
             const { stamp, holder } = holding;
-            const storedStamp = (_b = (_a = store.read()) === null || _a === void 0 ? void 0 : _a.stamp) !== null && _b !== void 0 ? _b : NO_STAMP;
-            if (isLater(stamp, storedStamp))
+            const stored = store.read();
+            if (isLater(stamp, (_a = stored === null || stored === void 0 ? void 0 : stored.stamp) !== null && _a !== void 0 ? _a : NO_STAMP))
                 store.write({ value: holder.get(), stamp });
-            // The event of this write is still under way, and has to end before the later value replaces it.
-            else if (isLater(storedStamp, stamp))
-                queueMicrotask(load);
+            else if (stored && isLater(stored.stamp, stamp))
+                adoptLater(stored);
+        }
+        function hearChange() {
+            const stored = store.read();
+            // Another tab may have removed the value on purpose, so only the next write stores it again.
+            if (!stored)
+                return;
+            const isLinked = topicAt(bus, name).queries.size > 0;
+            if (isLater(stored.stamp, holding.stamp) && !isLinked)
+                adopt(stored);
+            else
+                save();
         }
         function hearStorage(event) {
             if (event.key === store.key)
-                load();
+                hearChange();
         }
-        holding.watchers.add(save);
-        load();
-        // The bus may have retained a value before.
-        if (holding.holder && isLater(holding.stamp, NO_STAMP))
-            save();
         // A page in the back/forward cache gets no `storage` events.
-        const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: load }) : undefined;
+        const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: hearChange }) : undefined;
+        const first = store.read();
+        holding.watchers.add(save);
+        if (first && isLater(first.stamp, holding.stamp))
+            adopt(first);
+        else if (isLater(holding.stamp, NO_STAMP))
+            save();
         return () => {
+            isStopped = true;
             holding.watchers.delete(save);
+            clearTimeout(headStart);
             stopListening === null || stopListening === void 0 ? void 0 : stopListening();
         };
     }
     function persist(bus, name, initial, options = {}) {
+        checkName(name);
+        if (options === null)
+            throw expected('the options to be an object', options);
         checkOptions(options);
         const { storage = localStorageIfAny(), key = `busbar.${name}`, version = 0, migrate, signal } = options;
         const report = createReporter(options.onError);

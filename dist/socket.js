@@ -375,8 +375,10 @@ var exported = (function (exports) {
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
     /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
     const ANYONE = 0;
-    /** How many links a command may cross, and how far the search for a retained value is awaited. */
+    /** How many links a command may cross. */
     const MAX_HOPS = 16;
+    /** The depth at which the search for a retained value is complete. */
+    const FULL_DEPTH = 16;
     /**
      * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
      * NATS, or a link that waits for its peer, lies beyond it.
@@ -733,6 +735,8 @@ var exported = (function (exports) {
     function freePlacesOf(peer, peers) {
         peers.set(peer.id, Object.assign(Object.assign({}, peer), { load: 0, passing: 0 }));
     }
+    /** Such a bus doesn't call a trail's `onEnd`, which came in the same release as `pipedTo`. */
+    const isOlderBus = (bus) => !bus.pipedTo;
     /** A holder of 0.2.0 ends by clearing its slot's `holder`, and tells nobody. */
     function whenOlderHolderEnds(slot, onEnd) {
         const { holder } = slot;
@@ -1776,39 +1780,25 @@ var exported = (function (exports) {
         return hub;
     }
 
-    // The order of a retained value's writes.
+    // The order of a retained value's writes, and how a write is known again.
     /** The stamp of a value that was never set. */
     const NO_STAMP = [0, 0];
-    function isLater([time, writer], [otherTime, otherWriter]) {
-        return time === otherTime ? writer > otherWriter : time > otherTime;
+    function isLater([time, id], [otherTime, otherId]) {
+        return time === otherTime ? id > otherId : time > otherTime;
     }
     const laterOf = (one, other) => (isLater(one, other) ? one : other);
     const earlierOf = (one, other) => (isLater(one, other) ? other : one);
-    /** Deeper data counts as different, which also ends the comparison of a value that contains itself. */
-    const MAX_DEPTH = 100;
-    const isPlain = (value) => Array.isArray(value) || (Object(value) === value && Object.getPrototypeOf(value) === Object.prototype);
-    /** Whether two values are equal as JSON data. Anything else, such as a `Map`, counts as different. */
-    function isSameData(one, other, depth) {
-        if (Object(one) !== one)
-            return one === other;
-        if (!isPlain(one) || !isPlain(other) || Array.isArray(one) !== Array.isArray(other))
-            return false;
-        const keys = Object.keys(one);
-        if (depth > MAX_DEPTH || keys.length !== Object.keys(other).length)
-            return false;
-        return keys.every((key) => key in other && isSameData(one[key], other[key], depth + 1));
-    }
+    // Each write has an id of its own, from this range. 0.2.0 gives all the writes of a bus that bus's id, which lies in the
+    // range for one bus in two million.
+    const FIRST_WRITE_ID = 2 ** 52;
+    const WRITE_IDS = 2 ** 32;
+    const newWriteId = () => FIRST_WRITE_ID + Math.floor(Math.random() * WRITE_IDS);
+    const isWriteId = (id) => id >= FIRST_WRITE_ID && id < FIRST_WRITE_ID + WRITE_IDS;
     /**
-     * Whether a write has come again under another time. A server shifts stamps to each connection's clock, so after a
-     * reconnection, or by another tab's socket, a write that a holder has had may look later than it did.
+     * Whether two stamps are of one write. Their times may differ, because a server shifts stamps to each connection's
+     * clock. So after a reconnection, or by another tab's socket, a write may look later than it did.
      */
-    function isSameWrite(held, come) {
-        const [, writer] = held.stamp;
-        const [, otherWriter] = come.stamp;
-        // The very same object has not crossed a link, and may have been changed in place.
-        const isShared = Object(held.value) === held.value && held.value === come.value;
-        return writer === otherWriter && !isShared && isSameData(held.value, come.value, 0);
-    }
+    const isSameWrite = ([, id], [, otherId]) => id === otherId && isWriteId(id);
 
     // What a bus and its children know of one retained value. The other files of this folder keep these rules:
     //
@@ -1820,6 +1810,7 @@ var exported = (function (exports) {
     // 5. Each link that could bring the value to a follower has one query, which serves all the followers. (queries.ts)
     // 6. A new follower searches until no such link can have a later value. Then a holder is ready. (search.ts)
     // 7. A request that comes round a ring again starts nothing new. (echoes.ts)
+    // 8. A write that comes round a ring again with a later stamp counts under that stamp. (repeats.ts)
     //
     // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
     const MAX_CLOCKS = 1000;
@@ -1868,6 +1859,7 @@ var exported = (function (exports) {
         const prefix = prefixOf(bus);
         return topic.name.startsWith(prefix) ? topic.name.slice(prefix.length) : '';
     }
+    const hasOnePeer = ({ kind }) => kind === 'port' || kind === 'server';
     const followersOf = ({ holdings, requests }) => [...holdings, ...requests.values()];
     /** Whether the events of one bus come to the other without a pipe or a link. */
     const flowsTo = (from, to) => from !== undefined && (from === to || flowsTo(from.parent, to));
@@ -1911,6 +1903,7 @@ var exported = (function (exports) {
     const PATIENCE_MS = 900;
     /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
     const REMINDER_MS = 5000;
+    const HANDOVER_MS = 500;
     /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
     function sendQuery(topic, route) {
         const { stamp, pending } = topic.queries.get(route);
@@ -1926,12 +1919,16 @@ var exported = (function (exports) {
         var _a;
         const { stamp, requestId, hops, onOverdue } = asking;
         const before = topic.queries.get(route);
-        const pending = { requestId, hops, depths: new Map(), isOverdue: false };
+        const pending = { requestId, hops, depths: new Map(), isOverdue: false, repeatIn };
         const query = { stamp, ceiling: before === null || before === void 0 ? void 0 : before.ceiling, pending };
+        function repeatIn(milliseconds) {
+            clearTimeout(pending.timer);
+            pending.timer = setTimeout(() => ask(topic, route, Object.assign(Object.assign({}, asking), { stamp: query.stamp })), milliseconds);
+        }
         function runOut() {
             pending.isOverdue = true;
             if (route.kind === 'channel')
-                pending.timer = setTimeout(() => ask(topic, route, Object.assign(Object.assign({}, asking), { stamp: query.stamp })), REMINDER_MS);
+                repeatIn(REMINDER_MS);
             onOverdue();
         }
         clearTimeout((_a = before === null || before === void 0 ? void 0 : before.pending) === null || _a === void 0 ? void 0 : _a.timer);
@@ -1945,17 +1942,27 @@ var exported = (function (exports) {
         topic.queries.delete(route);
     }
     /** How far all the peers of a link have searched. */
-    function depthOf({ member, kind }, { depths, isOverdue }) {
-        const mayLackPeers = kind === 'pair' ? member.peers.size === 0 : member.state !== 3 /* Stage.Open */ && !isOverdue;
+    function depthOf(route, { depths, isOverdue }) {
+        const { member, kind } = route;
+        const mayLackPeers = hasOnePeer(route) ? member.peers.size === 0 : member.state !== 3 /* Stage.Open */ && !isOverdue;
         if (mayLackPeers)
             return 0;
-        let depth = Math.min(MAX_HOPS, ...depths.values());
+        let depth = Math.min(FULL_DEPTH, ...depths.values());
         for (const { id, edition } of member.peers.values()) {
-            const isSureToReply = kind === 'pair' && !!edition;
+            const isSureToReply = hasOnePeer(route) && !!edition;
             if (!depths.has(id) && (isSureToReply || !isOverdue))
                 depth = 0;
         }
-        return kind === 'client' && isOverdue ? MAX_HOPS : depth;
+        return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+    }
+    /** A tab that leaves in the middle of its search may be a leader, so the next leader is given time to make its links. */
+    function forgetReply({ kind }, pending, peer) {
+        var _a;
+        const wasSearching = ((_a = pending.depths.get(peer)) !== null && _a !== void 0 ? _a : FULL_DEPTH) < FULL_DEPTH;
+        if (kind === 'channel' && wasSearching)
+            pending.repeatIn(HANDOVER_MS);
+        else
+            pending.depths.delete(peer);
     }
     function settle(query) {
         var _a;
@@ -1969,7 +1976,7 @@ var exported = (function (exports) {
     // A bus that only passes a value on keeps no copy, so it fetches the value anew for a latecomer. It tries one link first.
     //
     // A search can't simply wait for its links' searches to end, because in a ring they would wait for each other. So each
-    // tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `MAX_HOPS`,
+    // tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `FULL_DEPTH`,
     // unless a link that has yet to reply holds them down.
     /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
     const MAX_REQUEST_HOPS = 64;
@@ -1982,9 +1989,9 @@ var exported = (function (exports) {
         return !!query && isLater(query.stamp, follower.stamp);
     }
     function askIfNeeded(topic, route, search) {
-        const { follower, firstTry = route } = search;
-        const query = topic.queries.get(route);
-        const isNeeded = query ? route === firstTry && mayWithhold(topic, route, search) : route.canAsk;
+        const { follower, firstTry } = search;
+        const isItsTurn = firstTry === undefined || firstTry === route;
+        const isNeeded = topic.queries.has(route) ? isItsTurn && mayWithhold(topic, route, search) : route.canAsk;
         if (isNeeded)
             askFor(topic, route, follower.stamp, search);
     }
@@ -1999,17 +2006,16 @@ var exported = (function (exports) {
         if (supplier && awaited.has(supplier) && queries.has(supplier))
             return supplier;
         const [other] = [...awaited].filter((route) => requests.has(route) && mayWithhold(topic, route, search));
-        topic.supplier = other !== null && other !== void 0 ? other : supplier;
         return other;
     }
     /** How far a link has searched on behalf of a follower. */
     function depthFor(topic, route, search) {
         const query = topic.queries.get(route);
         if ((query === null || query === void 0 ? void 0 : query.ceiling) && !isLater(query.ceiling, search.follower.stamp))
-            return MAX_HOPS;
+            return FULL_DEPTH;
         if (!query || mayWithhold(topic, route, search))
             return 0;
-        return query.pending ? depthOf(route, query.pending) : MAX_HOPS;
+        return query.pending ? depthOf(route, query.pending) : FULL_DEPTH;
     }
     function advance(topic, search) {
         var _a;
@@ -2019,11 +2025,11 @@ var exported = (function (exports) {
             search.firstTry = undefined;
             askAll(topic, search);
         }
-        let least = MAX_HOPS;
+        let least = FULL_DEPTH;
         for (const route of awaited) {
             askIfNeeded(topic, route, search);
             const depth = depthFor(topic, route, search);
-            if (depth >= MAX_HOPS)
+            if (depth >= FULL_DEPTH)
                 awaited.delete(route);
             least = Math.min(least, depth);
             // Stopping here avoids looking at every link of a hub after each reply.
@@ -2033,8 +2039,8 @@ var exported = (function (exports) {
         // A transport that delivers at once may have ended or replaced this search meanwhile.
         if (topic.searches.get(follower) !== search)
             return;
-        const depth = Math.min(least + 1, MAX_HOPS);
-        if (depth === MAX_HOPS)
+        const depth = Math.min(least + 1, FULL_DEPTH);
+        if (depth === FULL_DEPTH)
             topic.searches.delete(follower);
         search.onDepth(depth);
     }
@@ -2044,12 +2050,15 @@ var exported = (function (exports) {
     }
     /** Starts to bring a follower up to date, by every link that could bring it the value. */
     function startSearch(topic, start) {
+        var _a;
         const { follower, hops } = start;
         const isAwaited = (route) => route.canAsk || route.kind !== 'client';
         const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
         const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
         const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
         search.firstTry = chooseFirstTry(topic, search);
+        // The next search then tries the same link, and so shares its answer.
+        topic.supplier = (_a = search.firstTry) !== null && _a !== void 0 ? _a : topic.supplier;
         topic.searches.set(follower, search);
         askAll(topic, search);
         advance(topic, search);
@@ -2057,7 +2066,7 @@ var exported = (function (exports) {
     /** Called when a link's peers have replied, come or gone, or have had their time. */
     function reviewQuery(topic, route) {
         const query = topic.queries.get(route);
-        if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= MAX_HOPS)
+        if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= FULL_DEPTH)
             settle(query);
         advanceSearches(topic);
     }
@@ -2086,7 +2095,7 @@ var exported = (function (exports) {
         // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
         if (route.kind === 'client' && !topic.queries.has(route))
             topic.queries.set(route, { stamp, ceiling: stamp });
-        if (route.kind !== 'pair' && topic.queries.has(route))
+        if (!hasOnePeer(route) && topic.queries.has(route))
             return sendQuery(topic, route);
         dropQuery(topic, route);
         askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
@@ -2106,6 +2115,7 @@ var exported = (function (exports) {
     }
 
     // How a write gets its stamp, and how it comes to every follower in its way. topic.ts lists the rules.
+    const MAX_CROSSED = 200;
     /** The buses of this realm that an event reaches, in order, each with its name for the event. */
     function reachOf(bus, name, reached = new Map()) {
         var _a, _b;
@@ -2126,18 +2136,23 @@ var exported = (function (exports) {
     function noteTime(topic, [time]) {
         topic.clock = Math.max(topic.clock, time);
     }
-    function stampOfLocalWrite(topic, bus, { origin, name }) {
+    function stampOfLocalWrite(topic, { origin, name }) {
         var _a, _b;
         let time = Math.max(timeNow(), topic.clock + 1);
         for (const [reached, nameThere] of origin ? reachOf(origin, name) : []) {
             time = Math.max(time, ((_b = (_a = topicAt(reached, nameThere)) === null || _a === void 0 ? void 0 : _a.clock) !== null && _b !== void 0 ? _b : 0) + 1);
         }
-        return [time, idOf(bus)];
+        return [time, newWriteId()];
     }
     /** For a peer that stamps nothing. Counting on gives the same stamp to all the holders that agreed before. */
-    function stampOfRemoteWrite(topic, { via }) {
+    function stampRemoteWrite(topic, { via, from }) {
         const [origin] = via;
-        return [topic.clock + 1, origin];
+        const stamp = [topic.clock + 1, origin];
+        const { route } = from;
+        // On a channel the stamp is sent back, because another holder there may have counted on from another value.
+        if (route && hasOnePeer(route))
+            noteCrossing(topic, route, stamp);
+        return stamp;
     }
     /** Calls the subscribers that have yet to hear the holder's value. One that throws costs no other its call. */
     function notify({ subscribers }, name, onError) {
@@ -2165,42 +2180,39 @@ var exported = (function (exports) {
         holding.arrival = arrival;
         restamp(holding, stamp);
     }
-    /** Whether a holder has this write already, under an earlier stamp. */
-    const hasAlready = ({ holder, stamp: held }, value, stamp) => isLater(stamp, held) && isSameWrite({ value: holder.get(), stamp: held }, { value, stamp });
-    function arrivalOf({ isCatchUp, from }) {
-        if (!isCatchUp)
-            return 'event';
-        return from ? 'answer' : 'storage';
+    /** Says what becomes of an event whose write the holder has already. */
+    function admitKnown(holding, trail) {
+        if (holding.arrival === 'event' || trail.isCatchUp)
+            return false;
+        // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
+        if (holding.arrival === 'catchUp')
+            trail.skipsHandlers = true;
+        holding.arrival = 'event';
+        return true;
     }
     /** Gives the value of an event to a holder, and says whether the event goes on. */
     function offer(holding, value, trail) {
-        var _a;
         const stamp = trail.stamp;
-        // Another tab's write comes by the storage with that tab's stamp, and by a socket with a shifted one.
-        if (holding.arrival === 'storage' && ((_a = trail.from) === null || _a === void 0 ? void 0 : _a.isJson) && hasAlready(holding, value, stamp))
-            restamp(holding, stamp);
-        if (isLater(stamp, holding.stamp)) {
-            take(holding, value, stamp, arrivalOf(trail));
-            trail.isHeld = true;
-            return true;
+        if (isSameWrite(stamp, holding.stamp)) {
+            restamp(holding, laterOf(stamp, holding.stamp));
+            return admitKnown(holding, trail);
         }
-        if (isLater(holding.stamp, stamp) || holding.arrival === 'event' || trail.isCatchUp)
+        if (isLater(holding.stamp, stamp))
             return false;
-        // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
-        if (holding.arrival !== 'silent')
-            trail.skipsHandlers = true;
-        holding.arrival = 'event';
+        if (!isLater(stamp, holding.stamp))
+            return admitKnown(holding, trail);
+        take(holding, value, stamp, trail.isCatchUp ? 'catchUp' : 'event');
+        trail.isHeld = true;
         return true;
     }
     /** Sees an event of a retained value before the handlers do. It says whether the event goes on, which a loser does not. */
     function admitWrite(topic, bus, name, args, trail) {
         var _a;
-        (_a = trail.stamp) !== null && _a !== void 0 ? _a : (trail.stamp = trail.from ? stampOfRemoteWrite(topic, trail) : stampOfLocalWrite(topic, bus, trail));
+        (_a = trail.stamp) !== null && _a !== void 0 ? _a : (trail.stamp = trail.from ? stampRemoteWrite(topic, trail) : stampOfLocalWrite(topic, trail));
         noteTime(topic, trail.stamp);
         if (!trail.onEnd && trail.origin) {
             trail.onEnd = () => finishWrite(args, trail);
-            // A bus of 0.2.0 doesn't call it.
-            if (!trail.origin.pipedTo)
+            if (isOlderBus(trail.origin))
                 queueMicrotask(trail.onEnd);
         }
         const holding = holdingAt(topic, bus, name);
@@ -2211,64 +2223,72 @@ var exported = (function (exports) {
         if (isHeld || passed)
             spread(origin, name, { args, stamp: stamp, from, isSilent: true });
     }
+    function noteAtRequest(request, stamp) {
+        const { crossed } = request;
+        const [, id] = stamp;
+        request.stamp = laterOf(request.stamp, stamp);
+        if (!crossed || !isWriteId(id))
+            return;
+        crossed.add(id);
+        if (crossed.size > MAX_CROSSED)
+            request.crossed = new Set([...crossed].slice(MAX_CROSSED / 2));
+    }
     /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
     function noteCrossing(topic, route, stamp) {
         const request = topic.requests.get(route);
         const query = topic.queries.get(route);
         if (request)
-            request.stamp = laterOf(request.stamp, stamp);
+            noteAtRequest(request, stamp);
         if (!query)
             return;
         query.stamp = laterOf(query.stamp, stamp);
         query.ceiling && (query.ceiling = laterOf(query.ceiling, stamp));
     }
     /** Sends a value by a link that has asked for it, unless the link has had that value or a later one. */
-    function answer(topic, { route, stamp: had }, name, write) {
+    function answer(topic, request, name, write) {
+        const { route, crossed } = request;
         const { args, stamp, isSilent } = write;
-        if (!isLater(stamp, had))
+        const [, id] = stamp;
+        if (!isLater(stamp, request.stamp))
             return;
+        // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
+        const hasCrossed = crossed === null || crossed === void 0 ? void 0 : crossed.has(id);
         noteCrossing(topic, route, stamp);
-        route.send({ kind: 'value', from: route.member.id, name, args, stamp, isSilent });
+        if (!hasCrossed)
+            route.send({ kind: 'value', from: route.member.id, name, args, stamp, isSilent });
     }
     function bringUpToDate(holding, write) {
         var _a, _b;
         const { bus, name, holder } = holding;
         const { args, stamp, isSilent, from } = write;
-        const [value] = args;
         if (isLater(holding.stamp, stamp))
             return;
-        if (hasAlready(holding, value, stamp))
-            return restamp(holding, stamp);
         if (isLater(stamp, holding.stamp)) {
+            if (isSameWrite(stamp, holding.stamp))
+                return restamp(holding, stamp);
             if (!isSilent)
                 return bus.deliver(name, args, trailFrom(from, bus, name, { kind: 'value', stamp }));
-            take(holding, value, stamp, 'silent');
+            take(holding, args[0], stamp, 'silent');
         }
         // A stopped event has left the subscribers untold, even of the holder that took it.
         notify(holder, name, (_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
-    const leadsToServer = ({ route }) => route.kind === 'pair' && !!route.member.isJson;
     /** Gives a write to each follower in its way that lacks it. The links come first, so that no effect overtakes it. */
     function spread(origin, name, write) {
-        const { args, stamp } = write;
         const holdings = [];
-        // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
-        let isOnlyShifted = false;
         for (const [bus, nameThere] of reachOf(origin, name)) {
             const topic = topicAt(bus, nameThere);
             if (!topic)
                 continue;
-            noteTime(topic, stamp);
+            noteTime(topic, write.stamp);
             noteAnswer(topic, bus, write);
+            for (const request of topic.requests.values()) {
+                if (request.bus === bus)
+                    answer(topic, request, nameThere, write);
+            }
             const holding = holdingAt(topic, bus, nameThere);
             if (holding)
                 holdings.push(holding);
-            if (holding && hasAlready(holding, args[0], stamp))
-                isOnlyShifted = true;
-            for (const request of topic.requests.values()) {
-                if (request.bus === bus && !(isOnlyShifted && leadsToServer(request)))
-                    answer(topic, request, nameThere, write);
-            }
         }
         const errors = [];
         for (const holding of holdings) {
@@ -2306,7 +2326,7 @@ var exported = (function (exports) {
         for (const [asker, owed] of askers) {
             if (!owed || owed.depth >= depth)
                 continue;
-            askers.set(asker, depth < MAX_HOPS ? Object.assign(Object.assign({}, owed), { depth }) : undefined);
+            askers.set(asker, depth < FULL_DEPTH ? Object.assign(Object.assign({}, owed), { depth }) : undefined);
             sendReply(route, { name: nameAt(topic, bus), requestId: owed.requestId, depth });
         }
     }
@@ -2314,6 +2334,8 @@ var exported = (function (exports) {
         var _a;
         const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : { route, bus: route.member.bus, stamp, askers: new Map() };
         request.stamp = earlierOf(request.stamp, stamp);
+        if (route.kind === 'server')
+            request.crossed = new Set();
         topic.requests.set(route, request);
         return request;
     }
@@ -2348,8 +2370,8 @@ var exported = (function (exports) {
     /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
     function tidyNow(topic) {
         forgetEchoes(topic);
-        const isWanted = followersOf(topic).some((follower) => { var _a; return ((_a = follower.askers) === null || _a === void 0 ? void 0 : _a.size) !== 0; });
-        if (!isWanted) {
+        const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
+        if (!isAskedFor && topic.holdings.size === 0) {
             topic.requests.clear();
             topic.searches.clear();
             closeTopic(topic);
@@ -2394,7 +2416,7 @@ var exported = (function (exports) {
         const name = nameAt(oldest, member.bus);
         closeRequest(oldest, route);
         if (kind !== 'NATS')
-            sendReply(route, { name, requestId: 0, depth: MAX_HOPS, isDropped: true });
+            sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
         route.reportLimit(`The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
             `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`);
     }
@@ -2411,37 +2433,42 @@ var exported = (function (exports) {
     /** Makes a slot a follower. It starts with the latest value that a child holds. */
     function addHolding(bus, name, slot) {
         const topic = openTopic(bus, name);
-        const holding = Object.assign(slot, { bus, name, watchers: new Set() });
+        const holding = Object.assign(slot, { bus, name, watchers: new Set(), waiters: [] });
         const below = latestHolding(topic, bus);
         if (below && isLater(below.stamp, holding.stamp))
             take(holding, below.holder.get(), below.stamp, 'silent');
         topic.holdings.add(holding);
         noteTime(topic, holding.stamp);
         installGate(bus);
-        holding.ready = catchUp(topic, holding);
         return holding;
     }
-    async function catchUp(topic, holding) {
+    function markReady({ waiters }) {
+        for (const resolve of waiters.splice(0))
+            resolve();
+    }
+    /** Searches by the links that the bus has now, and resolves when the holder has caught up or has ended. */
+    async function catchUp(holding) {
+        const { bus, name } = holding;
         // Whoever retains can first subscribe, and make the links that are to be awaited.
         await undefined;
-        if (!topic.holdings.has(holding))
+        if (!holding.holder)
             return;
+        const topic = topicAt(bus, name);
         const requestId = newId();
-        askOlderLinks(holding.bus, { name: holding.name, stamp: holding.stamp, requestId });
-        for (const route of routesOf(topic.root))
+        const ready = new Promise((resolve) => holding.waiters.push(resolve));
+        function onDepth(depth) {
+            if (depth === FULL_DEPTH)
+                markReady(holding);
+        }
+        startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
+        for (const route of routesOf(bus))
             assumeRequest(topic, route);
-        return new Promise((resolve) => {
-            function onDepth(depth) {
-                if (depth === MAX_HOPS)
-                    resolve();
-            }
-            startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-        });
+        askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
+        return ready;
     }
     function removeHolding(holding) {
-        var _a;
         const topic = topicAt(holding.bus, holding.name);
-        (_a = topic.searches.get(holding)) === null || _a === void 0 ? void 0 : _a.onDepth(MAX_HOPS);
+        markReady(holding);
         topic.searches.delete(holding);
         topic.holdings.delete(holding);
         tidyNow(topic);
@@ -2456,6 +2483,7 @@ var exported = (function (exports) {
         if (!(slot === null || slot === void 0 ? void 0 : slot.holder) || ((_b = topicAt(bus, name)) === null || _b === void 0 ? void 0 : _b.holdings.has(slot)))
             return;
         const holding = addHolding(bus, name, slot);
+        void catchUp(holding);
         whenOlderHolderEnds(slot, () => removeHolding(holding));
     }
     /** Finds those that a link of this bus could serve: for one name, or for all. */
@@ -2468,7 +2496,47 @@ var exported = (function (exports) {
         }
     }
 
+    // A bus turns away an event that it has had by another way. But by that way the write may have come with an earlier
+    // stamp: a server has shifted it, or it has passed a peer that stamps nothing. Others then hold it under the later
+    // stamp, so this bus must take that stamp too. Taking each of a burst would send them all round the ring again, so only
+    // the latest is taken, after a pause.
+    const PAUSE_MS = 200;
+    /** The repeated events of one link. */
+    class Repeats {
+        constructor(bus, report) {
+            this.bus = bus;
+            this.report = report;
+            this.latest = new Map();
+        }
+        add(name, write) {
+            var _a;
+            const topic = topicAt(this.bus, name);
+            const followers = topic ? followersOf(topic) : [];
+            const isNews = followers.some(({ bus, stamp }) => flowsTo(this.bus, bus) && isLater(write.stamp, stamp));
+            const known = this.latest.get(name);
+            if (!isNews || (known && isLater(known.stamp, write.stamp)))
+                return;
+            this.latest.set(name, write);
+            (_a = this.timer) !== null && _a !== void 0 ? _a : (this.timer = setTimeout(() => this.flush(), PAUSE_MS));
+        }
+        flush() {
+            clearTimeout(this.timer);
+            this.timer = undefined;
+            for (const [name, write] of this.latest) {
+                this.latest.delete(name);
+                try {
+                    spread(this.bus, name, write);
+                }
+                catch (error) {
+                    this.report(error);
+                }
+            }
+        }
+    }
+
     // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
+    /** Whether a follower that is searching has nothing as late as this time. */
+    const isSought = ({ searches }, time) => [...searches.keys()].some(({ stamp: [had] }) => had < time);
     class LinkRoute {
         constructor(parts) {
             this.parts = parts;
@@ -2479,6 +2547,7 @@ var exported = (function (exports) {
             this.hasReportedLimit = false;
             this.member = parts.member;
             this.send = parts.send;
+            this.repeats = new Repeats(parts.member.bus, parts.report);
         }
         get kind() {
             return this.parts.kindOf();
@@ -2521,9 +2590,11 @@ var exported = (function (exports) {
             }
         }
         losePeer(peer) {
-            var _a, _b;
+            var _a;
             for (const topic of topicsOf(this.member.bus)) {
-                (_b = (_a = topic.queries.get(this)) === null || _a === void 0 ? void 0 : _a.pending) === null || _b === void 0 ? void 0 : _b.depths.delete(peer);
+                const pending = (_a = topic.queries.get(this)) === null || _a === void 0 ? void 0 : _a.pending;
+                if (pending)
+                    forgetReply(this, pending, peer);
                 removeAsker(topic, this, peer);
                 reviewQuery(topic, this);
             }
@@ -2539,6 +2610,7 @@ var exported = (function (exports) {
                 closeRequest(topic, this);
                 advanceSearches(topic);
             }
+            this.repeats.flush();
         }
         /** Called as a write leaves as an event. */
         noteSent(name, stamp) {
@@ -2546,13 +2618,26 @@ var exported = (function (exports) {
             if (topic)
                 noteCrossing(topic, this, stamp);
         }
+        /** Takes an event that has a stamp. */
+        receiveEvent(event, trail) {
+            const { member } = this;
+            const { bus } = member;
+            const { name, args, stamp } = event;
+            this.receiveWrite(event, () => {
+                bus.deliver(name, args, trail);
+                // An event gets its place in the line as it begins to run.
+                const wasTurnedAway = !trail.place;
+                if (wasTurnedAway)
+                    this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+            });
+        }
         /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
         receiveWrite({ name, stamp }, deliver) {
             const topic = topicAt(this.member.bus, name);
             if (!topic)
                 return deliver();
             const [time] = stamp;
-            if (time > topic.clock || this.isFirstAnswer(topic, time))
+            if (time > topic.clock || isSought(topic, time))
                 topic.supplier = this;
             noteCrossing(topic, this, stamp);
             try {
@@ -2576,19 +2661,16 @@ var exported = (function (exports) {
             else
                 this.receiveSearched(topic, message);
         }
-        isFirstAnswer({ searches }, time) {
-            return [...searches.keys()].some(({ stamp: [had] }) => had < time);
-        }
         receiveWant(want) {
             const { bus, sends } = this.member;
             const { name, requestId, needsReply } = want;
             if (!sends(name))
-                return needsReply ? sendReply(this, { name, requestId, depth: MAX_HOPS }) : undefined;
+                return needsReply ? sendReply(this, { name, requestId, depth: FULL_DEPTH }) : undefined;
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
             const isNew = topic.requests.size === 0;
-            // Whoever asks for a later value has this one.
+            // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
@@ -2614,7 +2696,7 @@ var exported = (function (exports) {
                 return;
             if (((_a = query.pending) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
                 query.pending.depths.set(from, depth);
-            if (isDropped && this.kind === 'pair')
+            if (isDropped && hasOnePeer(this))
                 settle(query);
             reviewQuery(topic, this);
             if (!isDropped || this.kind === 'client')
@@ -2666,14 +2748,10 @@ var exported = (function (exports) {
         if (!member.takes(name))
             return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
         const trail = trailFrom(member, bus, name, event);
-        if (!stamp)
-            return bus.deliver(name, args, trail);
-        route.receiveWrite(event, () => {
+        if (stamp)
+            route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
+        else
             bus.deliver(name, args, trail);
-            // The bus has turned the event away, but it may have had that event under another stamp, or with none.
-            if (!trail.place)
-                spread(bus, name, { args, stamp, from: member, isSilent: true });
-        });
     }
 
     // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
@@ -3259,11 +3337,10 @@ var exported = (function (exports) {
         let releaseSignal;
         let departure;
         function kindOf() {
+            var _a;
             if (carrier.guest)
                 return 'client';
-            if (carrier.isNats)
-                return 'NATS';
-            return member.isBroadcast ? 'channel' : 'pair';
+            return (_a = carrier.leadsTo) !== null && _a !== void 0 ? _a : (member.isBroadcast ? 'channel' : 'port');
         }
         /** Both sides note what has crossed, so none of these messages may overtake an event. */
         function sendRetained(message) {
@@ -3983,6 +4060,7 @@ var exported = (function (exports) {
             open: () => adapterOf$1(make()),
             copy: copyAsJson,
             isJson: true,
+            leadsTo: 'server',
         });
     }
 
@@ -4082,13 +4160,13 @@ var exported = (function (exports) {
                 ahead = lead + Math.ceil(Math.random() * 999);
         }
         // A time of 0 means that the value was never set, on any clock.
-        function ourStamp(name, [time, writer]) {
+        function ourStamp(name, [time, id]) {
             ahead = Math.max(ahead, time - latestFor(name));
-            return [time === 0 ? 0 : Math.max(time - ahead, 1), writer];
+            return [time === 0 ? 0 : Math.max(time - ahead, 1), id];
         }
         function itsStamp(stamp) {
-            const [time, writer] = stamp;
-            return time === 0 || ahead === 0 ? stamp : [time + ahead, writer];
+            const [time, id] = stamp;
+            return time === 0 || ahead === 0 ? stamp : [time + ahead, id];
         }
         function ourEvent(from, { name, args, via, stamp: given }) {
             origin !== null && origin !== void 0 ? origin : (origin = newId());
@@ -4097,7 +4175,7 @@ var exported = (function (exports) {
             if (given)
                 stamp = ourStamp(name, given);
             else if (topicAt(bus, name))
-                stamp = [latestFor(name), origin];
+                stamp = [latestFor(name), newWriteId()];
             // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
             return { kind: 'event', from, name, args, via: [origin, ...via.slice(-MAX_HOPS)], serial, stamp };
         }

@@ -247,6 +247,24 @@ test('a retained value reaches a joiner from any holder, and comes from a joiner
   expect(late.heard).toHaveLength(2);
 });
 
+test('ready has what another member holds, also through a hub, and a stopped write reaches the others', async ({
+  join,
+}) => {
+  const [a, hub, behind] = [await join(), await join(), new Bus()];
+  const atA = retain(a.bus, 'price', 0);
+  atA.set(1);
+  await settle(a, hub);
+  const { port1, port2 } = new MessageChannel();
+  const links = [link(hub.bus, () => port1, ALL), link(behind, () => port2, ALL)];
+  const [price, unset] = [retain(behind, 'price', 0), retain(behind, 'other', 0)];
+  await Promise.all([price.ready, unset.ready]);
+  expect([price.get(), unset.get()]).toEqual([1, 0]);
+  a.bus.on('price', () => a.bus.stopEvent());
+  atA.set(2);
+  await expect.poll(price.get).toBe(2);
+  for (const { close } of links) close();
+});
+
 test('inspect tells of a link to NATS by its label', async ({ join }) => {
   const [a, b, records] = [await join({ ...ALL, label: 'cluster' }), await join(ALL, { work: () => 'done' }), []];
   const stop = inspect(a.bus, (record) => records.push(record));

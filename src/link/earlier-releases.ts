@@ -104,6 +104,9 @@ export function gateOlderBus(bus: Bus, wiring: Wiring, name: string, notify: () 
   return bus.on(name, showWrite, { priority: Infinity });
 }
 
+/** Such a bus doesn't call a trail's `onEnd`, which came in the same release as `pipedTo`. */
+export const isOlderBus = (bus: Wiring): boolean => !bus.pipedTo;
+
 /** What 0.2.0 keeps on a bus beside its slots: the names of those that it may forget. */
 type OlderBus = LinkedBus & { recentSlots?: Set<string> };
 

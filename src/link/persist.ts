@@ -3,16 +3,16 @@
 import type { Bus } from '../bus/bus.js';
 import type { PayloadOf } from '../bus/types.js';
 import { wiringOf } from '../bus/wiring.js';
-import { checkHandler, expected } from '../core/checks.js';
+import { checkHandler, checkName, expected } from '../core/checks.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
 import { retain, type RetainedValue, type RetainOptions } from './retain.js';
 import { isLater, NO_STAMP } from './retained/stamps.js';
-import type { Holding } from './retained/topic.js';
+import { topicAt, type Holding } from './retained/topic.js';
 import { spread } from './retained/writes.js';
 import type { LinkedBus } from './routing/members.js';
 import { createReporter } from './session/options.js';
-import { createStore, type PersistStorage, type Store } from './stored.js';
+import { createStore, type PersistStorage, type Stamped, type Store } from './stored.js';
 import { hasPage, listenTo } from './transports/transport.js';
 
 /** Options of `persist`. */
@@ -40,48 +40,73 @@ function localStorageIfAny(): PersistStorage | undefined {
   }
 }
 
-function checkOptions({ storage, key, version = 0, migrate }: PersistOptions): void {
+function checkOptions({ storage, key, version = 0, migrate, onError }: PersistOptions): void {
   const isStorage = typeof storage?.getItem === 'function' && typeof storage.setItem === 'function';
   if (storage !== undefined && !isStorage) throw expected('a storage with getItem, setItem and removeItem', storage);
   if (key !== undefined && typeof key !== 'string') throw expected('the key to be a string', key);
   if (!Number.isSafeInteger(version) || version < 0) throw expected('the version to be a whole number', version);
   if (migrate !== undefined) checkHandler(migrate, 'migrate');
+  if (onError !== undefined) checkHandler(onError, 'onError');
 }
+
+/** How long a link is given to bring another tab's writes one by one, before the storage's latest overtakes them. */
+const HEAD_START_MS = 200;
 
 /** Lets the later of a holder's value and the stored one replace the other, from now on. It returns what ends that. */
 function keepInStep(holding: Holding, store: Store, report: (error: unknown) => void): () => void {
-  function load(): void {
-    const stored = store.read();
-    // Another tab may have removed the value on purpose, so only the next change stores it again.
-    if (!stored || !holding.watchers.has(save)) return;
-    if (!isLater(stored.stamp, holding.stamp)) return save();
+  const { bus, name } = holding;
+  let isStopped = false;
+  let headStart: ReturnType<typeof setTimeout> | undefined;
+
+  function adopt({ value, stamp }: Stamped): void {
     try {
-      spread(holding.bus, holding.name, { args: [stored.value], stamp: stored.stamp });
+      spread(bus, name, { args: [value], stamp });
     } catch (error) {
       report(error);
     }
   }
 
+  function adoptLater(stored: Stamped): void {
+    headStart ??= setTimeout(() => {
+      headStart = undefined;
+      if (isLater(stored.stamp, holding.stamp)) adopt(stored);
+      // A handler of that value may have ended the holder.
+      if (!isStopped) hearChange();
+    }, HEAD_START_MS);
+  }
+
+  /** Stores the holder's value, unless the storage has that one or a later one. */
   function save(): void {
     const { stamp, holder } = holding;
-    const storedStamp = store.read()?.stamp ?? NO_STAMP;
-    if (isLater(stamp, storedStamp)) store.write({ value: holder!.get(), stamp });
-    // The event of this write is still under way, and has to end before the later value replaces it.
-    else if (isLater(storedStamp, stamp)) queueMicrotask(load);
+    const stored = store.read();
+    if (isLater(stamp, stored?.stamp ?? NO_STAMP)) store.write({ value: holder!.get(), stamp });
+    else if (stored && isLater(stored.stamp, stamp)) adoptLater(stored);
+  }
+
+  function hearChange(): void {
+    const stored = store.read();
+    // Another tab may have removed the value on purpose, so only the next write stores it again.
+    if (!stored) return;
+    const isLinked = topicAt(bus, name)!.queries.size > 0;
+    if (isLater(stored.stamp, holding.stamp) && !isLinked) adopt(stored);
+    else save();
   }
 
   function hearStorage(event: Event): void {
-    if ((event as StorageEvent).key === store.key) load();
+    if ((event as StorageEvent).key === store.key) hearChange();
   }
 
-  holding.watchers.add(save);
-  load();
-  // The bus may have retained a value before.
-  if (holding.holder && isLater(holding.stamp, NO_STAMP)) save();
   // A page in the back/forward cache gets no `storage` events.
-  const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: load }) : undefined;
+  const stopListening = hasPage() ? listenTo(window, { storage: hearStorage, pageshow: hearChange }) : undefined;
+  const first = store.read();
+  holding.watchers.add(save);
+  if (first && isLater(first.stamp, holding.stamp)) adopt(first);
+  else if (isLater(holding.stamp, NO_STAMP)) save();
+
   return () => {
+    isStopped = true;
     holding.watchers.delete(save);
+    clearTimeout(headStart);
     stopListening?.();
   };
 }
@@ -118,6 +143,8 @@ export function persist(
   initial?: unknown,
   options: PersistOptions = {},
 ): RetainedValue<unknown> {
+  checkName(name);
+  if (options === null) throw expected('the options to be an object', options);
   checkOptions(options);
   const { storage = localStorageIfAny(), key = `busbar.${name}`, version = 0, migrate, signal } = options;
   const report = createReporter(options.onError);

@@ -8,7 +8,7 @@ import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
 import { deleteSlot, gateOlderBus } from './earlier-releases.js';
-import { addHolding, adoptOlderHolder, removeHolding } from './retained/holdings.js';
+import { addHolding, adoptOlderHolder, catchUp, removeHolding } from './retained/holdings.js';
 import { NO_STAMP } from './retained/stamps.js';
 import type { Holding } from './retained/topic.js';
 import { notify } from './retained/writes.js';
@@ -100,15 +100,13 @@ export function retain<
   initial?: Initial,
   options?: RetainOptions,
 ): RetainedValue<PayloadOf<Events, Name>, Initial>;
-export function retain(
-  bus: Bus,
-  name: string,
-  initial?: unknown,
-  { signal }: RetainOptions = {},
-): RetainedValue<unknown> {
+export function retain(bus: Bus, name: string, initial?: unknown, options: RetainOptions = {}): RetainedValue<unknown> {
   const wiring: LinkedBus = wiringOf(bus);
   checkName(name);
   if (isPattern(name)) throw expected('a name to retain, and no pattern', name);
+  if (options === null) throw expected('the options to be an object', options);
+  const { signal } = options;
+  if (signal && !signal.addEventListener) throw expected('the signal to be an AbortSignal', signal);
   adoptOlderHolder(wiring, name);
   const known = wiring.slots?.get(name) as Holding | undefined;
   const holding = known?.holder ? known : createHolding(bus, name, initial);
@@ -118,7 +116,7 @@ export function retain(
   else onAbort(signal, leave);
 
   return {
-    ready: holding.ready!,
+    ready: catchUp(holding),
     get: holder.get,
     set: (value) => bus.trigger(name, value),
     subscribe(subscriber) {

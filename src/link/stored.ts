@@ -1,8 +1,9 @@
 // One value in a storage: its format, and the care that nothing stored is lost. docs/state.md describes the format.
 
-import type { Stamped } from './retained/stamps.js';
+import { expected } from '../core/checks.js';
 import { messageOf } from './wire/errors.js';
 import { toJson } from './wire/json.js';
+import type { Stamp } from './wire/protocol.js';
 import { isCount, isStamp } from './wire/reader.js';
 
 /** The version of the stored format. Every later release must go on reading it. */
@@ -16,6 +17,11 @@ export interface PersistStorage {
   setItem(key: string, text: string): void;
   /** Removes the text under a key. */
   removeItem(key: string): void;
+}
+
+export interface Stamped {
+  value: unknown;
+  stamp: Stamp;
 }
 
 export interface StoreParts {
@@ -33,6 +39,10 @@ export interface Store {
   /** Replaces what the last `read` found, unless that would lose it. */
   write(stamped: Stamped): void;
 }
+
+/** JSON would leave these out, or turn them into `null`, and `toJson` lets them pass. */
+const isLostInJson = (value: unknown): boolean =>
+  typeof value === 'number' ? !Number.isFinite(value) : typeof value === 'function' || typeof value === 'symbol';
 
 export function createStore({ storage, key, version, migrate, report }: StoreParts): Store {
   /** The text that was last read or written, and what it holds. Knowing it avoids parsing it, or reporting it, twice. */
@@ -55,7 +65,8 @@ export function createStore({ storage, key, version, migrate, report }: StorePar
     if (storedVersion === version) return { value, stamp };
     if (!migrate) throw new Error(`It has version ${storedVersion}, and there is no migrate to bring it to ${version}`);
     const migrated = migrate(value, storedVersion);
-    if (migrated instanceof Promise) throw new TypeError('migrate must return the value, and no promise');
+    const isMissing = migrated === undefined && value !== undefined;
+    if (isMissing || migrated instanceof Promise) throw expected('migrate to return the value', migrated);
     return { value: migrated, stamp };
   }
 
@@ -99,6 +110,7 @@ export function createStore({ storage, key, version, migrate, report }: StorePar
     write({ value, stamp }) {
       if (!known || known.isNewer) return;
       try {
+        if (isLostInJson(value)) throw expected('a value that JSON can carry', value);
         const text = toJson({ busbar: FORMAT, version, stamp, value });
         storage.setItem(key, text);
         known = { text, stamped: { value, stamp } };

@@ -63,7 +63,7 @@ test('the recorded texts are read, and written alike', () => {
     const options = { version: name === 'prefs' ? 2 : 0 };
     expect(old.load(options, new Bus(), name).get()).toEqual(value);
     fresh.load(options, new Bus(), name).set(value);
-    expect(fresh.items[`busbar.${name}`].replace(/\d+]/, '4001]')).toBe(recorded[`busbar.${name}`]);
+    expect(fresh.items[`busbar.${name}`].replace(/\d+]/, '4503599627374497]')).toBe(recorded[`busbar.${name}`]);
   }
   expect([old.items, old.errors]).toEqual([recorded, []]);
 });
@@ -119,7 +119,7 @@ describe('tabs that share the storage', () => {
     fast.set('later');
     vi.setSystemTime(Date.now() - 5);
     slow.set('earlier');
-    await undefined;
+    vi.advanceTimersByTime(200);
     expect([slow.get(), load().get()]).toEqual(['later', 'later']);
   });
 
@@ -132,9 +132,20 @@ describe('tabs that share the storage', () => {
     load({}, other).subscribe(subscriber);
     await net.settle();
     value.set(['tea']);
-    const steps = [() => dispatch('storage', 'busbar.prefs'), net.settle];
+    const steps = [() => (dispatch('storage', 'busbar.prefs'), vi.advanceTimersByTime(200)), net.settle];
     for (const step of first === 'storage' ? steps : steps.reverse()) await step();
     expect([heard, subscriber.mock.calls]).toEqual([Array(2).fill([['prefs', ['tea']]]), [['initial'], [['tea']]]]);
+  });
+
+  test('hear each of many quick changes by a link, though the storage has the last one first', async () => {
+    const [dispatch, { load }, net, one, other] = [stubPage(), createDisk(), createNetwork(), new Bus(), new Bus()];
+    net.connect(one, other);
+    const [[value], heard] = [[one, other].map((bus) => load({}, bus)), heardBy(other)];
+    await net.settle();
+    for (const count of [1, 2, 3]) value.set(count);
+    dispatch('storage', 'busbar.prefs');
+    await net.pass(1000);
+    expect(heard.map(([, count]) => count)).toEqual([1, 2, 3]);
   });
 
   test('hear a change once when a server also brings it, with its time shifted', async () => {
@@ -170,6 +181,7 @@ describe('nothing stored is lost', () => {
     ['has no stamp', textOf({ stamp: 'noon' }), { version: 1 }],
     ['has an earlier version and no migrate', textOf({}), { version: 2 }],
     ['makes migrate throw', textOf({}), { version: 2, migrate: throwing('oops') }],
+    ['gets nothing from migrate', textOf({}), { version: 2, migrate() {} }],
     ['gets a promise from migrate', textOf({}), { version: 2, migrate: async () => 'new' }],
   ])('a text that %s is copied to a key that onError names', (_, text, options) => {
     const { items, load, errors } = createDisk({ 'busbar.prefs': text, 'busbar.prefs#unreadable-1': 'from before' });
@@ -216,6 +228,8 @@ describe('nothing stored is lost', () => {
   test.each([
     ['the storage is full', 'big', 'Quota'],
     ['JSON would lose the value', new Map(), 'Map'],
+    ['the value is a function', String, 'JSON can carry'],
+    ['the value is NaN', NaN, 'JSON can carry'],
   ])('when %s, onError hears, and the value holds in memory', (_, next, reason) => {
     const { storage, load, errors } = createDisk();
     const value = load();
@@ -247,7 +261,15 @@ test('a storage that answers with promises is named as the cause, and is never w
   expect([errors[0], storage.setItem.mock.calls]).toEqual([expect.stringContaining('no promise'), []]);
 });
 
-test.each([{ storage: {} }, { storage: null }, { key: 7 }, { version: '2' }, { version: 1.5 }, { migrate: 'up' }])(
-  'a bad option gets a TypeError at the call: %j',
-  (options) => expect(() => persist(new Bus(), 'a', 0, options)).toThrow(TypeError),
+test.each([
+  { storage: {} },
+  { storage: null },
+  { key: 7 },
+  { version: '2' },
+  { version: 1.5 },
+  { migrate: 'up' },
+  { onError: 'log' },
+  null,
+])('a bad option gets a TypeError at the call: %j', (options) =>
+  expect(() => persist(new Bus(), 'a', 0, options)).toThrow(TypeError),
 );

@@ -62,6 +62,17 @@ test('it waits for every link, and then has the latest value', async () => {
   expect(outcome()).toBe('later');
 });
 
+test('a second call waits for a link that was made after the first was ready', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  await retain(bus, 'cart', 'initial').ready;
+  const [{ far }, outcome] = [net.connect(bus, holding('tea')), whenReady(bus)];
+  far.isPaused = true;
+  await net.pass(1000);
+  far.isPaused = false;
+  await net.settle();
+  expect(outcome()).toBe('tea');
+});
+
 test.each(['its link closes', 'the peer closes', 'it is dropped'])('it resolves when %s', async (ending) => {
   const [net, bus, peer, controller] = [createNetwork(), new Bus(), new Bus(), new AbortController()];
   net.start(peer, net.pair()[0]);
@@ -113,7 +124,7 @@ function tabBehindLeader(server) {
   const [net, tab, leader, sockets] = [createNetwork(), new Bus(), new Bus(), [fakeSocket(), fakeSocket()]];
   const channels = net.broadcast(2);
   const links = [linkSocket(leader, () => sockets[0], ALL)];
-  [leader, tab].forEach((bus, index) => net.start(bus, channels[index]));
+  const [atLeader] = [leader, tab].map((bus, index) => net.start(bus, channels[index]));
   async function connect() {
     links.push(acceptSocket(server, sockets[1], ALL));
     for (let round = 0; round < 6; round++) {
@@ -123,7 +134,15 @@ function tabBehindLeader(server) {
       await net.settle();
     }
   }
-  return { net, channels, connect, outcome: whenReady(tab), close: () => links.forEach(({ close }) => close()) };
+  return {
+    net,
+    tab,
+    atLeader,
+    channels,
+    connect,
+    outcome: whenReady(tab),
+    close: () => links.forEach(({ close }) => close()),
+  };
 }
 
 test("a tab waits for as long as the leader's socket is down", async () => {
@@ -131,6 +150,20 @@ test("a tab waits for as long as the leader's socket is down", async () => {
   await net.pass(20_000);
   expect(outcome()).toBe(WAITING);
   await connect();
+  expect(outcome()).toBe('tea');
+  close();
+});
+
+test('a tab whose leader leaves waits for the link that the next leader makes', async () => {
+  const { net, tab, atLeader, outcome, close } = tabBehindLeader(new Bus());
+  await net.pass(2000);
+  atLeader.close();
+  await net.pass(100);
+  const [near, far] = net.pair();
+  net.start(tab, near);
+  await net.pass(2000);
+  net.start(holding('tea'), far);
+  await net.settle();
   expect(outcome()).toBe('tea');
   close();
 });

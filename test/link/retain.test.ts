@@ -121,11 +121,18 @@ describe('on one bus', () => {
     () => retain(new Bus(), ''),
     () => retain(new Bus(), 'cart.*'),
     () => retain(new Emitter(), 'a'),
+    () => retain(new Bus(), 'a', 0, null),
     () => retain(new Bus(), 'a').subscribe('render'),
     () => lead('', () => {}),
     () => lead('poll', 'poll'),
   ])('bad arguments get a TypeError at the call: %#', (call) => {
     expect(call).toThrow(TypeError);
+  });
+
+  test('a call with a bad signal leaves no holder behind', () => {
+    const bus = new Bus();
+    expect(() => retain(bus, 'a', 'first', { signal: new AbortController() })).toThrow('AbortSignal');
+    expect(retain(bus, 'a', 'second').get()).toBe('second');
   });
 
   test('without Web Locks, lead says that they need a secure context', () => {

@@ -107,23 +107,79 @@ test('a write that comes again by a new connection, under another shift, is not 
   expect([heard, subscriber.mock.calls.length]).toEqual([[['price', { tea: [4] }]], 2]);
 });
 
-test.each([true, false])(
-  'linked tabs that each have a socket agree and come to rest, though their clock is ahead (the server holds: %s)',
-  async (holds) => {
-    const [net, server] = [createNetwork(), new Bus()];
-    const tabs = [0, 1, 2].map(() => clientOf(server, 5000, { up: ['x'], down: ['x'] }));
-    const values = [...tabs.map(({ bus }) => bus), ...(holds ? [server] : [])].map((bus) => retain(bus, 'x'));
-    net.broadcast(3).forEach((channel, index) => net.start(tabs[index].bus, channel));
-    for (const { reconnect } of tabs) await reconnect();
-    async function framesInAWhile() {
-      const before = net.sent.length;
-      for (let round = 0; round < 5; round++) await Promise.all([settle(tabs), net.settle()]);
-      return net.sent.length - before;
-    }
-    await framesInAWhile();
-    tabs[0].onItsClock(() => values[0].set(['tea']));
-    await framesInAWhile();
-    expect([await framesInAWhile(), values.map(({ get }) => get())]).toEqual([0, values.map(() => ['tea'])]);
-    for (const { close } of tabs) close();
-  },
-);
+test('a writer that sets the same value again beats what was written between, across a page and a server', async () => {
+  const [net, worker, server] = [createNetwork(), new Bus(), new Bus()];
+  const [page, phone] = [0, 0].map((skew) => clientOf(server, skew, { up: ['x'], down: ['x'] }));
+  const values = [worker, page.bus, server, phone.bus].map((bus) => retain(bus, 'x'));
+  async function writeAtWorker() {
+    values[0].set('on');
+    const { links } = net.connect(worker, page.bus);
+    await net.settle();
+    await settle([page]);
+    for (const { close } of links) close();
+  }
+  await page.reconnect();
+  await writeAtWorker();
+  values[3].set('off');
+  vi.advanceTimersByTime(10);
+  await writeAtWorker();
+  await phone.reconnect();
+  await settle([page, phone]);
+  for (const { close } of [page, phone]) close();
+  expect(values.map(({ get }) => get())).toEqual(Array(4).fill('on'));
+});
+
+test('a tab whose own write comes back by another socket, shifted past a later one, still agrees with the server', async () => {
+  const [net, server] = [createNetwork(), new Bus()];
+  const tabs = [5000, 4000].map((skew) => clientOf(server, skew, { up: ['x'], down: ['x'] }));
+  const values = [...tabs.map(({ bus }) => bus), server].map((bus) => retain(bus, 'x'));
+  net.connect(tabs[0].bus, tabs[1].bus);
+  async function rest() {
+    for (let round = 0; round < 8; round++) await Promise.all([settle(tabs), net.settle()]);
+  }
+  for (const { reconnect } of tabs) await reconnect();
+  await rest();
+  for (const index of [1, 0]) tabs[1].onItsClock(() => values[index].set(index));
+  await rest();
+  for (const { close } of tabs) close();
+  expect(new Set(values.map(({ get }) => get())).size).toBe(1);
+});
+
+test('linked tabs that each have a socket agree and come to rest, though their clock is ahead', async () => {
+  const holds = fc.array(fc.boolean(), { minLength: 4, maxLength: 4 });
+  await fc.assert(
+    fc.asyncProperty(
+      holds,
+      fc.nat(3),
+      fc.constantFrom(1, 2, 300),
+      fc.boolean(),
+      async (holds, writer, writes, isEarly) => {
+        const [net, server] = [createNetwork(), new Bus()];
+        const tabs = [0, 1, 2].map(() => clientOf(server, 5000, { up: ['x'], down: ['x'] }));
+        const buses = [...tabs.map(({ bus }) => bus), server];
+        const values = buses.filter((_, index) => holds[index] || index === writer).map((bus) => retain(bus, 'x'));
+        const links = net.broadcast(3).map((channel, index) => net.start(buses[index], channel));
+        async function framesInAWhile() {
+          const before = net.sent.length;
+          for (let round = 0; round < 16; round++) await Promise.all([settle(tabs), net.settle()]);
+          return net.sent.length - before;
+        }
+        function write() {
+          for (let count = 1; count <= writes; count++) buses[writer].trigger('x', count);
+        }
+        async function connect() {
+          for (const [index, { reconnect }] of tabs.entries()) {
+            await reconnect();
+            await Promise.all([settle(tabs.slice(0, index + 1)), net.settle()]);
+          }
+        }
+        const writeOnItsClock = () => (tabs[writer] ? tabs[writer].onItsClock(write) : write());
+        for (const step of isEarly ? [writeOnItsClock, connect] : [connect, writeOnItsClock]) await step();
+        await framesInAWhile();
+        expect([await framesInAWhile(), values.map(({ get }) => get())]).toEqual([0, values.map(() => writes)]);
+        for (const { close } of [...tabs, ...links]) close();
+      },
+    ),
+    { numRuns: 40 },
+  );
+});

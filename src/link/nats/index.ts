@@ -55,7 +55,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
     },
     copy: copyAsJson,
     isJson: true,
-    isNats: true,
+    leadsTo: 'NATS',
     offer: (offers) => serve(offers),
     stop() {
       if (!connection.isClosed()) session.dropCommands(undefined, undefined, true);

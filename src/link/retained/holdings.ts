@@ -3,11 +3,11 @@
 import { askOlderLinks, whenOlderHolderEnds } from '../earlier-releases.js';
 import { ancestry } from '../routing/family.js';
 import type { LinkedBus, Slot } from '../routing/members.js';
-import { MAX_HOPS, newId } from '../wire/protocol.js';
+import { FULL_DEPTH, newId } from '../wire/protocol.js';
 import { assumeRequest, countRequest, latestHolding, tidyNow } from './requests.js';
 import { startSearch } from './search.js';
 import { isLater } from './stamps.js';
-import { openTopic, routesOf, topicAt, type Holding, type Topic } from './topic.js';
+import { openTopic, routesOf, topicAt, type Holding } from './topic.js';
 import { admitWrite, noteTime, take } from './writes.js';
 
 /** Makes a bus show its events to the topics of its family. */
@@ -22,34 +22,40 @@ export function installGate(bus: LinkedBus): void {
 /** Makes a slot a follower. It starts with the latest value that a child holds. */
 export function addHolding(bus: LinkedBus, name: string, slot: Slot): Holding {
   const topic = openTopic(bus, name);
-  const holding: Holding = Object.assign(slot, { bus, name, watchers: new Set<() => void>() });
+  const holding: Holding = Object.assign(slot, { bus, name, watchers: new Set<() => void>(), waiters: [] });
   const below = latestHolding(topic, bus);
   if (below && isLater(below.stamp, holding.stamp)) take(holding, below.holder!.get(), below.stamp, 'silent');
   topic.holdings.add(holding);
   noteTime(topic, holding.stamp);
   installGate(bus);
-  holding.ready = catchUp(topic, holding);
   return holding;
 }
 
-async function catchUp(topic: Topic, holding: Holding): Promise<void> {
+function markReady({ waiters }: Holding): void {
+  for (const resolve of waiters.splice(0)) resolve();
+}
+
+/** Searches by the links that the bus has now, and resolves when the holder has caught up or has ended. */
+export async function catchUp(holding: Holding): Promise<void> {
+  const { bus, name } = holding;
   // Whoever retains can first subscribe, and make the links that are to be awaited.
   await undefined;
-  if (!topic.holdings.has(holding)) return;
+  if (!holding.holder) return;
+  const topic = topicAt(bus, name)!;
   const requestId = newId();
-  askOlderLinks(holding.bus, { name: holding.name, stamp: holding.stamp, requestId });
-  for (const route of routesOf(topic.root)) assumeRequest(topic, route);
-  return new Promise((resolve) => {
-    function onDepth(depth: number): void {
-      if (depth === MAX_HOPS) resolve();
-    }
-    startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-  });
+  const ready = new Promise<void>((resolve) => holding.waiters.push(resolve));
+  function onDepth(depth: number): void {
+    if (depth === FULL_DEPTH) markReady(holding);
+  }
+  startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
+  for (const route of routesOf(bus)) assumeRequest(topic, route);
+  askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
+  return ready;
 }
 
 export function removeHolding(holding: Holding): void {
   const topic = topicAt(holding.bus, holding.name)!;
-  topic.searches.get(holding)?.onDepth(MAX_HOPS);
+  markReady(holding);
   topic.searches.delete(holding);
   topic.holdings.delete(holding);
   tidyNow(topic);
@@ -61,6 +67,7 @@ export function adoptOlderHolder(bus: LinkedBus, name: string): void {
   const slot = bus.slots?.get(name);
   if (!slot?.holder || topicAt(bus, name)?.holdings.has(slot as Holding)) return;
   const holding = addHolding(bus, name, slot);
+  void catchUp(holding);
   whenOlderHolderEnds(slot, () => removeHolding(holding));
 }
 

@@ -1,14 +1,16 @@
 // What this bus has asked each link for, and how far the link's peers have searched. topic.ts lists the rules.
 
 import { Stage } from '../routing/members.js';
-import { MAX_HOPS, newId, type Id, type Stamp } from '../wire/protocol.js';
-import { nameAt, type Pending, type Query, type Route, type Topic } from './topic.js';
+import { FULL_DEPTH, newId, type Id, type Stamp } from '../wire/protocol.js';
+import { hasOnePeer, nameAt, type Pending, type Query, type Route, type Topic } from './topic.js';
 
 /** How long a peer that may never reply is awaited. With a timer's delay it comes to a second at most. */
 const PATIENCE_MS = 900;
 
 /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
 const REMINDER_MS = 5000;
+
+const HANDOVER_MS = 500;
 
 /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
 export function sendQuery(topic: Topic, route: Route): void {
@@ -33,13 +35,17 @@ export interface Asking {
 export function ask(topic: Topic, route: Route, asking: Asking): void {
   const { stamp, requestId, hops, onOverdue } = asking;
   const before = topic.queries.get(route);
-  const pending: Pending = { requestId, hops, depths: new Map(), isOverdue: false };
+  const pending: Pending = { requestId, hops, depths: new Map(), isOverdue: false, repeatIn };
   const query: Query = { stamp, ceiling: before?.ceiling, pending };
+
+  function repeatIn(milliseconds: number): void {
+    clearTimeout(pending.timer);
+    pending.timer = setTimeout(() => ask(topic, route, { ...asking, stamp: query.stamp }), milliseconds);
+  }
 
   function runOut(): void {
     pending.isOverdue = true;
-    if (route.kind === 'channel')
-      pending.timer = setTimeout(() => ask(topic, route, { ...asking, stamp: query.stamp }), REMINDER_MS);
+    if (route.kind === 'channel') repeatIn(REMINDER_MS);
     onOverdue();
   }
 
@@ -55,15 +61,23 @@ export function dropQuery(topic: Topic, route: Route): void {
 }
 
 /** How far all the peers of a link have searched. */
-export function depthOf({ member, kind }: Route, { depths, isOverdue }: Pending): number {
-  const mayLackPeers = kind === 'pair' ? member.peers.size === 0 : member.state !== Stage.Open && !isOverdue;
+export function depthOf(route: Route, { depths, isOverdue }: Pending): number {
+  const { member, kind } = route;
+  const mayLackPeers = hasOnePeer(route) ? member.peers.size === 0 : member.state !== Stage.Open && !isOverdue;
   if (mayLackPeers) return 0;
-  let depth = Math.min(MAX_HOPS, ...depths.values());
+  let depth = Math.min(FULL_DEPTH, ...depths.values());
   for (const { id, edition } of member.peers.values()) {
-    const isSureToReply = kind === 'pair' && !!edition;
+    const isSureToReply = hasOnePeer(route) && !!edition;
     if (!depths.has(id) && (isSureToReply || !isOverdue)) depth = 0;
   }
-  return kind === 'client' && isOverdue ? MAX_HOPS : depth;
+  return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+}
+
+/** A tab that leaves in the middle of its search may be a leader, so the next leader is given time to make its links. */
+export function forgetReply({ kind }: Route, pending: Pending, peer: Id): void {
+  const wasSearching = (pending.depths.get(peer) ?? FULL_DEPTH) < FULL_DEPTH;
+  if (kind === 'channel' && wasSearching) pending.repeatIn(HANDOVER_MS);
+  else pending.depths.delete(peer);
 }
 
 export function settle(query: Query): void {

@@ -1,20 +1,11 @@
 // The open requests of each link's peers. topic.ts lists the rules.
 
 import type { Searched, Want } from '../wire/messages.js';
-import { MAX_HOPS, newId, type Id } from '../wire/protocol.js';
+import { FULL_DEPTH, newId, type Id } from '../wire/protocol.js';
 import { forgetEchoes, noteRequest } from './echoes.js';
 import { startSearch, withdrawQueries } from './search.js';
 import { earlierOf, isLater, NO_STAMP } from './stamps.js';
-import {
-  closeTopic,
-  flowsTo,
-  followersOf,
-  nameAt,
-  type Holding,
-  type Request,
-  type Route,
-  type Topic,
-} from './topic.js';
+import { closeTopic, flowsTo, nameAt, type Holding, type Request, type Route, type Topic } from './topic.js';
 import { answer } from './writes.js';
 
 /** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
@@ -38,14 +29,15 @@ export function latestHolding({ holdings }: Topic, bus: Holding['bus']): Holding
 function tellDepth(topic: Topic, { route, bus, askers }: Request, depth: number): void {
   for (const [asker, owed] of askers) {
     if (!owed || owed.depth >= depth) continue;
-    askers.set(asker, depth < MAX_HOPS ? { ...owed, depth } : undefined);
+    askers.set(asker, depth < FULL_DEPTH ? { ...owed, depth } : undefined);
     sendReply(route, { name: nameAt(topic, bus), requestId: owed.requestId, depth });
   }
 }
 
 function requestOf(topic: Topic, route: Route, stamp: Want['stamp']): Request {
-  const request = topic.requests.get(route) ?? { route, bus: route.member.bus, stamp, askers: new Map() };
+  const request: Request = topic.requests.get(route) ?? { route, bus: route.member.bus, stamp, askers: new Map() };
   request.stamp = earlierOf(request.stamp, stamp);
+  if (route.kind === 'server') request.crossed = new Set();
   topic.requests.set(route, request);
   return request;
 }
@@ -79,8 +71,8 @@ export function assumeRequest(topic: Topic, route: Route): void {
 /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
 export function tidyNow(topic: Topic): void {
   forgetEchoes(topic);
-  const isWanted = followersOf(topic).some((follower) => (follower as Request).askers?.size !== 0);
-  if (!isWanted) {
+  const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
+  if (!isAskedFor && topic.holdings.size === 0) {
     topic.requests.clear();
     topic.searches.clear();
     closeTopic(topic);
@@ -120,7 +112,7 @@ export function countRequest(topic: Topic, route: Route): void {
   if (oldest.holdings.size > 0) return;
   const name = nameAt(oldest, member.bus);
   closeRequest(oldest, route);
-  if (kind !== 'NATS') sendReply(route, { name, requestId: 0, depth: MAX_HOPS, isDropped: true });
+  if (kind !== 'NATS') sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
   route.reportLimit(
     `The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
       `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`,

@@ -1,14 +1,15 @@
 // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
 
 import { answerOlderLinks, askOlderLinks, olderValueBelow } from '../earlier-releases.js';
-import type { Member } from '../routing/members.js';
+import type { LinkTrail, Member } from '../routing/members.js';
 import type { BusEvent, RetainedMessage, Searched, Value, Want } from '../wire/messages.js';
-import { ANYONE, MAX_HOPS, type Id, type Stamp } from '../wire/protocol.js';
+import { ANYONE, FULL_DEPTH, type Id, type Stamp } from '../wire/protocol.js';
 import { adoptOlderHolders, installGate } from './holdings.js';
-import { dropQuery, settle } from './queries.js';
+import { dropQuery, forgetReply, settle } from './queries.js';
+import { Repeats } from './repeats.js';
 import { assumeRequest, closeRequest, openRequest, removeAsker, sendReply } from './requests.js';
 import { advanceSearches, askNewPeer, awaitRoute, forgetRoute, reviewQuery } from './search.js';
-import { openTopic, routesOf, topicAt, topicsOf, type Route, type Topic } from './topic.js';
+import { hasOnePeer, openTopic, routesOf, topicAt, topicsOf, type Route, type Topic } from './topic.js';
 import { noteCrossing, noteTime, spread } from './writes.js';
 
 export interface RouteParts {
@@ -19,10 +20,15 @@ export interface RouteParts {
   report(error: unknown): void;
 }
 
+/** Whether a follower that is searching has nothing as late as this time. */
+const isSought = ({ searches }: Topic, time: number): boolean =>
+  [...searches.keys()].some(({ stamp: [had] }) => had < time);
+
 export class LinkRoute implements Route {
   readonly member: Member;
   readonly send: Route['send'];
   readonly counted = new Set<Topic>();
+  private readonly repeats: Repeats;
   /** A peer has been greeted, or the link is on a channel or on NATS. */
   private isHeard = false;
   private isAttached = false;
@@ -31,6 +37,7 @@ export class LinkRoute implements Route {
   constructor(private readonly parts: RouteParts) {
     this.member = parts.member;
     this.send = parts.send;
+    this.repeats = new Repeats(parts.member.bus, parts.report);
   }
 
   get kind(): Route['kind'] {
@@ -73,7 +80,8 @@ export class LinkRoute implements Route {
 
   losePeer(peer: Id): void {
     for (const topic of topicsOf(this.member.bus)) {
-      topic.queries.get(this)?.pending?.depths.delete(peer);
+      const pending = topic.queries.get(this)?.pending;
+      if (pending) forgetReply(this, pending, peer);
       removeAsker(topic, this, peer);
       reviewQuery(topic, this);
     }
@@ -89,6 +97,7 @@ export class LinkRoute implements Route {
       closeRequest(topic, this);
       advanceSearches(topic);
     }
+    this.repeats.flush();
   }
 
   /** Called as a write leaves as an event. */
@@ -97,13 +106,26 @@ export class LinkRoute implements Route {
     if (topic) noteCrossing(topic, this, stamp);
   }
 
+  /** Takes an event that has a stamp. */
+  receiveEvent(event: Required<BusEvent>, trail: LinkTrail): void {
+    const { member } = this;
+    const { bus } = member;
+    const { name, args, stamp } = event;
+    this.receiveWrite(event, () => {
+      bus.deliver(name, args, trail);
+      // An event gets its place in the line as it begins to run.
+      const wasTurnedAway = !trail.place;
+      if (wasTurnedAway) this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+    });
+  }
+
   /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
-  receiveWrite({ name, stamp }: BusEvent | Value, deliver: () => void): void {
+  private receiveWrite({ name, stamp }: Pick<Value, 'name' | 'stamp'>, deliver: () => void): void {
     const topic = topicAt(this.member.bus, name);
     if (!topic) return deliver();
-    const [time] = stamp!;
-    if (time > topic.clock || this.isFirstAnswer(topic, time)) topic.supplier = this;
-    noteCrossing(topic, this, stamp!);
+    const [time] = stamp;
+    if (time > topic.clock || isSought(topic, time)) topic.supplier = this;
+    noteCrossing(topic, this, stamp);
     try {
       deliver();
     } finally {
@@ -121,19 +143,15 @@ export class LinkRoute implements Route {
     else this.receiveSearched(topic, message);
   }
 
-  private isFirstAnswer({ searches }: Topic, time: number): boolean {
-    return [...searches.keys()].some(({ stamp: [had] }) => had < time);
-  }
-
   private receiveWant(want: Want): void {
     const { bus, sends } = this.member;
     const { name, requestId, needsReply } = want;
-    if (!sends(name)) return needsReply ? sendReply(this, { name, requestId, depth: MAX_HOPS }) : undefined;
+    if (!sends(name)) return needsReply ? sendReply(this, { name, requestId, depth: FULL_DEPTH }) : undefined;
     adoptOlderHolders(bus, name);
     installGate(bus);
     const topic = openTopic(bus, name);
     const isNew = topic.requests.size === 0;
-    // Whoever asks for a later value has this one.
+    // The stamp of a request is that of a value which the asker has, and so could supply.
     const [time] = want.stamp;
     if (time > topic.clock) topic.supplier = this;
     noteTime(topic, want.stamp);
@@ -154,7 +172,7 @@ export class LinkRoute implements Route {
     const query = topic.queries.get(this);
     if (!query) return;
     if (query.pending?.requestId === requestId) query.pending.depths.set(from, depth);
-    if (isDropped && this.kind === 'pair') settle(query);
+    if (isDropped && hasOnePeer(this)) settle(query);
     reviewQuery(topic, this);
     if (!isDropped || this.kind === 'client') return;
     this.reportLimit(

@@ -3,13 +3,23 @@
 // A bus that only passes a value on keeps no copy, so it fetches the value anew for a latecomer. It tries one link first.
 //
 // A search can't simply wait for its links' searches to end, because in a ring they would wait for each other. So each
-// tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `MAX_HOPS`,
+// tells its *depth*, which is one more than the least depth of its links. In a ring the depths count up to `FULL_DEPTH`,
 // unless a link that has yet to reply holds them down.
 
-import { MAX_HOPS, newId, type Stamp } from '../wire/protocol.js';
+import { FULL_DEPTH, newId, type Stamp } from '../wire/protocol.js';
 import { ask, depthOf, dropQuery, sendQuery, settle } from './queries.js';
 import { earlierOf, isLater } from './stamps.js';
-import { feeds, followersOf, letsIn, nameAt, routesOf, type Route, type Search, type Topic } from './topic.js';
+import {
+  feeds,
+  followersOf,
+  hasOnePeer,
+  letsIn,
+  nameAt,
+  routesOf,
+  type Route,
+  type Search,
+  type Topic,
+} from './topic.js';
 
 /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
 const MAX_REQUEST_HOPS = 64;
@@ -30,9 +40,9 @@ function mayWithhold(topic: Topic, route: Route, { follower }: Search): boolean 
 }
 
 function askIfNeeded(topic: Topic, route: Route, search: Search): void {
-  const { follower, firstTry = route } = search;
-  const query = topic.queries.get(route);
-  const isNeeded = query ? route === firstTry && mayWithhold(topic, route, search) : route.canAsk;
+  const { follower, firstTry } = search;
+  const isItsTurn = firstTry === undefined || firstTry === route;
+  const isNeeded = topic.queries.has(route) ? isItsTurn && mayWithhold(topic, route, search) : route.canAsk;
   if (isNeeded) askFor(topic, route, follower.stamp, search);
 }
 
@@ -46,16 +56,15 @@ function chooseFirstTry(topic: Topic, search: Search): Route | undefined {
   const { supplier, queries, requests } = topic;
   if (supplier && awaited.has(supplier) && queries.has(supplier)) return supplier;
   const [other] = [...awaited].filter((route) => requests.has(route) && mayWithhold(topic, route, search));
-  topic.supplier = other ?? supplier;
   return other;
 }
 
 /** How far a link has searched on behalf of a follower. */
 function depthFor(topic: Topic, route: Route, search: Search): number {
   const query = topic.queries.get(route);
-  if (query?.ceiling && !isLater(query.ceiling, search.follower.stamp)) return MAX_HOPS;
+  if (query?.ceiling && !isLater(query.ceiling, search.follower.stamp)) return FULL_DEPTH;
   if (!query || mayWithhold(topic, route, search)) return 0;
-  return query.pending ? depthOf(route, query.pending) : MAX_HOPS;
+  return query.pending ? depthOf(route, query.pending) : FULL_DEPTH;
 }
 
 function advance(topic: Topic, search: Search): void {
@@ -65,19 +74,19 @@ function advance(topic: Topic, search: Search): void {
     search.firstTry = undefined;
     askAll(topic, search);
   }
-  let least = MAX_HOPS;
+  let least = FULL_DEPTH;
   for (const route of awaited) {
     askIfNeeded(topic, route, search);
     const depth = depthFor(topic, route, search);
-    if (depth >= MAX_HOPS) awaited.delete(route);
+    if (depth >= FULL_DEPTH) awaited.delete(route);
     least = Math.min(least, depth);
     // Stopping here avoids looking at every link of a hub after each reply.
     if (least === 0) break;
   }
   // A transport that delivers at once may have ended or replaced this search meanwhile.
   if (topic.searches.get(follower) !== search) return;
-  const depth = Math.min(least + 1, MAX_HOPS);
-  if (depth === MAX_HOPS) topic.searches.delete(follower);
+  const depth = Math.min(least + 1, FULL_DEPTH);
+  if (depth === FULL_DEPTH) topic.searches.delete(follower);
   search.onDepth(depth);
 }
 
@@ -93,6 +102,8 @@ export function startSearch(topic: Topic, start: Omit<Search, 'awaited'>): void 
   const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
   const search: Search = { ...start, awaited: new Set(routes.filter(isAwaited)) };
   search.firstTry = chooseFirstTry(topic, search);
+  // The next search then tries the same link, and so shares its answer.
+  topic.supplier = search.firstTry ?? topic.supplier;
   topic.searches.set(follower, search);
   askAll(topic, search);
   advance(topic, search);
@@ -101,7 +112,7 @@ export function startSearch(topic: Topic, start: Omit<Search, 'awaited'>): void 
 /** Called when a link's peers have replied, come or gone, or have had their time. */
 export function reviewQuery(topic: Topic, route: Route): void {
   const query = topic.queries.get(route);
-  if (query?.pending && depthOf(route, query.pending) >= MAX_HOPS) settle(query);
+  if (query?.pending && depthOf(route, query.pending) >= FULL_DEPTH) settle(query);
   advanceSearches(topic);
 }
 
@@ -124,7 +135,7 @@ export function askNewPeer(topic: Topic, route: Route): void {
   const stamp = stamps.reduce(earlierOf);
   // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
   if (route.kind === 'client' && !topic.queries.has(route)) topic.queries.set(route, { stamp, ceiling: stamp });
-  if (route.kind !== 'pair' && topic.queries.has(route)) return sendQuery(topic, route);
+  if (!hasOnePeer(route) && topic.queries.has(route)) return sendQuery(topic, route);
   dropQuery(topic, route);
   askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
 }

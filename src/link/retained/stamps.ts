@@ -1,46 +1,29 @@
-// The order of a retained value's writes.
+// The order of a retained value's writes, and how a write is known again.
 
-import type { Stamp } from '../wire/protocol.js';
+import type { Id, Stamp } from '../wire/protocol.js';
 
 /** The stamp of a value that was never set. */
 export const NO_STAMP: Stamp = [0, 0];
 
-export function isLater([time, writer]: Stamp, [otherTime, otherWriter]: Stamp): boolean {
-  return time === otherTime ? writer > otherWriter : time > otherTime;
+export function isLater([time, id]: Stamp, [otherTime, otherId]: Stamp): boolean {
+  return time === otherTime ? id > otherId : time > otherTime;
 }
 
 export const laterOf = (one: Stamp, other: Stamp): Stamp => (isLater(one, other) ? one : other);
 
 export const earlierOf = (one: Stamp, other: Stamp): Stamp => (isLater(one, other) ? other : one);
 
-/** Deeper data counts as different, which also ends the comparison of a value that contains itself. */
-const MAX_DEPTH = 100;
+// Each write has an id of its own, from this range. 0.2.0 gives all the writes of a bus that bus's id, which lies in the
+// range for one bus in two million.
+const FIRST_WRITE_ID = 2 ** 52;
+const WRITE_IDS = 2 ** 32;
 
-const isPlain = (value: unknown): value is Record<string, unknown> =>
-  Array.isArray(value) || (Object(value) === value && Object.getPrototypeOf(value) === Object.prototype);
+export const newWriteId = (): Id => FIRST_WRITE_ID + Math.floor(Math.random() * WRITE_IDS);
 
-/** Whether two values are equal as JSON data. Anything else, such as a `Map`, counts as different. */
-function isSameData(one: unknown, other: unknown, depth: number): boolean {
-  if (Object(one) !== one) return one === other;
-  if (!isPlain(one) || !isPlain(other) || Array.isArray(one) !== Array.isArray(other)) return false;
-  const keys = Object.keys(one);
-  if (depth > MAX_DEPTH || keys.length !== Object.keys(other).length) return false;
-  return keys.every((key) => key in other && isSameData(one[key], other[key], depth + 1));
-}
-
-export interface Stamped {
-  value: unknown;
-  stamp: Stamp;
-}
+export const isWriteId = (id: Id): boolean => id >= FIRST_WRITE_ID && id < FIRST_WRITE_ID + WRITE_IDS;
 
 /**
- * Whether a write has come again under another time. A server shifts stamps to each connection's clock, so after a
- * reconnection, or by another tab's socket, a write that a holder has had may look later than it did.
+ * Whether two stamps are of one write. Their times may differ, because a server shifts stamps to each connection's
+ * clock. So after a reconnection, or by another tab's socket, a write may look later than it did.
  */
-export function isSameWrite(held: Stamped, come: Stamped): boolean {
-  const [, writer] = held.stamp;
-  const [, otherWriter] = come.stamp;
-  // The very same object has not crossed a link, and may have been changed in place.
-  const isShared = Object(held.value) === held.value && held.value === come.value;
-  return writer === otherWriter && !isShared && isSameData(held.value, come.value, 0);
-}
+export const isSameWrite = ([, id]: Stamp, [, otherId]: Stamp): boolean => id === otherId && isWriteId(id);

@@ -8,6 +8,7 @@
 // 5. Each link that could bring the value to a follower has one query, which serves all the followers. (queries.ts)
 // 6. A new follower searches until no such link can have a later value. Then a holder is ready. (search.ts)
 // 7. A request that comes round a ring again starts nothing new. (echoes.ts)
+// 8. A write that comes round a ring again with a later stamp counts under that stamp. (repeats.ts)
 //
 // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
 
@@ -19,8 +20,8 @@ import type { Id, Stamp } from '../wire/protocol.js';
 /** One link, as retained values see it. */
 export interface Route {
   member: Member;
-  /** A `pair` has one peer, which is awaited however long it takes. The others' peers have a limited time to reply. */
-  kind: 'pair' | 'channel' | 'client' | 'NATS';
+  /** What is at its other side. A `port` and a `server` are awaited however long they take, and the others are not. */
+  kind: 'port' | 'server' | 'channel' | 'client' | 'NATS';
   /** Whether a request that is sent now can reach a peer. */
   canAsk: boolean;
   /** The requests that count against its limit, the oldest first. */
@@ -45,8 +46,11 @@ export interface Follower {
   stamp: Stamp;
 }
 
-/** How a holder came by its value. It decides what becomes of that write's event, if the event comes afterwards. */
-export type Arrival = 'event' | 'answer' | 'storage' | 'silent';
+/**
+ * How a holder came by its value: by the write's own `event`, by a `catchUp` event from an answer or the storage, or
+ * `silent`ly, with no handler called. It decides what becomes of the write's own event, if that comes afterwards.
+ */
+export type Arrival = 'event' | 'catchUp' | 'silent';
 
 /** A value that is held on one bus. */
 export interface Holding extends Slot, Follower {
@@ -54,7 +58,8 @@ export interface Holding extends Slot, Follower {
   arrival?: Arrival;
   /** Called whenever its value or stamp has changed, before any handler. They must not throw. */
   watchers: Set<() => void>;
-  ready?: Promise<void>;
+  /** What resolves the `ready` of each call of `retain` that is still waiting. */
+  waiters: (() => void)[];
 }
 
 /** What the peers of a link have asked this bus for. Its stamp is the earliest of theirs. */
@@ -62,6 +67,8 @@ export interface Request extends Follower {
   route: Route;
   /** The peers that have asked, each with the reply that it still waits for. */
   askers: Map<Id, { requestId: Id; depth: number } | undefined>;
+  /** For a server: the ids of the latest writes that have crossed the link since it asked. */
+  crossed?: Set<Id>;
 }
 
 /** What this bus has asked the peers of a link for. */
@@ -81,6 +88,8 @@ export interface Pending {
   depths: Map<Id, number>;
   /** The peers have had their time to reply. */
   isOverdue: boolean;
+  /** Asks the peers anew after a pause. */
+  repeatIn(milliseconds: number): void;
   timer?: ReturnType<typeof setTimeout>;
 }
 
@@ -94,7 +103,7 @@ export interface Search {
   awaited: Set<Route>;
   /** While this link is being asked, the others that were asked before are left in peace. */
   firstTry?: Route;
-  /** Hears within how many links all has been searched. `MAX_HOPS` is the end. */
+  /** Hears within how many links all has been searched. `FULL_DEPTH` is the end. */
   onDepth(depth: number): void;
 }
 
@@ -180,6 +189,8 @@ export function nameAt(topic: Topic, bus: Wiring): string {
   const prefix = prefixOf(bus);
   return topic.name.startsWith(prefix) ? topic.name.slice(prefix.length) : '';
 }
+
+export const hasOnePeer = ({ kind }: Route): boolean => kind === 'port' || kind === 'server';
 
 export const followersOf = ({ holdings, requests }: Topic): Follower[] => [...holdings, ...requests.values()];
 

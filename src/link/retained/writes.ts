@@ -2,12 +2,25 @@
 
 import type { Wiring } from '../../bus/wiring.js';
 import { report, type ErrorHandler } from '../../core/errors.js';
-import { idOf, trailFrom } from '../routing/heard.js';
+import { isOlderBus } from '../earlier-releases.js';
+import { trailFrom } from '../routing/heard.js';
 import type { Holder, LinkedBus, LinkTrail } from '../routing/members.js';
 import { timeNow, type Stamp } from '../wire/protocol.js';
 import { noteAnswer } from './echoes.js';
-import { isLater, isSameWrite, laterOf } from './stamps.js';
-import { topicAt, type Arrival, type Holding, type Request, type Route, type Topic, type Write } from './topic.js';
+import { isLater, isSameWrite, isWriteId, laterOf, newWriteId } from './stamps.js';
+import {
+  hasOnePeer,
+  topicAt,
+  type Arrival,
+  type Holding,
+  type Request,
+  type Route,
+  type RoutedMember,
+  type Topic,
+  type Write,
+} from './topic.js';
+
+const MAX_CROSSED = 200;
 
 /** The buses of this realm that an event reaches, in order, each with its name for the event. */
 function reachOf(bus: Wiring, name: string, reached = new Map<LinkedBus, string>()): Map<LinkedBus, string> {
@@ -27,18 +40,22 @@ export function noteTime(topic: Topic, [time]: Stamp): void {
   topic.clock = Math.max(topic.clock, time);
 }
 
-function stampOfLocalWrite(topic: Topic, bus: LinkedBus, { origin, name }: LinkTrail): Stamp {
+function stampOfLocalWrite(topic: Topic, { origin, name }: LinkTrail): Stamp {
   let time = Math.max(timeNow(), topic.clock + 1);
   for (const [reached, nameThere] of origin ? reachOf(origin, name!) : []) {
     time = Math.max(time, (topicAt(reached, nameThere)?.clock ?? 0) + 1);
   }
-  return [time, idOf(bus)];
+  return [time, newWriteId()];
 }
 
 /** For a peer that stamps nothing. Counting on gives the same stamp to all the holders that agreed before. */
-function stampOfRemoteWrite(topic: Topic, { via }: LinkTrail): Stamp {
+function stampRemoteWrite(topic: Topic, { via, from }: LinkTrail): Stamp {
   const [origin] = via!;
-  return [topic.clock + 1, origin];
+  const stamp: Stamp = [topic.clock + 1, origin];
+  const { route } = from as RoutedMember;
+  // On a channel the stamp is sent back, because another holder there may have counted on from another value.
+  if (route && hasOnePeer(route)) noteCrossing(topic, route, stamp);
+  return stamp;
 }
 
 /** Calls the subscribers that have yet to hear the holder's value. One that throws costs no other its call. */
@@ -67,40 +84,36 @@ export function take(holding: Holding, value: unknown, stamp: Stamp, arrival: Ar
   restamp(holding, stamp);
 }
 
-/** Whether a holder has this write already, under an earlier stamp. */
-const hasAlready = ({ holder, stamp: held }: Holding, value: unknown, stamp: Stamp): boolean =>
-  isLater(stamp, held) && isSameWrite({ value: holder!.get(), stamp: held }, { value, stamp });
-
-function arrivalOf({ isCatchUp, from }: LinkTrail): Arrival {
-  if (!isCatchUp) return 'event';
-  return from ? 'answer' : 'storage';
+/** Says what becomes of an event whose write the holder has already. */
+function admitKnown(holding: Holding, trail: LinkTrail): boolean {
+  if (holding.arrival === 'event' || trail.isCatchUp) return false;
+  // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
+  if (holding.arrival === 'catchUp') trail.skipsHandlers = true;
+  holding.arrival = 'event';
+  return true;
 }
 
 /** Gives the value of an event to a holder, and says whether the event goes on. */
 function offer(holding: Holding, value: unknown, trail: LinkTrail): boolean {
   const stamp = trail.stamp!;
-  // Another tab's write comes by the storage with that tab's stamp, and by a socket with a shifted one.
-  if (holding.arrival === 'storage' && trail.from?.isJson && hasAlready(holding, value, stamp)) restamp(holding, stamp);
-  if (isLater(stamp, holding.stamp)) {
-    take(holding, value, stamp, arrivalOf(trail));
-    trail.isHeld = true;
-    return true;
+  if (isSameWrite(stamp, holding.stamp)) {
+    restamp(holding, laterOf(stamp, holding.stamp));
+    return admitKnown(holding, trail);
   }
-  if (isLater(holding.stamp, stamp) || holding.arrival === 'event' || trail.isCatchUp) return false;
-  // The value has overtaken its event. Those who only listen, beyond this bus's links, still need the event.
-  if (holding.arrival !== 'silent') trail.skipsHandlers = true;
-  holding.arrival = 'event';
+  if (isLater(holding.stamp, stamp)) return false;
+  if (!isLater(stamp, holding.stamp)) return admitKnown(holding, trail);
+  take(holding, value, stamp, trail.isCatchUp ? 'catchUp' : 'event');
+  trail.isHeld = true;
   return true;
 }
 
 /** Sees an event of a retained value before the handlers do. It says whether the event goes on, which a loser does not. */
 export function admitWrite(topic: Topic, bus: LinkedBus, name: string, args: unknown[], trail: LinkTrail): boolean {
-  trail.stamp ??= trail.from ? stampOfRemoteWrite(topic, trail) : stampOfLocalWrite(topic, bus, trail);
+  trail.stamp ??= trail.from ? stampRemoteWrite(topic, trail) : stampOfLocalWrite(topic, trail);
   noteTime(topic, trail.stamp);
   if (!trail.onEnd && trail.origin) {
     trail.onEnd = () => finishWrite(args, trail);
-    // A bus of 0.2.0 doesn't call it.
-    if (!trail.origin.pipedTo) queueMicrotask(trail.onEnd);
+    if (isOlderBus(trail.origin)) queueMicrotask(trail.onEnd);
   }
   const holding = holdingAt(topic, bus, name);
   return !holding || offer(holding, args[0], trail);
@@ -111,57 +124,63 @@ function finishWrite(args: unknown[], { origin, name, stamp, from, passed, isHel
   if (isHeld || passed) spread(origin!, name!, { args, stamp: stamp!, from, isSilent: true });
 }
 
+function noteAtRequest(request: Request, stamp: Stamp): void {
+  const { crossed } = request;
+  const [, id] = stamp;
+  request.stamp = laterOf(request.stamp, stamp);
+  if (!crossed || !isWriteId(id)) return;
+  crossed.add(id);
+  if (crossed.size > MAX_CROSSED) request.crossed = new Set([...crossed].slice(MAX_CROSSED / 2));
+}
+
 /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
 export function noteCrossing(topic: Topic, route: Route, stamp: Stamp): void {
   const request = topic.requests.get(route);
   const query = topic.queries.get(route);
-  if (request) request.stamp = laterOf(request.stamp, stamp);
+  if (request) noteAtRequest(request, stamp);
   if (!query) return;
   query.stamp = laterOf(query.stamp, stamp);
   query.ceiling &&= laterOf(query.ceiling, stamp);
 }
 
 /** Sends a value by a link that has asked for it, unless the link has had that value or a later one. */
-export function answer(topic: Topic, { route, stamp: had }: Request, name: string, write: Write): void {
+export function answer(topic: Topic, request: Request, name: string, write: Write): void {
+  const { route, crossed } = request;
   const { args, stamp, isSilent } = write;
-  if (!isLater(stamp, had)) return;
+  const [, id] = stamp;
+  if (!isLater(stamp, request.stamp)) return;
+  // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
+  const hasCrossed = crossed?.has(id);
   noteCrossing(topic, route, stamp);
-  route.send({ kind: 'value', from: route.member.id!, name, args, stamp, isSilent });
+  if (!hasCrossed) route.send({ kind: 'value', from: route.member.id!, name, args, stamp, isSilent });
 }
 
 function bringUpToDate(holding: Holding, write: Write): void {
   const { bus, name, holder } = holding;
   const { args, stamp, isSilent, from } = write;
-  const [value] = args;
   if (isLater(holding.stamp, stamp)) return;
-  if (hasAlready(holding, value, stamp)) return restamp(holding, stamp);
   if (isLater(stamp, holding.stamp)) {
+    if (isSameWrite(stamp, holding.stamp)) return restamp(holding, stamp);
     if (!isSilent) return bus.deliver(name, args, trailFrom(from, bus, name, { kind: 'value', stamp }));
-    take(holding, value, stamp, 'silent');
+    take(holding, args[0], stamp, 'silent');
   }
   // A stopped event has left the subscribers untold, even of the holder that took it.
   notify(holder!, name, bus.state?.options?.onError);
 }
 
-const leadsToServer = ({ route }: Request): boolean => route.kind === 'pair' && !!route.member.isJson;
-
 /** Gives a write to each follower in its way that lacks it. The links come first, so that no effect overtakes it. */
 export function spread(origin: Wiring, name: string, write: Write): void {
-  const { args, stamp } = write;
   const holdings: Holding[] = [];
-  // Tabs that each have a socket would otherwise pass a write round for ever, shifted a little later each time.
-  let isOnlyShifted = false;
   for (const [bus, nameThere] of reachOf(origin, name)) {
     const topic = topicAt(bus, nameThere);
     if (!topic) continue;
-    noteTime(topic, stamp);
+    noteTime(topic, write.stamp);
     noteAnswer(topic, bus, write);
+    for (const request of topic.requests.values()) {
+      if (request.bus === bus) answer(topic, request, nameThere, write);
+    }
     const holding = holdingAt(topic, bus, nameThere);
     if (holding) holdings.push(holding);
-    if (holding && hasAlready(holding, args[0], stamp)) isOnlyShifted = true;
-    for (const request of topic.requests.values()) {
-      if (request.bus === bus && !(isOnlyShifted && leadsToServer(request))) answer(topic, request, nameThere, write);
-    }
   }
   const errors: unknown[] = [];
   for (const holding of holdings) {

@@ -13,7 +13,8 @@ export interface Carrier {
   /** The value as it would arrive, and what in the copy is to be moved. */
   copy<Value>(value: Value, moved: object[]): Snapshot<Value>;
   isJson?: boolean;
-  isNats?: boolean;
+  /** Missing for `link`, and for a server's link to a client. */
+  leadsTo?: 'server' | 'NATS';
   /** What to move of the user's own values in a message. */
   toMove?(name: string, values: unknown[]): object[] | undefined;
   offer: Member['offer'];

@@ -16,7 +16,10 @@ import { createSession } from './session.js';
 const RETURN_MS = 3000;
 
 /** How one kind of link comes by its transports. */
-export interface Supply extends Pick<Carrier, 'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'guest'> {
+export interface Supply extends Pick<
+  Carrier,
+  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'guest' | 'leadsTo'
+> {
   open(): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
   isOwned?: boolean;

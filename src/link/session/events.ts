@@ -5,7 +5,6 @@ import type { Relay } from '../../bus/wiring.js';
 import { idOf, nextSerial, trailFrom } from '../routing/heard.js';
 import type { LinkTrail } from '../routing/members.js';
 import type { LinkRoute } from '../retained/route.js';
-import { spread } from '../retained/writes.js';
 import type { BusEvent } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
 import type { Outbox } from './outbox.js';
@@ -45,10 +44,6 @@ export function receiveEvent(route: LinkRoute, event: BusEvent): void {
   const { name, args, stamp } = event;
   if (!member.takes(name)) return bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
   const trail = trailFrom(member, bus, name, event);
-  if (!stamp) return bus.deliver(name, args, trail);
-  route.receiveWrite(event, () => {
-    bus.deliver(name, args, trail);
-    // The bus has turned the event away, but it may have had that event under another stamp, or with none.
-    if (!trail.place) spread(bus, name, { args, stamp, from: member, isSilent: true });
-  });
+  if (stamp) route.receiveEvent({ ...event, stamp }, trail);
+  else bus.deliver(name, args, trail);
 }

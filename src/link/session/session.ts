@@ -93,8 +93,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
 
   function kindOf(): LinkRoute['kind'] {
     if (carrier.guest) return 'client';
-    if (carrier.isNats) return 'NATS';
-    return member.isBroadcast ? 'channel' : 'pair';
+    return carrier.leadsTo ?? (member.isBroadcast ? 'channel' : 'port');
   }
 
   /** Both sides note what has crossed, so none of these messages may overtake an event. */

@@ -83,5 +83,6 @@ export function linkSocket(
     open: () => adapterOf(make()),
     copy: copyAsJson,
     isJson: true,
+    leadsTo: 'server',
   });
 }

@@ -1,5 +1,6 @@
 // Rewrites the messages to and from a client, so that nothing it claims counts against anyone else, and it learns little.
 
+import { newWriteId } from '../retained/stamps.js';
 import { topicAt } from '../retained/topic.js';
 import type { LinkedBus } from '../routing/members.js';
 import type { BusEvent, Message } from '../wire/messages.js';
@@ -43,14 +44,14 @@ export function createStranger(bus: LinkedBus): Stranger {
   }
 
   // A time of 0 means that the value was never set, on any clock.
-  function ourStamp(name: string, [time, writer]: Stamp): Stamp {
+  function ourStamp(name: string, [time, id]: Stamp): Stamp {
     ahead = Math.max(ahead, time - latestFor(name));
-    return [time === 0 ? 0 : Math.max(time - ahead, 1), writer];
+    return [time === 0 ? 0 : Math.max(time - ahead, 1), id];
   }
 
   function itsStamp(stamp: Stamp): Stamp {
-    const [time, writer] = stamp;
-    return time === 0 || ahead === 0 ? stamp : [time + ahead, writer];
+    const [time, id] = stamp;
+    return time === 0 || ahead === 0 ? stamp : [time + ahead, id];
   }
 
   function ourEvent(from: Id, { name, args, via, stamp: given }: BusEvent): BusEvent {
@@ -58,7 +59,7 @@ export function createStranger(bus: LinkedBus): Stranger {
     serial++;
     let stamp: Stamp | undefined;
     if (given) stamp = ourStamp(name, given);
-    else if (topicAt(bus, name)) stamp = [latestFor(name), origin];
+    else if (topicAt(bus, name)) stamp = [latestFor(name), newWriteId()];
     // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
     return { kind: 'event', from, name, args, via: [origin, ...via.slice(-MAX_HOPS)], serial, stamp };
   }

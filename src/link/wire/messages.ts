@@ -70,7 +70,7 @@ export interface Value extends Base<'value'> {
   isSilent?: boolean;
 }
 
-/** Replies to a `want`: all that lies within `depth` links of the asker has been sent. `MAX_HOPS` means everything. */
+/** Replies to a `want`: all that lies within `depth` links of the asker has been sent. `FULL_DEPTH` means everything. */
 export interface Searched extends Base<'searched'> {
   name: string;
   requestId: Id;

@@ -16,8 +16,11 @@ export const newId = (): Id => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER
 /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
 export const ANYONE: Id = 0;
 
-/** How many links a command may cross, and how far the search for a retained value is awaited. */
+/** How many links a command may cross. */
 export const MAX_HOPS = 16;
+
+/** The depth at which the search for a retained value is complete. */
+export const FULL_DEPTH = 16;
 
 /**
  * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
@@ -31,8 +34,8 @@ export const GATEWAY = '';
  */
 export type Offer = [name: string, distance: number, pattern?: string];
 
-/** Orders the writes of a retained value: by time, and then by writer. */
-export type Stamp = [time: number, writer: Id];
+/** Orders the writes of a retained value: by time, and then by id. */
+export type Stamp = [time: number, id: Id];
 
 /** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
 export const timeNow = (): number => Date.now() * 1000;

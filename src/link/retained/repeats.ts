@@ -1,0 +1,45 @@
+// A bus turns away an event that it has had by another way. But by that way the write may have come with an earlier
+// stamp: a server has shifted it, or it has passed a peer that stamps nothing. Others then hold it under the later
+// stamp, so this bus must take that stamp too. Taking each of a burst would send them all round the ring again, so only
+// the latest is taken, after a pause.
+
+import type { Wiring } from '../../bus/wiring.js';
+import { isLater } from './stamps.js';
+import { flowsTo, followersOf, topicAt, type Write } from './topic.js';
+import { spread } from './writes.js';
+
+const PAUSE_MS = 200;
+
+/** The repeated events of one link. */
+export class Repeats {
+  private readonly latest = new Map<string, Write>();
+  private timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(
+    private readonly bus: Wiring,
+    private readonly report: (error: unknown) => void,
+  ) {}
+
+  add(name: string, write: Write): void {
+    const topic = topicAt(this.bus, name);
+    const followers = topic ? followersOf(topic) : [];
+    const isNews = followers.some(({ bus, stamp }) => flowsTo(this.bus, bus) && isLater(write.stamp, stamp));
+    const known = this.latest.get(name);
+    if (!isNews || (known && isLater(known.stamp, write.stamp))) return;
+    this.latest.set(name, write);
+    this.timer ??= setTimeout(() => this.flush(), PAUSE_MS);
+  }
+
+  flush(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    for (const [name, write] of this.latest) {
+      this.latest.delete(name);
+      try {
+        spread(this.bus, name, write);
+      } catch (error) {
+        this.report(error);
+      }
+    }
+  }
+}
