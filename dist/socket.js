@@ -1903,10 +1903,10 @@ var exported = (function (exports) {
     const PATIENCE_MS = 900;
     /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
     const REMINDER_MS = 5000;
+    /** How long after a leader has left its tabs are asked again. By then the next leader has made its links. */
     const HANDOVER_MS = 500;
     /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
-    function sendQuery(topic, route) {
-        const { stamp, pending } = topic.queries.get(route);
+    function sendQuery(topic, route, { stamp, pending }) {
         const { requestId = newId(), hops = 0 } = pending !== null && pending !== void 0 ? pending : {};
         const { id, bus } = route.member;
         // On NATS every member would reply to all the others, and nobody could tell when the last had done so.
@@ -1934,7 +1934,7 @@ var exported = (function (exports) {
         clearTimeout((_a = before === null || before === void 0 ? void 0 : before.pending) === null || _a === void 0 ? void 0 : _a.timer);
         pending.timer = setTimeout(runOut, PATIENCE_MS);
         topic.queries.set(route, query);
-        sendQuery(topic, route);
+        sendQuery(topic, route, query);
     }
     function dropQuery(topic, route) {
         var _a, _b;
@@ -1955,7 +1955,7 @@ var exported = (function (exports) {
         }
         return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
     }
-    /** A tab that leaves in the middle of its search may be a leader, so the next leader is given time to make its links. */
+    /** A tab that leaves in the middle of its search may be a leader, whose search another tab will take up. */
     function forgetReply({ kind }, pending, peer) {
         var _a;
         const wasSearching = ((_a = pending.depths.get(peer)) !== null && _a !== void 0 ? _a : FULL_DEPTH) < FULL_DEPTH;
@@ -2048,15 +2048,23 @@ var exported = (function (exports) {
         for (const search of topic.searches.values())
             advance(topic, search);
     }
+    /** A server that holds a value has all that its clients have sent. So it avoids keeping a query for each client and name. */
+    const isServerHolding = ({ holdings }, route) => [...holdings].some(({ bus }) => bus === route.member.bus);
     /** Starts to bring a follower up to date, by every link that could bring it the value. */
     function startSearch(topic, start) {
         var _a;
         const { follower, hops } = start;
-        const isAwaited = (route) => route.canAsk || route.kind !== 'client';
+        const isHolder = topic.holdings.has(follower);
+        function isAwaited(route) {
+            if (route.kind !== 'client')
+                return true;
+            return route.canAsk && (isHolder || topic.queries.has(route) || !isServerHolding(topic, route));
+        }
         const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
         const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
         const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
-        search.firstTry = chooseFirstTry(topic, search);
+        if (!start.isEcho)
+            search.firstTry = chooseFirstTry(topic, search);
         // The next search then tries the same link, and so shares its answer.
         topic.supplier = (_a = search.firstTry) !== null && _a !== void 0 ? _a : topic.supplier;
         topic.searches.set(follower, search);
@@ -2086,6 +2094,7 @@ var exported = (function (exports) {
     }
     /** Asks a link's new peer, or one that is back, on behalf of all the followers. */
     function askNewPeer(topic, route) {
+        var _a;
         if (!letsIn(route, topic))
             return;
         const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
@@ -2093,12 +2102,14 @@ var exported = (function (exports) {
             return;
         const stamp = stamps.reduce(earlierOf);
         // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
-        if (route.kind === 'client' && !topic.queries.has(route))
-            topic.queries.set(route, { stamp, ceiling: stamp });
-        if (!hasOnePeer(route) && topic.queries.has(route))
-            return sendQuery(topic, route);
-        dropQuery(topic, route);
-        askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+        const known = route.kind === 'client' ? { stamp, ceiling: stamp } : topic.queries.get(route);
+        if (hasOnePeer(route) || !known) {
+            dropQuery(topic, route);
+            return askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+        }
+        if (!topic.queries.has(route) && !isServerHolding(topic, route))
+            topic.queries.set(route, known);
+        sendQuery(topic, route, (_a = topic.queries.get(route)) !== null && _a !== void 0 ? _a : known);
     }
     /** Takes back the queries that serve no follower any more. */
     function withdrawQueries(topic) {
@@ -2339,7 +2350,7 @@ var exported = (function (exports) {
         topic.requests.set(route, request);
         return request;
     }
-    function serve(topic, request, requestId, hops) {
+    function serve(topic, request, origin) {
         const holding = latestHolding(topic, request.bus);
         const name = nameAt(topic, request.bus);
         if (holding)
@@ -2347,17 +2358,19 @@ var exported = (function (exports) {
         // Sending may have shown that the link has ended.
         if (topic.requests.get(request.route) !== request)
             return;
-        startSearch(topic, { follower: request, requestId, hops, onDepth: (depth) => tellDepth(topic, request, depth) });
+        startSearch(topic, Object.assign(Object.assign({}, origin), { follower: request, onDepth: (depth) => tellDepth(topic, request, depth) }));
     }
     function openRequest(topic, route, want) {
+        var _a;
         const { from, stamp, requestId, hops = 0, needsReply } = want;
         const request = requestOf(topic, route, stamp);
         request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
         countRequest(topic, route);
+        const isEcho = (_a = topic.echoes) === null || _a === void 0 ? void 0 : _a.requestIds.has(requestId);
         const known = noteRequest(topic, request, requestId, () => tidyNow(topic));
         if (known)
             answer(topic, request, want.name, known);
-        serve(topic, request, requestId, hops + 1);
+        serve(topic, request, { requestId, hops: hops + 1, isEcho });
     }
     /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
     function assumeRequest(topic, route) {
@@ -2365,7 +2378,7 @@ var exported = (function (exports) {
         if (route.kind !== 'NATS' || !route.canAsk || topic.requests.has(route))
             return;
         if (name && route.member.sends(name))
-            serve(topic, requestOf(topic, route, NO_STAMP), newId(), 1);
+            serve(topic, requestOf(topic, route, NO_STAMP), { requestId: newId(), hops: 1 });
     }
     /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
     function tidyNow(topic) {
@@ -2380,7 +2393,8 @@ var exported = (function (exports) {
     }
     /** Closes a link's request, and lets go of what only that request needed. */
     function closeRequest(topic, route) {
-        if (removeRequest(topic, route) || topic.requests.size === 0)
+        const isOnlyEchoLeft = topic.echoes && topic.requests.size === 0;
+        if (removeRequest(topic, route) || isOnlyEchoLeft)
             tidyNow(topic);
     }
     function removeRequest(topic, route) {
@@ -2648,12 +2662,11 @@ var exported = (function (exports) {
             }
         }
         receive(message) {
-            const { bus, takes } = this.member;
             if (message.kind === 'want')
                 return this.receiveWant(message);
             if (message.kind === 'value')
-                return takes(message.name) ? this.receiveValue(message) : undefined;
-            const topic = topicAt(bus, message.name);
+                return this.receiveValue(message);
+            const topic = topicAt(this.member.bus, message.name);
             if (!topic)
                 return;
             if (message.kind === 'unwant')
@@ -2664,8 +2677,11 @@ var exported = (function (exports) {
         receiveWant(want) {
             const { bus, sends } = this.member;
             const { name, requestId, needsReply } = want;
-            if (!sends(name))
-                return needsReply ? sendReply(this, { name, requestId, depth: FULL_DEPTH }) : undefined;
+            if (!sends(name)) {
+                if (needsReply)
+                    sendReply(this, { name, requestId, depth: FULL_DEPTH });
+                return;
+            }
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
@@ -2686,6 +2702,8 @@ var exported = (function (exports) {
         }
         receiveValue(value) {
             const { member } = this;
+            if (!member.takes(value.name))
+                return;
             answerOlderLinks(member.bus, value);
             this.receiveWrite(value, () => spread(member.bus, value.name, Object.assign(Object.assign({}, value), { from: member })));
         }

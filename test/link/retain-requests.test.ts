@@ -100,6 +100,25 @@ describe('frames grow in proportion to the holders', () => {
   });
 });
 
+test.each([true, false])(
+  'a client that joins a server costs the others no frame (the server holds: %s)',
+  async (holds) => {
+    const [server, sockets] = [new Bus(), times(20, fakeSocket)];
+    const want = ['busbar', 1, 4001, 'want', 'cart.items', [0, 0], 0, 0, true];
+    if (holds) retain(server, 'cart.items');
+    await undefined;
+    const links = sockets.map((socket, index) => {
+      const earlier = () => sockets.slice(0, index).flatMap(({ sent }) => sent).length;
+      const [before, link] = [earlier(), acceptSocket(server, socket, ALL)];
+      for (const frame of [recorded.offer, want.with(6, 8000 + index)]) socket.say(JSON.stringify(frame));
+      // The first client is asked once, on behalf of the second.
+      expect(earlier() - before).toBe(index === 1 && !holds ? 1 : 0);
+      return link;
+    });
+    for (const { close } of links) close();
+  },
+);
+
 test('30 peers that each ask for 50 values at once get them all', async () => {
   const { net, join } = star();
   const [holder, ...askers] = times(31, (index) => join(index ? { outgoing: ['**'] } : ALL));

@@ -10,11 +10,11 @@ const PATIENCE_MS = 900;
 /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
 const REMINDER_MS = 5000;
 
+/** How long after a leader has left its tabs are asked again. By then the next leader has made its links. */
 const HANDOVER_MS = 500;
 
 /** Tells the peers of a link what this bus lacks. They reply only if the query is pending. */
-export function sendQuery(topic: Topic, route: Route): void {
-  const { stamp, pending } = topic.queries.get(route)!;
+export function sendQuery(topic: Topic, route: Route, { stamp, pending }: Query): void {
   const { requestId = newId(), hops = 0 } = pending ?? {};
   const { id, bus } = route.member;
   // On NATS every member would reply to all the others, and nobody could tell when the last had done so.
@@ -52,7 +52,7 @@ export function ask(topic: Topic, route: Route, asking: Asking): void {
   clearTimeout(before?.pending?.timer);
   pending.timer = setTimeout(runOut, PATIENCE_MS);
   topic.queries.set(route, query);
-  sendQuery(topic, route);
+  sendQuery(topic, route, query);
 }
 
 export function dropQuery(topic: Topic, route: Route): void {
@@ -73,7 +73,7 @@ export function depthOf(route: Route, { depths, isOverdue }: Pending): number {
   return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
 }
 
-/** A tab that leaves in the middle of its search may be a leader, so the next leader is given time to make its links. */
+/** A tab that leaves in the middle of its search may be a leader, whose search another tab will take up. */
 export function forgetReply({ kind }: Route, pending: Pending, peer: Id): void {
   const wasSearching = (pending.depths.get(peer) ?? FULL_DEPTH) < FULL_DEPTH;
   if (kind === 'channel' && wasSearching) pending.repeatIn(HANDOVER_MS);

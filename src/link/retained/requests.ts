@@ -5,7 +5,16 @@ import { FULL_DEPTH, newId, type Id } from '../wire/protocol.js';
 import { forgetEchoes, noteRequest } from './echoes.js';
 import { startSearch, withdrawQueries } from './search.js';
 import { earlierOf, isLater, NO_STAMP } from './stamps.js';
-import { closeTopic, flowsTo, nameAt, type Holding, type Request, type Route, type Topic } from './topic.js';
+import {
+  closeTopic,
+  flowsTo,
+  nameAt,
+  type Holding,
+  type Request,
+  type Route,
+  type Search,
+  type Topic,
+} from './topic.js';
 import { answer } from './writes.js';
 
 /** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
@@ -42,13 +51,13 @@ function requestOf(topic: Topic, route: Route, stamp: Want['stamp']): Request {
   return request;
 }
 
-function serve(topic: Topic, request: Request, requestId: Id, hops: number): void {
+function serve(topic: Topic, request: Request, origin: Pick<Search, 'requestId' | 'hops' | 'isEcho'>): void {
   const holding = latestHolding(topic, request.bus);
   const name = nameAt(topic, request.bus);
   if (holding) answer(topic, request, name, { args: [holding.holder!.get()], stamp: holding.stamp });
   // Sending may have shown that the link has ended.
   if (topic.requests.get(request.route) !== request) return;
-  startSearch(topic, { follower: request, requestId, hops, onDepth: (depth) => tellDepth(topic, request, depth) });
+  startSearch(topic, { ...origin, follower: request, onDepth: (depth) => tellDepth(topic, request, depth) });
 }
 
 export function openRequest(topic: Topic, route: Route, want: Want): void {
@@ -56,16 +65,18 @@ export function openRequest(topic: Topic, route: Route, want: Want): void {
   const request = requestOf(topic, route, stamp);
   request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
   countRequest(topic, route);
+  const isEcho = topic.echoes?.requestIds.has(requestId);
   const known = noteRequest(topic, request, requestId, () => tidyNow(topic));
   if (known) answer(topic, request, want.name, known);
-  serve(topic, request, requestId, hops + 1);
+  serve(topic, request, { requestId, hops: hops + 1, isEcho });
 }
 
 /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
 export function assumeRequest(topic: Topic, route: Route): void {
   const name = nameAt(topic, route.member.bus);
   if (route.kind !== 'NATS' || !route.canAsk || topic.requests.has(route)) return;
-  if (name && route.member.sends(name)) serve(topic, requestOf(topic, route, NO_STAMP), newId(), 1);
+  if (name && route.member.sends(name))
+    serve(topic, requestOf(topic, route, NO_STAMP), { requestId: newId(), hops: 1 });
 }
 
 /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
@@ -82,7 +93,8 @@ export function tidyNow(topic: Topic): void {
 
 /** Closes a link's request, and lets go of what only that request needed. */
 export function closeRequest(topic: Topic, route: Route): void {
-  if (removeRequest(topic, route) || topic.requests.size === 0) tidyNow(topic);
+  const isOnlyEchoLeft = topic.echoes && topic.requests.size === 0;
+  if (removeRequest(topic, route) || isOnlyEchoLeft) tidyNow(topic);
 }
 
 function removeRequest(topic: Topic, route: Route): boolean {

@@ -134,10 +134,9 @@ export class LinkRoute implements Route {
   }
 
   receive(message: RetainedMessage): void {
-    const { bus, takes } = this.member;
     if (message.kind === 'want') return this.receiveWant(message);
-    if (message.kind === 'value') return takes(message.name) ? this.receiveValue(message) : undefined;
-    const topic = topicAt(bus, message.name);
+    if (message.kind === 'value') return this.receiveValue(message);
+    const topic = topicAt(this.member.bus, message.name);
     if (!topic) return;
     if (message.kind === 'unwant') removeAsker(topic, this, message.from);
     else this.receiveSearched(topic, message);
@@ -146,7 +145,10 @@ export class LinkRoute implements Route {
   private receiveWant(want: Want): void {
     const { bus, sends } = this.member;
     const { name, requestId, needsReply } = want;
-    if (!sends(name)) return needsReply ? sendReply(this, { name, requestId, depth: FULL_DEPTH }) : undefined;
+    if (!sends(name)) {
+      if (needsReply) sendReply(this, { name, requestId, depth: FULL_DEPTH });
+      return;
+    }
     adoptOlderHolders(bus, name);
     installGate(bus);
     const topic = openTopic(bus, name);
@@ -164,6 +166,7 @@ export class LinkRoute implements Route {
 
   private receiveValue(value: Value): void {
     const { member } = this;
+    if (!member.takes(value.name)) return;
     answerOlderLinks(member.bus, value);
     this.receiveWrite(value, () => spread(member.bus, value.name, { ...value, from: member }));
   }

@@ -16,6 +16,7 @@ import {
   letsIn,
   nameAt,
   routesOf,
+  type Holding,
   type Route,
   type Search,
   type Topic,
@@ -94,14 +95,24 @@ export function advanceSearches(topic: Topic): void {
   for (const search of topic.searches.values()) advance(topic, search);
 }
 
+/** A server that holds a value has all that its clients have sent. So it avoids keeping a query for each client and name. */
+const isServerHolding = ({ holdings }: Topic, route: Route): boolean =>
+  [...holdings].some(({ bus }) => bus === route.member.bus);
+
 /** Starts to bring a follower up to date, by every link that could bring it the value. */
 export function startSearch(topic: Topic, start: Omit<Search, 'awaited'>): void {
   const { follower, hops } = start;
-  const isAwaited = (route: Route): boolean => route.canAsk || route.kind !== 'client';
+  const isHolder = topic.holdings.has(follower as Holding);
+
+  function isAwaited(route: Route): boolean {
+    if (route.kind !== 'client') return true;
+    return route.canAsk && (isHolder || topic.queries.has(route) || !isServerHolding(topic, route));
+  }
+
   const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
   const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
   const search: Search = { ...start, awaited: new Set(routes.filter(isAwaited)) };
-  search.firstTry = chooseFirstTry(topic, search);
+  if (!start.isEcho) search.firstTry = chooseFirstTry(topic, search);
   // The next search then tries the same link, and so shares its answer.
   topic.supplier = search.firstTry ?? topic.supplier;
   topic.searches.set(follower, search);
@@ -134,10 +145,13 @@ export function askNewPeer(topic: Topic, route: Route): void {
   if (!stamps.length) return;
   const stamp = stamps.reduce(earlierOf);
   // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
-  if (route.kind === 'client' && !topic.queries.has(route)) topic.queries.set(route, { stamp, ceiling: stamp });
-  if (!hasOnePeer(route) && topic.queries.has(route)) return sendQuery(topic, route);
-  dropQuery(topic, route);
-  askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+  const known = route.kind === 'client' ? { stamp, ceiling: stamp } : topic.queries.get(route);
+  if (hasOnePeer(route) || !known) {
+    dropQuery(topic, route);
+    return askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
+  }
+  if (!topic.queries.has(route) && !isServerHolding(topic, route)) topic.queries.set(route, known);
+  sendQuery(topic, route, topic.queries.get(route) ?? known);
 }
 
 /** Takes back the queries that serve no follower any more. */

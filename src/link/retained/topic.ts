@@ -99,6 +99,8 @@ export interface Search {
   requestId: Id;
   /** How many links lie between this bus and the holder that began the search. */
   hops: number;
+  /** The request has come round a ring, so the links that were tried first may only lead to each other. */
+  isEcho?: boolean;
   /** The links that may still bring it a later value. */
   awaited: Set<Route>;
   /** While this link is being asked, the others that were asked before are left in peace. */
