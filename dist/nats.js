@@ -2354,6 +2354,16 @@ var exported = (function (exports) {
             answer(topic, request, want.name, known);
         serve(topic, request, { requestId, hops: hops + 1, isEcho });
     }
+    /**
+     * A server's shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
+     * So a client whose write has lost is sent the winner, even if it has had that before.
+     */
+    function correctClient(topic, route, stamp) {
+        const request = topic.requests.get(route);
+        if (route.kind !== 'client' || !request || !isLater(request.stamp, stamp) || isSameWrite(request.stamp, stamp))
+            return;
+        serve(topic, requestOf(topic, route, stamp), { requestId: newId(), hops: 1 });
+    }
     /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
     function assumeRequest(topic, route) {
         const name = nameAt(topic, route.member.bus);
@@ -2619,6 +2629,9 @@ var exported = (function (exports) {
             const { member } = this;
             const { bus } = member;
             const { name, args, stamp } = event;
+            // A handler of this bus may stop the event before it comes to any bus that holds the value.
+            if (!bus.gate && topicAt(bus, name))
+                installGate(bus);
             this.receiveWrite(event, () => {
                 bus.deliver(name, args, trail);
                 // An event gets its place in the line as it begins to run.
@@ -2640,6 +2653,7 @@ var exported = (function (exports) {
                 deliver();
             }
             finally {
+                correctClient(topic, this, stamp);
                 advanceSearches(topic);
             }
         }

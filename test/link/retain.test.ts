@@ -230,6 +230,18 @@ describe('across links', () => {
     expect([values, heard]).toEqual([[0, 1], []]);
   });
 
+  test("a write that comes by a child's link, and is stopped there, reaches the parent's holder", async () => {
+    const [net, page, worker] = [createNetwork(), new Bus(), new Bus()];
+    const child = page.child('job');
+    net.connect(child, worker, { incoming: ['progress'] });
+    const [atPage, atWorker] = [retain(page, 'job.progress'), retain(worker, 'progress')];
+    child.on('progress', () => child.stopEvent());
+    await net.settle();
+    atWorker.set(7);
+    await net.settle();
+    expect(atPage.get()).toBe(7);
+  });
+
   test('holders agree after subscribers have written without end', async () => {
     const net = createNetwork();
     const { a, b } = await net.linkedPair();

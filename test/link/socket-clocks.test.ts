@@ -107,6 +107,25 @@ test('a write that comes again by a new connection, under another shift, is not 
   expect([heard, subscriber.mock.calls.length]).toEqual([[['price', { tea: [4] }]], 2]);
 });
 
+test("a client and its server agree after the client's clock has jumped ahead and back", async () => {
+  const [server, names] = [new Bus(), ['cart', 'other']];
+  const client = clientOf(server, 0, { up: names, down: names });
+  const [atServer, atClient] = [server, client.bus].map((bus) => names.map((name) => retain(bus, name)));
+  await client.reconnect();
+  for (const [index, skew] of [
+    [0, 0],
+    [1, 60_000],
+    [0, 0],
+  ]) {
+    vi.setSystemTime(Date.now() + skew);
+    atClient[index].set(Date.now());
+    vi.setSystemTime(Date.now() - skew);
+    await settle([client]);
+  }
+  client.close();
+  expect(atClient[0].get()).toBe(atServer[0].get());
+});
+
 test('a writer that sets the same value again beats what was written between, across a page and a server', async () => {
   const [net, worker, server] = [createNetwork(), new Bus(), new Bus()];
   const [page, phone] = [0, 0].map((skew) => clientOf(server, skew, { up: ['x'], down: ['x'] }));

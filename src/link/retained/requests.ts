@@ -1,10 +1,10 @@
 // The open requests of each link's peers. topic.ts lists the rules.
 
 import type { Searched, Want } from '../wire/messages.js';
-import { FULL_DEPTH, newId, type Id } from '../wire/protocol.js';
+import { FULL_DEPTH, newId, type Id, type Stamp } from '../wire/protocol.js';
 import { forgetEchoes, noteRequest } from './echoes.js';
 import { startSearch, withdrawQueries } from './search.js';
-import { earlierOf, isLater, NO_STAMP } from './stamps.js';
+import { earlierOf, isLater, isSameWrite, NO_STAMP } from './stamps.js';
 import {
   closeTopic,
   flowsTo,
@@ -43,7 +43,7 @@ function tellDepth(topic: Topic, { route, bus, askers }: Request, depth: number)
   }
 }
 
-function requestOf(topic: Topic, route: Route, stamp: Want['stamp']): Request {
+function requestOf(topic: Topic, route: Route, stamp: Stamp): Request {
   const request: Request = topic.requests.get(route) ?? { route, bus: route.member.bus, stamp, askers: new Map() };
   request.stamp = earlierOf(request.stamp, stamp);
   if (route.kind === 'server') request.crossed = new Set();
@@ -69,6 +69,17 @@ export function openRequest(topic: Topic, route: Route, want: Want): void {
   const known = noteRequest(topic, request, requestId, () => tidyNow(topic));
   if (known) answer(topic, request, want.name, known);
   serve(topic, request, { requestId, hops: hops + 1, isEcho });
+}
+
+/**
+ * A server's shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
+ * So a client whose write has lost is sent the winner, even if it has had that before.
+ */
+export function correctClient(topic: Topic, route: Route, stamp: Stamp): void {
+  const request = topic.requests.get(route);
+  if (route.kind !== 'client' || !request || !isLater(request.stamp, stamp) || isSameWrite(request.stamp, stamp))
+    return;
+  serve(topic, requestOf(topic, route, stamp), { requestId: newId(), hops: 1 });
 }
 
 /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */

@@ -7,7 +7,7 @@ import { ANYONE, FULL_DEPTH, type Id, type Stamp } from '../wire/protocol.js';
 import { adoptOlderHolders, installGate } from './holdings.js';
 import { dropQuery, forgetReply, settle } from './queries.js';
 import { Repeats } from './repeats.js';
-import { assumeRequest, closeRequest, openRequest, removeAsker, sendReply } from './requests.js';
+import { assumeRequest, closeRequest, correctClient, openRequest, removeAsker, sendReply } from './requests.js';
 import { advanceSearches, askNewPeer, awaitRoute, forgetRoute, reviewQuery } from './search.js';
 import { hasOnePeer, openTopic, routesOf, topicAt, topicsOf, type Route, type Topic } from './topic.js';
 import { noteCrossing, noteTime, spread } from './writes.js';
@@ -111,6 +111,8 @@ export class LinkRoute implements Route {
     const { member } = this;
     const { bus } = member;
     const { name, args, stamp } = event;
+    // A handler of this bus may stop the event before it comes to any bus that holds the value.
+    if (!bus.gate && topicAt(bus, name)) installGate(bus);
     this.receiveWrite(event, () => {
       bus.deliver(name, args, trail);
       // An event gets its place in the line as it begins to run.
@@ -129,6 +131,7 @@ export class LinkRoute implements Route {
     try {
       deliver();
     } finally {
+      correctClient(topic, this, stamp);
       advanceSearches(topic);
     }
   }
