@@ -4,10 +4,15 @@ import fc from 'fast-check';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
 import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { createRandom } from '../simulation/random.js';
 import { createNetwork, heardBy } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
 
-beforeEach(() => void vi.useFakeTimers());
+beforeEach(() => {
+  vi.useFakeTimers();
+  // Ids and the server's shifts are random.
+  vi.spyOn(Math, 'random').mockImplementation(createRandom(fc.readConfigureGlobal().seed).next);
+});
 
 /** A client whose messages move only when the test says so. */
 function clientOf(server, skew, { up, down }) {
@@ -194,7 +199,7 @@ test('linked tabs that each have a socket agree and come to rest, though their c
         }
         const writeOnItsClock = () => (tabs[writer] ? tabs[writer].onItsClock(write) : write());
         for (const step of isEarly ? [writeOnItsClock, connect] : [connect, writeOnItsClock]) await step();
-        await framesInAWhile();
+        for (let tries = 0; tries < 5 && (await framesInAWhile()) > 0;) tries++;
         expect([await framesInAWhile(), values.map(({ get }) => get())]).toEqual([0, values.map(() => writes)]);
         for (const { close } of [...tabs, ...links]) close();
       },

@@ -18,11 +18,11 @@ const isWhole = (wire, ...sides) => !wire.ends.isHung() && sides.every(({ status
 /** A link that is still waiting for a peer at rest, or whose peer is dead, may hold up a search for good. */
 export const maySearchForEver = ({ wires }) => wires.some((wire) => !isWhole(wire, ...wire.sides));
 
-/** A request passes no pipe, and no bus of 0.1.0. Nor does 0.2.0 bring a child's value to the parent's holder. */
+/** A request passes no pipe, and no bus of 0.1.0. And 0.2.0 loses values between its own buses. */
 function placesFedBy(history, holder, isUsable) {
-  const passes = ({ node, bus }) => {
-    const { release } = history.nodes[node];
-    return release === CURRENT || (release === '0.2.0' && bus === 'root');
+  const passes = ({ node }) => {
+    const { release, child, pipe } = history.nodes[node];
+    return release === CURRENT || (release === '0.2.0' && child === undefined && !pipe);
   };
   if (!passes(holder)) return [];
   return placesOfValue(history, holder, {
