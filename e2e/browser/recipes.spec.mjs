@@ -65,11 +65,16 @@ test.describe('signing out and in', () => {
       response.setHeader('content-type', isScript ? 'text/javascript' : 'text/html');
       response.end(readFileSync(join(folder, isScript ? 'page.js' : 'page.html')));
     });
-    const site = { isUp: true, writes: [], draftOf: (id) => retain(bus, `user.${id}.draft`).get() };
+    const site = {
+      turnedAway: new Set([undefined]),
+      writes: [],
+      draftOf: (id) => retain(bus, `user.${id}.draft`).get(),
+    };
     const sockets = new WebSocketServer({ server }).on('connection', (socket, { headers }) => {
-      if (!site.isUp) return socket.terminate();
-      site.lastUser = headers.cookie.match(/user=(\w+)/)[1];
-      acceptUser(socket, site.lastUser);
+      const user = headers.cookie?.match(/user=(\w+)/)?.[1];
+      if (site.turnedAway.has(user)) return socket.terminate();
+      site.lastUser = user;
+      acceptUser(socket, user);
     });
     bus.on('user.*.draft', (name, text) => site.writes.push(`${name} ${text}`));
     await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -100,13 +105,12 @@ test.describe('signing out and in', () => {
       await tabs[1].expect(draft).toBe('by ada');
       await expect.poll(() => site.draftOf('ada')).toBe('by ada');
 
-      // Ada writes while the server is away. Her tabs then reconnect with Bob's cookie, before they hear of him.
-      site.isUp = false;
+      // Ada writes while she can't connect. Her tabs then reconnect with Bob's cookie, before they hear of him.
+      site.turnedAway.add('ada');
       site.cut();
       await tabs[1].run(type, 'by ada, offline');
       await tabs[0].expect(draft).toBe('by ada, offline');
       await tabs[0].run(setCookie, 'bob');
-      site.isUp = true;
       await expect.poll(() => site.lastUser).toBe('bob');
       await tabs[0].run(() => signedIn.set(null));
       for (const tab of tabs) await tab.expect(draft).toBe('');

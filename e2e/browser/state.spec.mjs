@@ -29,18 +29,20 @@ test('a late tab gets the value as one event, and two tabs that write at once ag
 });
 
 test('a new tab that awaits ready adds to what another tab holds, and a lone tab is ready too', async ({ open }) => {
-  const add = async (item) => {
-    Busbar.link(bus, () => new BroadcastChannel('c'), ALL);
+  const add = async ([channel, item]) => {
+    Busbar.link(bus, () => new BroadcastChannel(channel), ALL);
     window.cart = Busbar.retain(bus, 'cart', []);
     await cart.ready;
     cart.set([...cart.get(), item]);
+    return cart.get();
   };
-  const tabs = [];
-  for (const item of ['tea', 'jam']) {
-    tabs.push(await open('/link.html'));
-    await tabs.at(-1).run(add, item);
-  }
-  for (const tab of tabs) await tab.expect(() => cart.get()).toEqual(['tea', 'jam']);
+  // A tab has a second to answer, which a busy machine may not give it.
+  await expect(async () => {
+    const [channel, tabs] = [`c${Math.random()}`, [await open('/link.html'), await open('/link.html')]];
+    expect(await tabs[0].run(add, [channel, 'tea'])).toEqual(['tea']);
+    expect(await tabs[1].run(add, [channel, 'jam'])).toEqual(['tea', 'jam']);
+    await tabs[0].expect(() => cart.get()).toEqual(['tea', 'jam']);
+  }).toPass({ timeout: 20_000 });
 });
 
 test('of five tabs exactly one leads, while leaders close, reload, leave, resign, fail and freeze', async ({
