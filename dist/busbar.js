@@ -1974,6 +1974,11 @@ var exported = (function (exports) {
     // But a link that replaces a closed link may belong to the next user. So a command that waited for a link which then
     // closed is *restricted*: it takes only older links, and no way through them that may lead back to a newer one.
     const linksOf = (candidates) => candidates.map(({ member }) => member);
+    /** A peer that is linked to this bus twice passes the offers that it gets by one link back by the other. */
+    function isLinkedTwice({ member, peer }, routes) {
+        const others = [...routes].filter((other) => other !== member).flatMap(({ peers }) => [...peers.values()]);
+        return peer.realm !== undefined && others.some(({ realm }) => realm === peer.realm);
+    }
     class Eligibility {
         constructor(candidates) {
             this.candidates = candidates;
@@ -2003,7 +2008,7 @@ var exported = (function (exports) {
                 // A pool's jobs may go to a worker that joined before the old one closed. A command that has never had a handler
                 // is stricter, since a program may well make the next user's link just before it closes the last user's.
                 const olderLinks = wait.hadHandler ? this.links : this.linksAtSend;
-                this.restriction = { olderLinks, fearsEchoes: wait.hadHandler };
+                this.restriction = { olderLinks, fearsEchoes: wait.hadHandler, routes };
             }
             const { restriction } = this;
             this.candidates = restriction ? found.filter(({ member }) => restriction.olderLinks.includes(member)) : found;
@@ -2011,7 +2016,8 @@ var exported = (function (exports) {
             if (restriction && this.candidates.length < found.length)
                 restriction.fearsEchoes = true;
         }
-        permits({ member, distance, isGateway }) {
+        permits(way) {
+            const { member, distance, isGateway } = way;
             if (!this.restriction)
                 return true;
             // Another tab that waits for its socket may be signing in as the next user at this moment.
@@ -2019,6 +2025,8 @@ var exported = (function (exports) {
                 return false;
             if (distance <= ECHO_FREE_DISTANCE)
                 return true;
+            if (isGateway && isLinkedTwice(way, this.restriction.routes))
+                return false;
             // The closed link made this bus a gateway at distance 1, and the echo of that may still be about.
             return !this.restriction.fearsEchoes && (!isGateway || distance <= 1 + ECHO_FREE_DISTANCE);
         }
@@ -4629,8 +4637,8 @@ var exported = (function (exports) {
                 lifecycle.enter('gathering');
             }
         }
-        function forget(peer, cause) {
-            session.dropCommands(peer, cause);
+        function forget(peer, cause, tellsPeer) {
+            session.dropCommands(peer, cause, tellsPeer);
             route.losePeer(peer);
         }
         function welcome({ from, realm: newRealm, offers, edition }) {
@@ -4640,7 +4648,7 @@ var exported = (function (exports) {
             const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
             if (oldest !== undefined)
                 peers.delete(oldest);
-            const peer = { id: from, offers: new Map(), load: 0, edition };
+            const peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition };
             takeOffers(peer, offers);
             peers.set(from, peer);
             peerRealm = newRealm;
@@ -4669,7 +4677,8 @@ var exported = (function (exports) {
                 lifecycle.enter('empty', cause);
             else
                 lifecycle.enter(isExpectedBack ? 'starting' : 'detached', cause);
-            forget(from, cause);
+            // A page that is soon back may still get the commands that were sent before its goodbye came.
+            forget(from, cause, !forGood);
             session.review(true, cause);
         }
         return {

@@ -535,3 +535,14 @@ test('a command that is taken back from a hub keeps the port that it carries', a
   net.connect(page, worker.bus, options);
   expect([await net.outcome(sent), worker.jobs]).toEqual(['done', [expect.any(MessagePort)]]);
 });
+
+test("a command whose link has closed doesn't come back to the next link through a peer that is linked twice", async () => {
+  const [net, bus, twin, server] = [createNetwork(), new Bus(), new Bus(), workerBus('the next user')];
+  for (let count = 0; count < 2; count++) net.connect(bus, twin);
+  const offline = net.start(bus, net.pair()[0]);
+  await net.settle();
+  const outcome = codeOf(bus.send('work'));
+  offline.close();
+  net.connect(bus, server.bus);
+  expect([await net.outcome(outcome), server.jobs]).toEqual(['CLOSED', []]);
+});

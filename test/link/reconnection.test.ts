@@ -215,3 +215,13 @@ test('a window that has no events, as in React Native, is no page', async () => 
   expect(await net.outcome(page.send('work'))).toBe('done');
   for (const { close } of links) close();
 });
+
+test('a command that reaches a page just after it has gone and come back is aborted there', async () => {
+  const [net, bus] = [createNetwork(), new Bus()];
+  const [endpoint] = net.pair();
+  net.start(bus, endpoint);
+  endpoint.receive(recorded.offer);
+  const outcome = codeOf(bus.send('price.get'));
+  endpoint.receive(recorded.bye.with(4, false));
+  expect([await outcome, net.sent.at(-1)[3]]).toEqual(['CLOSED', 'abort']);
+});

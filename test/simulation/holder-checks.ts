@@ -31,7 +31,16 @@ function placesFedBy(history, holder, isUsable) {
   });
 }
 
+/** Where clocks differ, two servers may order two close writes differently, and a server of 0.2.0 corrects no client. */
+function mayShiftApart({ nodes, wires, plan }) {
+  const clients = wires.filter(({ kind }) => kind === 'socket').map(({ sides }) => sides[0].node);
+  const clocksDiffer = nodes.some(({ skew }) => skew !== nodes[0].skew);
+  const hasTwoServers = new Set(clients).size < clients.length;
+  return clocksDiffer && (hasTwoServers || (clients.length > 0 && !plan.isAllCurrent));
+}
+
 function* holdersLinkedBothWaysAgree(history) {
+  if (mayShiftApart(history)) return;
   // 0.1.0 passes a write on without its stamp, and 0.2.0 then drops the copy that comes by another way with the stamp.
   const has = (release) => history.nodes.some((node) => node.release === release);
   if (!history.plan.isTree && has('0.1.0') && has('0.2.0')) return;
@@ -76,6 +85,8 @@ function servedThroughout({ since, readyAt }) {
     const isFromClient = wire.kind === 'socket' && from === wire.sides[0];
     const madeAt = Math.max(from.madeAt, to.madeAt) + (isFromClient ? NEWS_MS : 0);
     const isOpen = Math.min(from.closedAt, to.closedAt) > readyAt;
+    // A server gives a client just under a second.
+    if (isFromClient && readyAt - since >= 900) return false;
     return madeAt < since && isOpen && !isDisturbed(wire, since, readyAt);
   };
 }

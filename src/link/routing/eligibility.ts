@@ -19,9 +19,17 @@ interface Restriction {
   olderLinks: Member[];
   /** Whether a distant offer may be an echo: of the closed link's offer, or of a newer link's. */
   fearsEchoes: boolean;
+  /** The links that have not closed. */
+  routes: Set<Member>;
 }
 
 const linksOf = (candidates: Candidate[]): Member[] => candidates.map(({ member }) => member);
+
+/** A peer that is linked to this bus twice passes the offers that it gets by one link back by the other. */
+function isLinkedTwice({ member, peer }: Way, routes: Set<Member>): boolean {
+  const others = [...routes].filter((other) => other !== member).flatMap(({ peers }) => [...peers.values()]);
+  return peer.realm !== undefined && others.some(({ realm }) => realm === peer.realm);
+}
 
 export class Eligibility {
   /** The links of `candidates`. */
@@ -56,7 +64,7 @@ export class Eligibility {
       // A pool's jobs may go to a worker that joined before the old one closed. A command that has never had a handler
       // is stricter, since a program may well make the next user's link just before it closes the last user's.
       const olderLinks = wait.hadHandler ? this.links : this.linksAtSend;
-      this.restriction = { olderLinks, fearsEchoes: wait.hadHandler };
+      this.restriction = { olderLinks, fearsEchoes: wait.hadHandler, routes };
     }
     const { restriction } = this;
     this.candidates = restriction ? found.filter(({ member }) => restriction.olderLinks.includes(member)) : found;
@@ -64,11 +72,13 @@ export class Eligibility {
     if (restriction && this.candidates.length < found.length) restriction.fearsEchoes = true;
   }
 
-  permits({ member, distance, isGateway }: Way): boolean {
+  permits(way: Way): boolean {
+    const { member, distance, isGateway } = way;
     if (!this.restriction) return true;
     // Another tab that waits for its socket may be signing in as the next user at this moment.
     if (isGateway && member.isBroadcast) return false;
     if (distance <= ECHO_FREE_DISTANCE) return true;
+    if (isGateway && isLinkedTwice(way, this.restriction.routes)) return false;
     // The closed link made this bus a gateway at distance 1, and the echo of that may still be about.
     return !this.restriction.fearsEchoes && (!isGateway || distance <= 1 + ECHO_FREE_DISTANCE);
   }

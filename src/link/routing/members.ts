@@ -33,6 +33,8 @@ export interface Peer {
   offers: Map<string, PeerOffer>;
   /** Which commands it is a gateway for. Without this list, a peer that offers `GATEWAY` is one for all of them. */
   gateways?: Gateway[];
+  /** The page, worker or process that it is in. */
+  realm?: Id;
   /** Its edition of the protocol. */
   edition?: number;
   /** It has let a command time out and said nothing since, so others are preferred. */

@@ -109,8 +109,8 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     }
   }
 
-  function forget(peer: Id, cause: Error): void {
-    session.dropCommands(peer, cause);
+  function forget(peer: Id, cause: Error, tellsPeer?: boolean): void {
+    session.dropCommands(peer, cause, tellsPeer);
     route.losePeer(peer);
   }
 
@@ -119,7 +119,7 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     for (const old of ousted) peers.delete(old);
     const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
     if (oldest !== undefined) peers.delete(oldest);
-    const peer: Peer = { id: from, offers: new Map(), load: 0, edition };
+    const peer: Peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition };
     takeOffers(peer, offers);
     peers.set(from, peer);
     peerRealm = newRealm;
@@ -141,7 +141,8 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     if (peers.size) invalidateQueue(context, { cause });
     else if (isBroadcast) lifecycle.enter('empty', cause);
     else lifecycle.enter(isExpectedBack ? 'starting' : 'detached', cause);
-    forget(from, cause);
+    // A page that is soon back may still get the commands that were sent before its goodbye came.
+    forget(from, cause, !forGood);
     session.review(true, cause);
   }
 
