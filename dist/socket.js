@@ -1798,7 +1798,7 @@ var exported = (function (exports) {
     const earlierOf = (one, other) => (isLater(one, other) ? other : one);
     // Each write has an id of its own, from this range. 0.2.0 gives all the writes of a bus that bus's id, which lies in the
     // range for one bus in two million.
-    const FIRST_WRITE_ID = 2 ** 52;
+    const FIRST_WRITE_ID = 7100000000000000;
     const WRITE_IDS = 2 ** 32;
     const newWriteId = () => FIRST_WRITE_ID + Math.floor(Math.random() * WRITE_IDS);
     const isWriteId = (id) => id >= FIRST_WRITE_ID && id < FIRST_WRITE_ID + WRITE_IDS;

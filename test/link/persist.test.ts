@@ -63,7 +63,7 @@ test('the recorded texts are read, and written alike', () => {
     const options = { version: name === 'prefs' ? 2 : 0 };
     expect(old.load(options, new Bus(), name).get()).toEqual(value);
     fresh.load(options, new Bus(), name).set(value);
-    expect(fresh.items[`busbar.${name}`].replace(/\d+]/, '4503599627374497]')).toBe(recorded[`busbar.${name}`]);
+    expect(fresh.items[`busbar.${name}`].replace(/\d+]/, '7100000000004001]')).toBe(recorded[`busbar.${name}`]);
   }
   expect([old.items, old.errors]).toEqual([recorded, []]);
 });

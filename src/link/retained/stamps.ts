@@ -15,7 +15,7 @@ export const earlierOf = (one: Stamp, other: Stamp): Stamp => (isLater(one, othe
 
 // Each write has an id of its own, from this range. 0.2.0 gives all the writes of a bus that bus's id, which lies in the
 // range for one bus in two million.
-const FIRST_WRITE_ID = 2 ** 52;
+const FIRST_WRITE_ID = 7_100_000_000_000_000;
 const WRITE_IDS = 2 ** 32;
 
 export const newWriteId = (): Id => FIRST_WRITE_ID + Math.floor(Math.random() * WRITE_IDS);
