@@ -53,6 +53,10 @@ var exported = (function (exports) {
         if (Object(target) !== target)
             throw expected('an object or a prototype to add methods to', target);
     }
+    function checkSignal(signal) {
+        if (signal && !signal.addEventListener)
+            throw expected('the signal to be an AbortSignal', signal);
+    }
 
     // What is remembered by name, within a bound on both the count and the bytes.
     /** How many names may be kept beyond those that are in use. */
@@ -4345,8 +4349,7 @@ var exported = (function (exports) {
         const incoming = readList('incoming', options.incoming);
         if (onStatus)
             checkHandler(onStatus, 'onStatus');
-        if (signal && !signal.addEventListener)
-            throw expected('the signal to be an AbortSignal', signal);
+        checkSignal(signal);
         const id = newId();
         const hub = hubOf(bus);
         const context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
@@ -5470,6 +5473,15 @@ var exported = (function (exports) {
     }
 
     // retain: a value for those who come late. retained/ has the rules by which holders agree.
+    /** Checks what `retain` and `persist` have in common, before either has made a holder. */
+    function checkRetain(name, options) {
+        checkName(name);
+        if (isPattern(name))
+            throw expected('a name to retain, and no pattern', name);
+        if (options === null)
+            throw expected('the options to be an object', options);
+        checkSignal(options.signal);
+    }
     function createHolding(bus, name, value) {
         var _a;
         const wiring = wiringOf(bus);
@@ -5511,14 +5523,8 @@ var exported = (function (exports) {
     function retain(bus, name, initial, options = {}) {
         var _a;
         const wiring = wiringOf(bus);
-        checkName(name);
-        if (isPattern(name))
-            throw expected('a name to retain, and no pattern', name);
-        if (options === null)
-            throw expected('the options to be an object', options);
+        checkRetain(name, options);
         const { signal } = options;
-        if (signal && !signal.addEventListener)
-            throw expected('the signal to be an AbortSignal', signal);
         adoptOlderHolder(wiring, name);
         const known = (_a = wiring.slots) === null || _a === void 0 ? void 0 : _a.get(name);
         const holding = (known === null || known === void 0 ? void 0 : known.holder) ? known : createHolding(bus, name, initial);
@@ -5739,9 +5745,7 @@ var exported = (function (exports) {
         };
     }
     function persist(bus, name, initial, options = {}) {
-        checkName(name);
-        if (options === null)
-            throw expected('the options to be an object', options);
+        checkRetain(name, options);
         checkOptions(options);
         const { storage = localStorageIfAny(), key = `busbar.${name}`, version = 0, migrate, signal } = options;
         const report = createReporter(options.onError);

@@ -61,6 +61,10 @@ var exported = (function (exports) {
         if (typeof handler !== 'function')
             throw expected(`the handler of "${String(name)}" to be a function`, handler);
     }
+    function checkSignal(signal) {
+        if (signal && !signal.addEventListener)
+            throw expected('the signal to be an AbortSignal', signal);
+    }
 
     // What is remembered by name, within a bound on both the count and the bytes.
     /** How many names may be kept beyond those that are in use. */
@@ -3329,8 +3333,7 @@ var exported = (function (exports) {
         const incoming = readList('incoming', options.incoming);
         if (onStatus)
             checkHandler(onStatus, 'onStatus');
-        if (signal && !signal.addEventListener)
-            throw expected('the signal to be an AbortSignal', signal);
+        checkSignal(signal);
         const id = newId();
         const hub = hubOf(bus);
         const context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };

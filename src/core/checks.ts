@@ -16,3 +16,7 @@ export function checkHandler(handler: unknown, name: unknown): void {
 export function checkTarget(target: unknown): void {
   if (Object(target) !== target) throw expected('an object or a prototype to add methods to', target);
 }
+
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal && !signal.addEventListener) throw expected('the signal to be an AbortSignal', signal);
+}

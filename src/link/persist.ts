@@ -3,10 +3,10 @@
 import type { Bus } from '../bus/bus.js';
 import type { PayloadOf } from '../bus/types.js';
 import { wiringOf } from '../bus/wiring.js';
-import { checkHandler, checkName, expected } from '../core/checks.js';
+import { checkHandler, expected } from '../core/checks.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
-import { retain, type RetainedValue, type RetainOptions } from './retain.js';
+import { checkRetain, retain, type RetainedValue, type RetainOptions } from './retain.js';
 import { isLater, NO_STAMP } from './retained/stamps.js';
 import { topicAt, type Holding } from './retained/topic.js';
 import { spread } from './retained/writes.js';
@@ -143,8 +143,7 @@ export function persist(
   initial?: unknown,
   options: PersistOptions = {},
 ): RetainedValue<unknown> {
-  checkName(name);
-  if (options === null) throw expected('the options to be an object', options);
+  checkRetain(name, options);
   checkOptions(options);
   const { storage = localStorageIfAny(), key = `busbar.${name}`, version = 0, migrate, signal } = options;
   const report = createReporter(options.onError);

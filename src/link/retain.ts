@@ -3,7 +3,7 @@
 import type { Bus } from '../bus/bus.js';
 import type { PayloadOf } from '../bus/types.js';
 import { wiringOf } from '../bus/wiring.js';
-import { checkHandler, checkName, expected } from '../core/checks.js';
+import { checkHandler, checkName, checkSignal, expected } from '../core/checks.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
@@ -34,6 +34,14 @@ export interface Retained<Value, Initial = never> {
 export interface RetainedValue<Value, Initial = never> extends Retained<Value, Initial> {
   /** Resolves once the links that could bring the value have done so, or have shown that nobody has one. It never rejects. */
   ready: Promise<void>;
+}
+
+/** Checks what `retain` and `persist` have in common, before either has made a holder. */
+export function checkRetain(name: string, options: RetainOptions): void {
+  checkName(name);
+  if (isPattern(name)) throw expected('a name to retain, and no pattern', name);
+  if (options === null) throw expected('the options to be an object', options);
+  checkSignal(options.signal);
 }
 
 function createHolding(bus: Bus, name: string, value: unknown): Holding {
@@ -102,11 +110,8 @@ export function retain<
 ): RetainedValue<PayloadOf<Events, Name>, Initial>;
 export function retain(bus: Bus, name: string, initial?: unknown, options: RetainOptions = {}): RetainedValue<unknown> {
   const wiring: LinkedBus = wiringOf(bus);
-  checkName(name);
-  if (isPattern(name)) throw expected('a name to retain, and no pattern', name);
-  if (options === null) throw expected('the options to be an object', options);
+  checkRetain(name, options);
   const { signal } = options;
-  if (signal && !signal.addEventListener) throw expected('the signal to be an AbortSignal', signal);
   adoptOlderHolder(wiring, name);
   const known = wiring.slots?.get(name) as Holding | undefined;
   const holding = known?.holder ? known : createHolding(bus, name, initial);

@@ -244,6 +244,12 @@ describe('nothing stored is lost', () => {
   });
 });
 
+test('without onError, console.error hears of what goes wrong', () => {
+  const complaints = vi.spyOn(console, 'error').mockImplementation(() => {});
+  createDisk({ 'busbar.prefs': '{' }).load({ onError: undefined });
+  expect(complaints.mock.calls.map(([{ message }]) => message)).toEqual([expect.stringContaining('#unreadable-1')]);
+});
+
 test('with no storage, or a blocked one, it works as retain does', () => {
   const onError = vi.fn();
   const values = [persist(new Bus(), 'a', 0, { onError })];

@@ -99,6 +99,25 @@ test('in a ring whose members all ask at once, each waits for a link that one of
   expect(outcomes.map((outcome) => outcome())).toEqual(Array(3).fill('tea'));
 });
 
+test('a latecomer has the value with no timer, though a hub of a ring tries the wrong way first', async () => {
+  const [net, hub, twin, controller] = [createNetwork(), new Bus(), new Bus(), new AbortController()];
+  for (let count = 0; count < 2; count++) net.connect(hub, twin);
+  const holder = new Bus();
+  net.connect(hub, holder);
+  const atHolder = retain(holder, 'cart');
+  const atTwin = retain(twin, 'cart', 'initial', controller);
+  await net.settle();
+  atTwin.set('tea');
+  await net.settle();
+  controller.abort();
+  await net.pass(1000);
+  const late = new Bus();
+  net.connect(hub, late);
+  const outcome = whenReady(late);
+  await net.settle();
+  expect([atHolder.get(), outcome()]).toEqual(['tea', 'tea']);
+});
+
 test('a tab that is alone on a channel waits less than a second', async () => {
   const [net, bus] = [createNetwork(), new Bus()];
   net.start(bus, net.broadcast(1)[0]);

@@ -242,6 +242,21 @@ describe('across links', () => {
     expect(atPage.get()).toBe(7);
   });
 
+  test('a write that comes again with a later stamp wins after a pause, and calls no handler again', async () => {
+    vi.useFakeTimers();
+    const [net, bus] = [createNetwork(), new Bus()];
+    const [[endpoint], value, heard] = [net.pair(), retain(bus, 'x'), heardBy(bus)];
+    const play = (text, serial, stamp) =>
+      endpoint.receive(['busbar', 1, 4001, 'event', 'x', [text], [6001], serial, stamp]);
+    net.start(bus, endpoint);
+    endpoint.receive(recorded.offer);
+    play('first', 1, [10, 1]);
+    play('second', 2, [20, 2]);
+    play('first', 1, [30, 1]);
+    await net.pass(200);
+    expect([value.get(), heard.map(([, text]) => text)]).toEqual(['first', ['first', 'second']]);
+  });
+
   test('holders agree after subscribers have written without end', async () => {
     const net = createNetwork();
     const { a, b } = await net.linkedPair();

@@ -367,6 +367,19 @@ describe('retained values with 0.2.0', () => {
     expect(late.get()).toBe('value');
   });
 
+  test('a write from a bus of 0.1.0 with a link of 0.2.0 is not sent back to it', async () => {
+    const [net, page, peer] = [createNetwork(), new copies['0.1.0'].Bus(), new copies.new.Bus()];
+    const [near, far] = net.pair();
+    start(copies['0.2.0'], page, near);
+    start(copies.new, peer, far);
+    const [atPage, atPeer] = [copies['0.2.0'].retain(page, 'x'), copies.new.retain(peer, 'x')];
+    await net.settle();
+    const heard = heardBy(page);
+    atPage.set('once');
+    await net.settle();
+    expect([atPeer.get(), heard]).toEqual(['once', [['x', 'once']]]);
+  });
+
   test.each(['0.1.0', '0.2.0'])('ready gives a peer of %s less than a second', async (release) => {
     vi.useFakeTimers();
     const [net, page, onReady] = [createNetwork(), new copies.new.Bus(), vi.fn()];

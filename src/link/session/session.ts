@@ -1,7 +1,7 @@
 // A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../../bus/wiring.js';
-import { checkHandler, expected } from '../../core/checks.js';
+import { checkHandler, checkSignal } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
 import { adoptOlderHolders } from '../retained/holdings.js';
 import { LinkRoute } from '../retained/route.js';
@@ -46,7 +46,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   const outgoing = readList('outgoing', options.outgoing);
   const incoming = readList('incoming', options.incoming);
   if (onStatus) checkHandler(onStatus, 'onStatus');
-  if (signal && !signal.addEventListener) throw expected('the signal to be an AbortSignal', signal);
+  checkSignal(signal);
   const id = newId();
   const hub = hubOf(bus);
   const context: Context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
