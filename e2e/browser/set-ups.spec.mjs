@@ -44,11 +44,23 @@ const askForNames = () =>
     .send('cache.names', 0, { timeout: 10_000 })
     .catch(({ code }) => code);
 
+/** Runs in the page. It resolves when the link next finds its service worker's lock held, from when on it can miss it. */
+const lockIsSeen = () =>
+  new Promise((resolve) => {
+    const query = navigator.locks.query.bind(navigator.locks);
+    navigator.locks.query = async () => {
+      const snapshot = await query();
+      if (snapshot.held.length) resolve();
+      return snapshot;
+    };
+  });
+
 test('a link that owns its port notices that a new version has ended its service worker, and links to that', async ({
   tab,
 }) => {
   await tab.load('/page.js');
   expect(await tab.run(askForNames)).toEqual([]);
+  await tab.run(lockIsSeen);
   await tab.run(async () => {
     const { active } = await navigator.serviceWorker.ready;
     const ended = new Promise((resolve) => (active.onstatechange = () => active.state === 'redundant' && resolve()));
@@ -75,6 +87,7 @@ test('a link that owns its port notices that Chromium has stopped its service wo
   const devTools = await page.context().newCDPSession(page);
   await devTools.send('ServiceWorker.enable');
   const outcomes = [await page.evaluate(askForNames)];
+  await page.evaluate(lockIsSeen);
   await devTools.send('ServiceWorker.stopAllWorkers');
   outcomes.push(await page.evaluate(askForNames), await page.evaluate(askForNames));
   await browser.close();
