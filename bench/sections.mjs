@@ -7,6 +7,7 @@ import { chart } from './chart.mjs';
 import { CONNECTED, FLOOR, libraries, PEERS } from './libraries.mjs';
 import { IDEAL, pools } from './pool.mjs';
 import { openRealm } from './realms.mjs';
+import { tasks as crowdTasks } from './crowds.mjs';
 import { scenarios } from './scenarios.mjs';
 import { ourSizes, otherSizes } from './sizes.mjs';
 import { servers } from './sockets.mjs';
@@ -221,17 +222,33 @@ async function sockets() {
     ['A round trip', 'call', 1],
     ...[100, 500, 1000].map((clients) => [`One event to ${whole(clients)} clients, for each`, 'broadcast', clients]),
     ...[100, 500, 1000].map((clients) => [`The server's part of that, with ${whole(clients)}`, 'serve', clients]),
+    ...[100, 1000].map((clients) => [`The same in bursts of 20, with ${whole(clients)}`, 'serve', clients, 20]),
     ...[100, 1000].map((clients) => [`One more client joins ${whole(clients)}`, 'join', clients]),
   ];
-  const rows = await mapInTurn(cases, async ([label, task, clients]) => {
+  const rows = await mapInTurn(cases, async ([label, task, clients, burst]) => {
     const times = await timesOf(
-      names.map((library) => ({ library, task, clients })),
+      names.map((library) => ({ library, task, clients, burst })),
       undefined,
       'sockets',
     );
     return [label, ...times.map(figure), ...times.slice(1).map((time) => `**${ratio(times[0] / time)}**`)];
   });
   return table(['µs', ...names, ...names.slice(1).map((name) => `÷ ${name}`)], rows);
+}
+
+async function crowds() {
+  const sizes = [100, 10_000];
+  const rows = await mapInTurn(Object.keys(crowdTasks), async (task) => {
+    const [few, many] = await timesOf(
+      sizes.map((clients) => ({ task, clients })),
+      undefined,
+      'crowds',
+    );
+    return [task, figure(few), figure(many), `**${ratio(many / few)}**`];
+  });
+  const { each, left } = await openRealm('node').run('crowds', { clients: 10_000 });
+  const memory = `Among 10,000, a client takes ${whole(each)} bytes, and leaves ${whole(Math.max(left, 0))} when all have gone.`;
+  return `${table(['µs', ...sizes.map((size) => `Among ${whole(size)}`), 'Growth'], rows)}\n\n${memory}`;
 }
 
 async function inspector() {
@@ -290,6 +307,7 @@ export const sections = {
   events,
   pool,
   sockets,
+  crowds,
   inspector,
   memory,
   size,

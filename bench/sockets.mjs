@@ -15,10 +15,10 @@ const NEWS = { sku: 'tea', count: 7, price: 3.5 };
 
 /** Each starts a server that doubles numbers, and gives `broadcast` and `join(url, hear)`, which gives `call`. */
 export const servers = {
-  Busbar(server) {
+  Busbar(server, { batch }) {
     const bus = new Bus();
     bus.handle('double', (value) => value * 2);
-    const options = { incoming: ['double'], outgoing: ['news'], maxMessagesPerSecond: Infinity };
+    const options = { incoming: ['double'], outgoing: ['news'], maxMessagesPerSecond: Infinity, batch };
     new WebSocketServer({ server }).on('connection', (socket) => acceptSocket(bus, socket, options));
     async function join(url, hear) {
       const client = new Bus();
@@ -76,12 +76,12 @@ async function timeOf(count, action, now = () => performance.now()) {
   return median(times.slice(4));
 }
 
-/** Connects `count` clients. `allHear(action)` resolves once each has heard an event. */
-async function connect(join, url, count) {
+/** Connects `count` clients. `allHear(action)` resolves once each has heard `burst` events. */
+async function connect(join, url, count, burst = 1) {
   let [unheard, done, call] = [];
   const hear = () => --unheard || done();
   for (let joined = 0; joined < count; joined++) call = await join(url, hear);
-  const allHear = (action) => new Promise((resolve) => (([unheard, done] = [count, resolve]), action()));
+  const allHear = (action) => new Promise((resolve) => (([unheard, done] = [count * burst, resolve]), action()));
   return { call, allHear, joinOne: () => join(url, hear) };
 }
 
@@ -90,15 +90,22 @@ async function serverTime(broadcast, job) {
   const worker = new Worker(new URL(import.meta.url), { workerData: job });
   await once(worker, 'message');
   const busy = () => performance.eventLoopUtilization().active;
-  return timeOf(10_000 / job.clients, () => (broadcast(), once(worker, 'message')), busy);
+  function sendBurst() {
+    for (let count = 0; count < job.burst; count++) broadcast();
+    return once(worker, 'message');
+  }
+  return timeOf(Math.ceil(10_000 / job.clients / job.burst) + 1, sendBurst, busy);
 }
 
-/** Microseconds for a `call`, for one more to `join`, or for each client of a `broadcast` or to `serve` one. */
-export async function measure({ library, task, clients }) {
+/** Microseconds for a `call`, for one more to `join`, or for each client of a `broadcast` or to `serve` one event. */
+export async function measure({ library, task, clients, burst = 1 }) {
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const [url, { join, broadcast }] = [`ws://127.0.0.1:${server.address().port}`, servers[library](server)];
-  if (task === 'serve') return (await serverTime(broadcast, { library, url, clients })) / clients;
+  const [url, { join, broadcast }] = [
+    `ws://127.0.0.1:${server.address().port}`,
+    servers[library](server, { batch: burst > 1 }),
+  ];
+  if (task === 'serve') return (await serverTime(broadcast, { library, url, clients, burst })) / (clients * burst);
   const { call, allHear, joinOne } = await connect(join, url, clients);
   const tasks = {
     call: () =>
@@ -110,7 +117,7 @@ export async function measure({ library, task, clients }) {
 }
 
 if (!isMainThread) {
-  const { library, url, clients } = workerData;
-  const { allHear } = await connect(servers[library](createServer()).join, url, clients);
+  const { library, url, clients, burst } = workerData;
+  const { allHear } = await connect(servers[library](createServer(), {}).join, url, clients, burst);
   for (;;) await allHear(() => parentPort.postMessage('listening'));
 }

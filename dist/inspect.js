@@ -387,7 +387,7 @@ var exported = (function (exports) {
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
-    /** Every link of a bus's family. */
+    /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
         const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
@@ -509,10 +509,12 @@ var exported = (function (exports) {
         const promiseClass = ((_a = value.constructor) === null || _a === void 0 ? void 0 : _a.name) === 'Promise' ? value.constructor : Promise;
         return value.then === promiseClass.prototype.then;
     }
-    /** Gives `onError` the rejection of a promise that a handler returned. Without one, the platform reports it. */
-    function watch({ options }, result, name) {
-        if ((options === null || options === void 0 ? void 0 : options.onError) && isPromise(result))
-            result.then(undefined, (error) => { var _a; return (_a = options.onError) === null || _a === void 0 ? void 0 : _a.call(options, error, name); });
+    /** Gives the rejection of a promise that a handler returned to `onError`, or else to `fallback`, or else to the platform. */
+    function watch({ options }, result, name, fallback) {
+        var _a;
+        const onError = (_a = options === null || options === void 0 ? void 0 : options.onError) !== null && _a !== void 0 ? _a : fallback;
+        if (onError && isPromise(result))
+            result.then(undefined, (error) => onError.call(options, error, name));
     }
     /** A pattern's handler gets the event's name first. */
     const callHandler = ({ handler, details }, emitter, name, args) => {
@@ -997,7 +999,7 @@ var exported = (function (exports) {
                         if (results)
                             results.push(result);
                         else if (result)
-                            watch(state, result, name);
+                            watch(state, result, name, trail.onRejection);
                     }
                 }
                 catch (error) {
@@ -1338,6 +1340,14 @@ var exported = (function (exports) {
         };
     }
 
+    // The links that an inspector tells of.
+    /** Every link of a bus's family, with one for each client of a server. */
+    function linksOf(bus) {
+        var _a;
+        const { hosts = [] } = ((_a = bus.family.links) !== null && _a !== void 0 ? _a : {});
+        return [...membersOf(bus), ...[...hosts].flatMap(({ clients }) => [...clients])];
+    }
+
     // Looks for likely mistakes in what is subscribed, handled and listed.
     /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
     const MANY_HANDLERS = 50;
@@ -1394,7 +1404,7 @@ var exported = (function (exports) {
             survey(bus) {
                 var _a;
                 surveySubscriptions(bus, bus.state);
-                for (const member of membersOf(bus)) {
+                for (const member of linksOf(bus)) {
                     if (surveyedLinks.has(member))
                         continue;
                     surveyedLinks.add(member);
@@ -1425,7 +1435,7 @@ var exported = (function (exports) {
     /** The links on an event's way whose `outgoing` doesn't match it. */
     function keptFrom(bus, name, { passed }) {
         const prefixes = ancestry(bus);
-        return membersOf(bus).filter((member) => !(passed === null || passed === void 0 ? void 0 : passed.has(member)) && prefixes.has(member.bus) && !member.sends(prefixes.get(member.bus) + name));
+        return linksOf(bus).filter((member) => !(passed === null || passed === void 0 ? void 0 : passed.has(member)) && prefixes.has(member.bus) && !member.sends(prefixes.get(member.bus) + name));
     }
     const outcomeOf = (error, otherwise) => error instanceof BusError ? error.code : otherwise;
     /**
@@ -1546,11 +1556,11 @@ var exported = (function (exports) {
                 if (topic === 'handle')
                     return warnings.handled(at, name);
                 const base = begin(topic, at, name);
-                const [first, second, third] = details;
+                const [first, second, third, error] = details;
                 if ((base === null || base === void 0 ? void 0 : base.kind) === 'status')
                     tell(Object.assign(Object.assign({}, base), { status: first, cause: second }));
                 else if (base)
-                    tell(Object.assign(Object.assign({}, base), { from: first, what: second, args: third }));
+                    tell(Object.assign(Object.assign(Object.assign({}, base), { from: first, what: second, args: third }), (error ? { error } : {})));
             },
         };
         const detach = attach(root, watcher);
@@ -1722,12 +1732,13 @@ var exported = (function (exports) {
                 return aboutCommand(record);
             case 'blocked': {
                 const gist = argumentsOf(record.args);
+                const unlisted = `This ${record.what} is not in the incoming of "${record.from}"`;
                 return {
                     gist,
                     mark: ['refused', 'bad'],
                     facts: [
                         ['Values', gist],
-                        ['Why', `This ${record.what} is not in the incoming of "${record.from}"`],
+                        ['Why', record.error ? `The validate of "${record.from}" refused it: ${preview(record.error)}` : unlisted],
                     ],
                 };
             }
@@ -1831,7 +1842,7 @@ var exported = (function (exports) {
         let drawn;
         function links() {
             var _a, _b, _c;
-            const members = membersOf(bus).filter((member) => ancestry(member.bus).has(bus));
+            const members = linksOf(bus).filter((member) => ancestry(member.bus).has(bus));
             const present = members.map((member) => { var _a; return [labelOf(member), (_a = member.status) !== null && _a !== void 0 ? _a : 'status unknown']; });
             const labels = new Set(present.map(([label]) => label));
             const counts = new Map();

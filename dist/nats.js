@@ -354,7 +354,7 @@ var exported = (function (exports) {
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
-    /** Every link of a bus's family. */
+    /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
         const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
@@ -403,13 +403,21 @@ var exported = (function (exports) {
         const { from, kind } = message;
         switch (kind) {
             case 'hello':
+                if (message.time !== undefined)
+                    return [TAG, VERSION, from, kind, false, null, message.time];
+                if (message.terms)
+                    return [TAG, VERSION, from, kind, false, message.terms];
                 return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
             case 'offer':
                 return [TAG, VERSION, from, kind, message.realm, message.offers, (_a = message.time) !== null && _a !== void 0 ? _a : null, message.edition];
             case 'bye':
                 return [TAG, VERSION, from, kind, message.forGood];
             case 'beat':
-                return [TAG, VERSION, from, kind, message.milliseconds];
+                return withOptional([TAG, VERSION, from, kind, message.milliseconds], message.nextLength);
+            case 'batch':
+                return [TAG, VERSION, from, kind, message.frames];
+            case 'piece':
+                return [TAG, VERSION, from, kind, message.text, message.isLast];
             case 'event': {
                 const { name, args, via, serial, stamp } = message;
                 return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
@@ -420,6 +428,8 @@ var exported = (function (exports) {
             }
             case 'unwant':
                 return [TAG, VERSION, from, kind, message.name];
+            case 'has':
+                return [TAG, VERSION, from, kind, message.name, message.mayHave];
             case 'value': {
                 const { name, args, stamp, isSilent } = message;
                 return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
@@ -450,13 +460,17 @@ var exported = (function (exports) {
         const kind = frame[3];
         switch (kind) {
             case 'hello':
-                return { kind, from, isRestart: frame[4] === true };
+                return { kind, from, isRestart: frame[4] === true, terms: frame[5], time: frame[6] };
             case 'offer':
                 return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
             case 'bye':
                 return { kind, from, forGood: frame[4] };
             case 'beat':
-                return { kind, from, milliseconds: frame[4] };
+                return { kind, from, milliseconds: frame[4], nextLength: frame[5] };
+            case 'batch':
+                return { kind, from, frames: frame[4] };
+            case 'piece':
+                return { kind, from, text: frame[4], isLast: frame[5] === true };
             case 'event':
                 return {
                     kind,
@@ -479,6 +493,8 @@ var exported = (function (exports) {
                 };
             case 'unwant':
                 return { kind, from, name: frame[4] };
+            case 'has':
+                return { kind, from, name: frame[4], mayHave: frame[5] === true };
             case 'value':
                 return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
             case 'searched':
@@ -523,6 +539,10 @@ var exported = (function (exports) {
             case 'hello':
             case 'beat':
                 return true;
+            case 'batch':
+                return Array.isArray(message.frames);
+            case 'piece':
+                return typeof message.text === 'string';
             case 'offer':
                 return isCount(message.realm) && isListOf(message.offers, isOffer);
             case 'bye':
@@ -535,6 +555,7 @@ var exported = (function (exports) {
             case 'want':
                 return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
             case 'unwant':
+            case 'has':
                 return isName(message.name);
             case 'searched':
                 return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
@@ -597,14 +618,6 @@ var exported = (function (exports) {
     /** Sends a message about the link itself, which has no place in the queue. */
     function tell(context, message) {
         attempt(context, () => context.carrier.post(message));
-    }
-    /**
-     * Called at a change of the link's state or peers, before the user's code runs. Whatever that code sends then goes
-     * behind the older items that the change lets go. No item ever waits for a guest.
-     */
-    function invalidateQueue({ hub, carrier }, loss) {
-        if (!carrier.guest)
-            hub.queue.invalidate(loss);
     }
 
     // Cause before effect. An event reaches its links only after its handlers have run, so whatever they trigger or send
@@ -881,7 +894,10 @@ var exported = (function (exports) {
     /** How many of our commands a peer runs itself. */
     const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
     function hasRoom(way, hops) {
+        var _a;
         const { concurrency = Infinity } = way.member;
+        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
+            return false;
         if (hops === 0)
             return loadOf(way) < concurrency;
         // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
@@ -1475,6 +1491,7 @@ var exported = (function (exports) {
             serial: event === null || event === void 0 ? void 0 : event.serial,
             stamp: message.stamp,
             isCatchUp: !event,
+            onRejection: from === null || from === void 0 ? void 0 : from.report,
         };
     }
 
@@ -1549,7 +1566,10 @@ var exported = (function (exports) {
             item.waitsFor = undefined;
             this.blocked.delete(item);
         }
-        /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards. */
+        /**
+         * Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards.
+         * Whatever that code sends then goes behind the older items that the change lets go.
+         */
         invalidate(loss) {
             this.isStale = true;
             this.loss = loss !== null && loss !== void 0 ? loss : this.loss;
@@ -1739,6 +1759,7 @@ var exported = (function (exports) {
         const hub = {
             routes,
             guests,
+            hosts: new Set(),
             departures: new Set(),
             queue,
             waiting,
@@ -1757,6 +1778,8 @@ var exported = (function (exports) {
                 hasNewOffers = false;
                 for (const member of [...routes, ...guests])
                     member.offer(offersFor(routes, member));
+                for (const host of [...hub.hosts])
+                    host.updateOffers();
             },
             review(isLoss, cause) {
                 queue.invalidate(isLoss ? { cause } : undefined);
@@ -1809,7 +1832,10 @@ var exported = (function (exports) {
     // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
     const MAX_CLOCKS = 1000;
     const topicsOf = ({ family }) => { var _a, _b; return (_b = (_a = family.topics) === null || _a === void 0 ? void 0 : _a.values()) !== null && _b !== void 0 ? _b : []; };
-    const routesOf = (bus) => membersOf(bus).flatMap(({ route }) => route !== null && route !== void 0 ? route : []);
+    const routesOf = ({ root, audiences }) => [
+        ...membersOf(root).flatMap(({ route }) => route !== null && route !== void 0 ? route : []),
+        ...audiences.keys(),
+    ];
     /** What comes before a name of this bus's by the time that it gets to the topmost bus. */
     const prefixOf = (bus) => (bus.parent ? prefixOf(bus.parent) + bus.prefix : '');
     const rootOf = (bus) => (bus.parent ? rootOf(bus.parent) : bus);
@@ -1827,6 +1853,7 @@ var exported = (function (exports) {
             requests: new Map(),
             queries: new Map(),
             searches: new Map(),
+            audiences: new Map(),
         };
         family.topics.set(name, topic);
         return topic;
@@ -1947,7 +1974,7 @@ var exported = (function (exports) {
             if (!depths.has(id) && (isSureToReply || !isOverdue))
                 depth = 0;
         }
-        return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+        return kind === 'clients' && isOverdue ? FULL_DEPTH : depth;
     }
     /** A tab that leaves in the middle of its search may be a leader, whose search another tab will take up. */
     function forgetReply({ kind }, pending, peer) {
@@ -2042,21 +2069,13 @@ var exported = (function (exports) {
         for (const search of topic.searches.values())
             advance(topic, search);
     }
-    /** A server that holds a value has all that its clients have sent. So it avoids keeping a query for each client and name. */
-    const isServerHolding = ({ holdings }, route) => [...holdings].some(({ bus }) => bus === route.member.bus);
     /** Starts to bring a follower up to date, by every link that could bring it the value. */
     function startSearch(topic, start) {
         var _a;
         const { follower, hops } = start;
-        const isHolder = topic.holdings.has(follower);
-        function isAwaited(route) {
-            if (route.kind !== 'client')
-                return true;
-            return route.canAsk && (isHolder || topic.queries.has(route) || !isServerHolding(topic, route));
-        }
-        const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
+        const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic) : [];
         const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
-        const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
+        const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes) });
         if (!start.isEcho)
             search.firstTry = chooseFirstTry(topic, search);
         // The next search then tries the same link, and so shares its answer.
@@ -2072,9 +2091,9 @@ var exported = (function (exports) {
             settle(query);
         advanceSearches(topic);
     }
-    /** Makes the searches that are under way wait for a new link too. A server's searches wait for no later client. */
+    /** Makes the searches that are under way wait for a new link too. */
     function awaitRoute(topic, route) {
-        if (route.kind === 'client' || !letsIn(route, topic))
+        if (!letsIn(route, topic))
             return;
         for (const { follower, awaited } of topic.searches.values())
             if (feeds(route, follower))
@@ -2088,22 +2107,19 @@ var exported = (function (exports) {
     }
     /** Asks a link's new peer, or one that is back, on behalf of all the followers. */
     function askNewPeer(topic, route) {
-        var _a;
         if (!letsIn(route, topic))
             return;
         const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
         if (!stamps.length)
             return;
         const stamp = stamps.reduce(earlierOf);
-        // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
-        const known = route.kind === 'client' ? { stamp, ceiling: stamp } : topic.queries.get(route);
+        // Nobody waits for a later tab on a channel, which spares it its replies.
+        const known = topic.queries.get(route);
         if (hasOnePeer(route) || !known) {
             dropQuery(topic, route);
             return askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
         }
-        if (!topic.queries.has(route) && !isServerHolding(topic, route))
-            topic.queries.set(route, known);
-        sendQuery(topic, route, (_a = topic.queries.get(route)) !== null && _a !== void 0 ? _a : known);
+        sendQuery(topic, route, known);
     }
     /** Takes back the queries that serve no follower any more. */
     function withdrawQueries(topic) {
@@ -2140,6 +2156,12 @@ var exported = (function (exports) {
     }
     function noteTime(topic, [time]) {
         topic.clock = Math.max(topic.clock, time);
+    }
+    /** The writer of a refused value keeps it. So the next write here must be later, or it couldn't correct that writer. */
+    function noteRefusal(bus, name, stamp) {
+        const topic = topicAt(bus, name);
+        if (topic)
+            noteTime(topic, stamp);
     }
     function stampOfLocalWrite(topic, { origin, name }) {
         var _a, _b;
@@ -2241,9 +2263,12 @@ var exported = (function (exports) {
     /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
     function noteCrossing(topic, route, stamp) {
         const request = topic.requests.get(route);
-        const query = topic.queries.get(route);
         if (request)
             noteAtRequest(request, stamp);
+        noteAtQuery(topic, route, stamp);
+    }
+    function noteAtQuery(topic, route, stamp) {
+        const query = topic.queries.get(route);
         if (!query)
             return;
         query.stamp = laterOf(query.stamp, stamp);
@@ -2310,9 +2335,8 @@ var exported = (function (exports) {
     }
 
     // The open requests of each link's peers. topic.ts lists the rules.
-    /** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
+    /** How many values that this side doesn't hold a link's peers may ask for. */
     const MAX_REQUESTS = 10000;
-    const MAX_CLIENT_REQUESTS = 1000;
     function sendReply(route, reply) {
         route.send(Object.assign({ kind: 'searched', from: route.member.id }, reply));
     }
@@ -2366,16 +2390,6 @@ var exported = (function (exports) {
             answer(topic, request, want.name, known);
         serve(topic, request, { requestId, hops: hops + 1, isEcho });
     }
-    /**
-     * A server's shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
-     * So a client whose write has lost is sent the winner, even if it has had that before.
-     */
-    function correctClient(topic, route, stamp) {
-        const request = topic.requests.get(route);
-        if (route.kind !== 'client' || !request || !isLater(request.stamp, stamp) || isSameWrite(request.stamp, stamp))
-            return;
-        serve(topic, requestOf(topic, route, stamp), { requestId: newId(), hops: 1 });
-    }
     /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
     function assumeRequest(topic, route) {
         const name = nameAt(topic, route.member.bus);
@@ -2384,16 +2398,27 @@ var exported = (function (exports) {
         if (name && route.member.sends(name))
             serve(topic, requestOf(topic, route, NO_STAMP), { requestId: newId(), hops: 1 });
     }
+    /** Tells the links that act without being asked that a value has a new follower. */
+    function noteFollower(topic, routes = routesOf(topic)) {
+        var _a;
+        for (const route of routes) {
+            assumeRequest(topic, route);
+            (_a = route.onFollowers) === null || _a === void 0 ? void 0 : _a.call(route, topic, route);
+        }
+    }
     /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
     function tidyNow(topic) {
+        var _a;
         forgetEchoes(topic);
         const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
-        if (!isAskedFor && topic.holdings.size === 0) {
+        if (!isAskedFor && topic.holdings.size === 0 && topic.audiences.size === 0) {
             topic.requests.clear();
             topic.searches.clear();
             closeTopic(topic);
         }
         withdrawQueries(topic);
+        for (const route of routesOf(topic))
+            (_a = route.onFollowers) === null || _a === void 0 ? void 0 : _a.call(route, topic, route);
     }
     /** Closes a link's request, and lets go of what only that request needed. */
     function closeRequest(topic, route) {
@@ -2408,24 +2433,26 @@ var exported = (function (exports) {
         route.counted.delete(topic);
         return topic.requests.delete(route);
     }
-    /** One peer no longer wants the value. Copies of its request may still be on their way, unless it is a server's client. */
+    /** One peer no longer wants the value. Copies of its request may still be on their way, unless a server's clients sent it. */
     function removeAsker(topic, route, asker) {
         var _a;
         const askers = (_a = topic.requests.get(route)) === null || _a === void 0 ? void 0 : _a.askers;
         if (!(askers === null || askers === void 0 ? void 0 : askers.delete(asker)) || askers.size > 0)
             return;
         removeRequest(topic, route);
-        if (!topic.echoes || route.kind === 'client')
+        if (!topic.echoes || route.kind === 'clients')
             tidyNow(topic);
     }
     /** Counts a request against its link's limit, and drops the link's oldest if that is passed. A held value costs nothing. */
     function countRequest(topic, route) {
         const { counted, kind, member } = route;
-        const limit = kind === 'client' ? MAX_CLIENT_REQUESTS : MAX_REQUESTS;
+        // Each client of a server has a limit of its own.
+        if (kind === 'clients')
+            return;
         counted.delete(topic);
         if (topic.holdings.size === 0)
             counted.add(topic);
-        if (counted.size <= limit)
+        if (counted.size <= MAX_REQUESTS)
             return;
         const [oldest] = counted;
         counted.delete(oldest);
@@ -2435,7 +2462,7 @@ var exported = (function (exports) {
         closeRequest(oldest, route);
         if (kind !== 'NATS')
             sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
-        route.reportLimit(`The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
+        route.reportLimit(`The peers of "${member.label}" ask for more than ${MAX_REQUESTS} values that this side doesn't retain, ` +
             `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`);
     }
 
@@ -2479,8 +2506,7 @@ var exported = (function (exports) {
                 markReady(holding);
         }
         startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-        for (const route of routesOf(bus))
-            assumeRequest(topic, route);
+        noteFollower(topic);
         askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
         return ready;
     }
@@ -2493,6 +2519,9 @@ var exported = (function (exports) {
         for (const [route, { askers }] of topic.requests)
             if (askers.size)
                 countRequest(topic, route);
+        if (topic.holdings.size === 0)
+            for (const audience of topic.audiences.values())
+                audience.recount();
     }
     /** A holder that a copy of 0.2.0 has made is only a slot on its bus, until this finds it. */
     function adoptOlderHolder(bus, name) {
@@ -2521,9 +2550,8 @@ var exported = (function (exports) {
     const PAUSE_MS = 200;
     /** The repeated events of one link. */
     class Repeats {
-        constructor(bus, report) {
+        constructor(bus) {
             this.bus = bus;
-            this.report = report;
             this.latest = new Map();
         }
         add(name, write) {
@@ -2546,7 +2574,7 @@ var exported = (function (exports) {
                     spread(this.bus, name, write);
                 }
                 catch (error) {
-                    this.report(error);
+                    write.from.report(error);
                 }
             }
         }
@@ -2565,13 +2593,14 @@ var exported = (function (exports) {
             this.hasReportedLimit = false;
             this.member = parts.member;
             this.send = parts.send;
-            this.repeats = new Repeats(parts.member.bus, parts.report);
+            this.onFollowers = parts.onFollowers;
+            this.repeats = new Repeats(parts.member.bus);
         }
         get kind() {
             return this.parts.kindOf();
         }
         get canAsk() {
-            return this.isHeard && this.isAttached;
+            return (this.isHeard && this.isAttached) || this.kind === 'clients';
         }
         reportLimit(text) {
             if (this.hasReportedLimit)
@@ -2604,7 +2633,7 @@ var exported = (function (exports) {
             for (const topic of [...topicsOf(bus)]) {
                 if (this.canAsk)
                     askNewPeer(topic, this);
-                assumeRequest(topic, this);
+                noteFollower(topic, [this]);
             }
         }
         losePeer(peer) {
@@ -2638,8 +2667,7 @@ var exported = (function (exports) {
         }
         /** Takes an event that has a stamp. */
         receiveEvent(event, trail) {
-            const { member } = this;
-            const { bus } = member;
+            const { bus } = this.member;
             const { name, args, stamp } = event;
             // A handler of this bus may stop the event before it comes to any bus that holds the value.
             if (!bus.gate && topicAt(bus, name))
@@ -2649,7 +2677,7 @@ var exported = (function (exports) {
                 // An event gets its place in the line as it begins to run.
                 const wasTurnedAway = !trail.place;
                 if (wasTurnedAway)
-                    this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+                    this.repeats.add(name, { args, stamp, from: trail.from, isSilent: true });
             });
         }
         /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
@@ -2660,26 +2688,27 @@ var exported = (function (exports) {
             const [time] = stamp;
             if (time > topic.clock || isSought(topic, time))
                 topic.supplier = this;
-            noteCrossing(topic, this, stamp);
+            // What one client of a server has sent, the others may still lack.
+            if (this.kind === 'clients')
+                noteAtQuery(topic, this, stamp);
+            else
+                noteCrossing(topic, this, stamp);
             try {
                 deliver();
             }
             finally {
-                correctClient(topic, this, stamp);
                 advanceSearches(topic);
             }
         }
         receive(message) {
             if (message.kind === 'want')
                 return this.receiveWant(message);
-            if (message.kind === 'value')
-                return this.receiveValue(message);
             const topic = topicAt(this.member.bus, message.name);
             if (!topic)
                 return;
             if (message.kind === 'unwant')
                 removeAsker(topic, this, message.from);
-            else
+            if (message.kind === 'searched')
                 this.receiveSearched(topic, message);
         }
         receiveWant(want) {
@@ -2693,27 +2722,24 @@ var exported = (function (exports) {
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
-            const isNew = topic.requests.size === 0;
+            const isNew = !topic.requests.has(this);
             // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
             noteTime(topic, want.stamp);
             openRequest(topic, this, this.kind === 'NATS' ? Object.assign(Object.assign({}, want), { from: ANYONE }) : want);
-            if (isNew && topic.requests.size > 0)
-                for (const route of routesOf(bus))
-                    assumeRequest(topic, route);
+            if (isNew && topic.requests.has(this))
+                noteFollower(topic);
             askOlderLinks(bus, want);
             const below = olderValueBelow(bus, name);
             if (below)
                 spread(bus, name, below);
         }
-        receiveValue(value) {
-            const { member } = this;
-            if (!member.takes(value.name))
-                return;
-            answerOlderLinks(member.bus, value);
-            this.receiveWrite(value, () => spread(member.bus, value.name, Object.assign(Object.assign({}, value), { from: member })));
+        /** Takes a value that the link `from` has let in. */
+        receiveValue(from, value) {
+            answerOlderLinks(from.bus, value);
+            this.receiveWrite(value, () => spread(from.bus, value.name, Object.assign(Object.assign({}, value), { from })));
         }
         receiveSearched(topic, { from, name, requestId, depth, isDropped }) {
             var _a;
@@ -2725,7 +2751,7 @@ var exported = (function (exports) {
             if (isDropped && hasOnePeer(this))
                 settle(query);
             reviewQuery(topic, this);
-            if (!isDropped || this.kind === 'client')
+            if (!isDropped)
                 return;
             this.reportLimit(`A peer of "${this.member.label}" has dropped the request for "${name}", because this side asks it for too many ` +
                 'values that it does not retain. Retain fewer names here, or retain them there too');
@@ -2766,18 +2792,64 @@ var exported = (function (exports) {
             outbox.sendEvent({ kind: 'event', from, name, args, via, serial: trail.serial, stamp }, place);
         };
     }
-    function receiveEvent(route, event) {
-        var _a;
-        const { member } = route;
-        const { bus, label } = member;
+    /** Whether `incoming` and `validate` let an event or a retained value in. It puts the checked arguments into the message. */
+    function admit(context, member, message) {
+        var _a, _b;
+        const { bus, label, validator } = context;
+        const { kind, name, args, stamp } = message;
+        if (!member.takes(name)) {
+            if (kind === 'event')
+                (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
+            return false;
+        }
+        try {
+            if (validator)
+                message.args = validator.checkArguments(name, args);
+            return true;
+        }
+        catch (error) {
+            if (stamp)
+                noteRefusal(bus, name, stamp);
+            (_b = bus.family.inspector) === null || _b === void 0 ? void 0 : _b.notice(bus, 'blocked', name, label, 'event', args, error);
+            context.report(error);
+            return false;
+        }
+    }
+    /** Triggers an event that has come by the link `from`. */
+    function deliverEvent(route, from, event) {
+        const { bus } = from;
         const { name, args, stamp } = event;
-        if (!member.takes(name))
-            return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
-        const trail = trailFrom(member, bus, name, event);
+        const trail = trailFrom(from, bus, name, event);
         if (stamp)
             route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
         else
             bus.deliver(name, args, trail);
+    }
+
+    // What a link's user learns of its status: by `ready`, by `onStatus`, and in the inspector.
+    class StatusNews {
+        constructor(context, onStatus) {
+            this.context = context;
+            this.onStatus = onStatus;
+            this.ready = new Promise((resolve, reject) => {
+                this.settle = { resolve, reject };
+            });
+            // Nobody has to await it.
+            this.ready.catch(() => { });
+        }
+        announce(status, cause) {
+            var _a, _b, _c;
+            const { context, onStatus } = this;
+            const { bus, label } = context;
+            if (status === 'open')
+                (_a = this.settle) === null || _a === void 0 ? void 0 : _a.resolve();
+            if (status === 'closed')
+                (_b = this.settle) === null || _b === void 0 ? void 0 : _b.reject(closed('a peer had answered', cause));
+            if (status !== 'waiting')
+                this.settle = undefined;
+            (_c = bus.family.inspector) === null || _c === void 0 ? void 0 : _c.notice(bus, 'status', label, status, cause);
+            attempt(context, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
+        }
     }
 
     // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
@@ -2793,7 +2865,7 @@ var exported = (function (exports) {
         /** After a pause for more peers to answer, it is `open`. */
         gathering: { stage: 2 /* Stage.Listening */, status: 'open', isAttached: true },
         open: { stage: 3 /* Stage.Open */, status: 'open', isAttached: true },
-        /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
+        /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
         empty: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
         /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
         detached: { stage: 0 /* Stage.Waiting */, status: 'waiting', isAttached: false },
@@ -2801,33 +2873,18 @@ var exported = (function (exports) {
         closed: { stage: 3 /* Stage.Open */, status: 'closed', isAttached: false },
     };
     function createLifecycle(context, { member, relay, route, onStatus, onEnter }) {
-        const { bus, hub, label, carrier } = context;
-        const members = carrier.guest ? hub.guests : hub.routes;
+        const { bus, hub } = context;
+        const news = new StatusNews(context, onStatus);
         let stops = [];
-        let settleReady;
-        const ready = new Promise((resolve, reject) => {
-            settleReady = { resolve, reject };
-        });
-        // Nobody has to await it.
-        ready.catch(() => { });
         function attach() {
-            members.add(member);
+            hub.routes.add(member);
             stops = member.outgoing.map((pattern) => bus.relay(pattern, relay));
             stops.push(watchExit());
         }
         function detach() {
-            members.delete(member);
+            hub.routes.delete(member);
             for (const stop of stops.splice(0))
                 stop();
-        }
-        function announce(status, cause) {
-            var _a;
-            if (status === 'open')
-                settleReady.resolve();
-            if (status === 'closed')
-                settleReady.reject(closed('a peer had answered', cause));
-            (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'status', label, status, cause);
-            attempt(context, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
         }
         function enter(state, cause) {
             if (lifecycle.state === 'closed')
@@ -2842,13 +2899,107 @@ var exported = (function (exports) {
             if (!isAttached && before.isAttached)
                 detach();
             onEnter(state, cause);
-            invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
+            hub.queue.invalidate(cause !== undefined || state === 'closed' ? { cause } : undefined);
             if (status !== before.status)
-                announce(status, cause);
+                news.announce(status, cause);
             route.enter(lifecycle.isAttached);
         }
-        const lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };
+        const lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready: news.ready, enter };
         return lifecycle;
+    }
+
+    // What a check has found wrong with a value, as plain data.
+    /** A megabyte of wrong items would otherwise be answered with many megabytes of issues. */
+    const MAX_ISSUES = 100;
+    /** A step of a path may be an object that also holds the input, as in Valibot. */
+    function keyOf(step) {
+        const { key = step } = Object(step);
+        return typeof key === 'number' ? key : String(key);
+    }
+    /** Keeps only the message and the path of each issue, whether a schema or a peer has made the list. */
+    function plainIssues(issues) {
+        return issues.slice(0, MAX_ISSUES).map((issue) => {
+            const { message, path } = Object(issue);
+            return { message: String(message), path: Array.isArray(path) ? path.map(keyOf) : [] };
+        });
+    }
+
+    // The `validate` option: checks on the values that come in by a link.
+    const isSchema = (check) => { var _a; return typeof ((_a = check === null || check === void 0 ? void 0 : check['~standard']) === null || _a === void 0 ? void 0 : _a.validate) === 'function'; };
+    const isThenable = (value) => typeof Object(value).then === 'function';
+    /** A function may have called a schema's own `parse`, whose error has issues. */
+    function invalid(name, thrown) {
+        const { issues: given } = Object(thrown);
+        const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
+        const [{ message, path }] = issues;
+        const place = path.length ? ` at ${path.join('.')}` : '';
+        return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
+    }
+    function runCheck(check, value, context) {
+        function refuse(thrown) {
+            throw invalid(context.name, thrown);
+        }
+        function read(result) {
+            if (!isSchema(check))
+                return { value: result };
+            const { issues, value } = result;
+            return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+        }
+        let result;
+        try {
+            // Some schemas are functions too.
+            result = isSchema(check) ? check['~standard'].validate(value) : check(value, context);
+        }
+        catch (thrown) {
+            refuse(thrown);
+        }
+        return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
+    }
+    /** A server has one for each client, so it keeps no cache of names. */
+    class Validator {
+        constructor(table, peer) {
+            this.peer = peer;
+            this.patterns = undefined;
+            if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
+                throw expected('validate to be an object with a check for each name or pattern', table);
+            this.keys = Object.keys(table);
+            this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+        }
+        /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
+        check(name, value) {
+            const matched = this.patterns ? search(this.patterns, name).map(({ pattern }) => pattern) : [];
+            const checks = this.checks.filter((_, index) => this.keys[index] === name || matched.includes(this.keys[index]));
+            if (!checks.length)
+                return undefined;
+            const context = { name, peer: this.peer };
+            let outcome = { value };
+            for (const check of checks) {
+                const next = (checked) => runCheck(check, checked.value, context);
+                outcome = outcome instanceof Promise ? outcome.then(next) : next(outcome);
+            }
+            return outcome;
+        }
+        /** The arguments with which an event or a retained value goes on. It throws if that is refused. */
+        checkArguments(name, args) {
+            const outcome = this.check(name, args[0]);
+            if (!outcome)
+                return args;
+            if (!(outcome instanceof Promise))
+                return [outcome.value];
+            outcome.catch(() => { });
+            throw new TypeError(`The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`);
+        }
+        readEntry(key, check) {
+            var _a;
+            checkName(key);
+            if (!isSchema(check) && typeof check !== 'function')
+                throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
+            if (isPattern(key)) {
+                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
+                insert(this.patterns, key);
+            }
+            return check;
+        }
     }
 
     // What every kind of link takes and returns.
@@ -2870,52 +3021,16 @@ var exported = (function (exports) {
             }
         };
     }
-
-    // Errors as data, and back.
-    /** How many errors, with their causes and those that they gather, one frame tells of. */
-    const MAX_ERRORS = 100;
-    const kindOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
-    /** An error from another realm is no instance of this realm's class. */
-    const isError = (value) => value instanceof Error || /^(Error|DOMException)$/.test(kindOf(value));
-    /** The fields that hold a string, number or boolean. Other fields stay behind, as they may hold a whole request. */
-    const plainFields = (holder) => Object.entries(holder).filter(([key, value]) => /^(string|number|boolean)$/.test(typeof value) && !/^(name|message|stack|code)$/.test(key));
-    /** With `dropsValues`, a cause that is no error stays behind. That is for a second try, if the cause couldn't be sent. */
-    function toFailure(thrown, dropsValues) {
-        let errorsLeft = MAX_ERRORS;
-        function convert(value) {
-            if (!isError(value))
-                return { value: dropsValues ? undefined : value };
-            errorsLeft--;
-            const { name, message, stack, code, cause, errors } = value;
-            const failure = { name, message, stack, code };
-            const fields = plainFields(value);
-            if (fields.length)
-                failure.fields = Object.fromEntries(fields);
-            if (errorsLeft > 0 && cause !== undefined)
-                failure.cause = convert(cause);
-            if (errorsLeft > 0 && name === 'AggregateError' && Array.isArray(errors))
-                failure.errors = errors.slice(0, errorsLeft).map(convert);
-            return failure;
-        }
-        return isError(thrown) ? convert(thrown) : { value: thrown };
-    }
-    /** A peer may send anything in a failure's place, even a failure that is its own cause. */
-    function fromFailure(failure) {
-        let errorsLeft = MAX_ERRORS;
-        function convert(given) {
-            const { name, message, stack, code, cause, errors, fields, value } = Object(given);
-            if (typeof message !== 'string')
-                return value;
-            errorsLeft--;
-            const options = cause && errorsLeft > 0 ? { cause: convert(cause) } : {};
-            const [Kind = Error] = [TypeError, RangeError, SyntaxError].filter((kind) => kind.name === name);
-            const error = Array.isArray(errors)
-                ? new AggregateError(errors.slice(0, Math.max(errorsLeft, 0)).map(convert), message, options)
-                : new Kind(message, options);
-            Object.assign(error, Object.fromEntries(plainFields(Object(fields))), { name, stack });
-            return code === undefined ? error : Object.assign(error, { code });
-        }
-        return convert(failure);
+    /** Checks the options. `peer` is for the checks of `validate`. */
+    function readOptions(options, peer) {
+        const { validate, onStatus, onError, signal } = options;
+        const outgoing = readList('outgoing', options.outgoing);
+        const incoming = readList('incoming', options.incoming);
+        if (onStatus)
+            checkHandler(onStatus, 'onStatus');
+        checkSignal(signal);
+        const validator = validate === undefined ? undefined : new Validator(validate, peer);
+        return { outgoing, incoming, validator, report: createReporter(onError) };
     }
 
     // The way from one link's messages to its carrier: through the hub's queue, with a copy for each that has to wait.
@@ -2929,8 +3044,7 @@ var exported = (function (exports) {
         }
         /** Whether the hub knows of the link. If it doesn't, the link has no peer and expects none. */
         get isAttached() {
-            const { hub, carrier } = this.context;
-            return (carrier.guest ? hub.guests : hub.routes).has(this.member);
+            return this.context.hub.routes.has(this.member);
         }
         get expectsPeer() {
             return this.member.state < 2 /* Stage.Listening */ && this.isAttached;
@@ -2950,22 +3064,6 @@ var exported = (function (exports) {
         /** Sends something about a command that is in flight, or about a request for a retained value. */
         sendFollowUp(letter) {
             this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
-        }
-        /** Sends what was thrown. If that can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
-        sendFailure(head, thrown, moved) {
-            const { kind, from, to, call, name } = head;
-            const sendBare = (value) => this.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
-            try {
-                this.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
-            }
-            catch (_a) {
-                try {
-                    sendBare(thrown);
-                }
-                catch (error) {
-                    attempt(this.context, () => sendBare(error));
-                }
-            }
         }
         /** Posts a letter that the queue has let go. */
         post(letter) {
@@ -3038,6 +3136,76 @@ var exported = (function (exports) {
         }
     }
 
+    // Errors as data, and back.
+    /** How many errors, with their causes and those that they gather, one frame tells of. */
+    const MAX_ERRORS = 100;
+    const kindOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
+    /** An error from another realm is no instance of this realm's class. */
+    const isError = (value) => value instanceof Error || /^(Error|DOMException)$/.test(kindOf(value));
+    /** The fields that hold a string, number or boolean. Other fields stay behind, as they may hold a whole request. */
+    const plainFields = (holder) => Object.entries(holder).filter(([key, value]) => /^(string|number|boolean)$/.test(typeof value) && !/^(name|message|stack|code)$/.test(key));
+    /** With `dropsValues`, a cause that is no error stays behind. That is for a second try, if the cause couldn't be sent. */
+    function toFailure(thrown, dropsValues) {
+        let errorsLeft = MAX_ERRORS;
+        function convert(value) {
+            if (!isError(value))
+                return { value: dropsValues ? undefined : value };
+            errorsLeft--;
+            const { name, message, stack, code, cause, errors, issues } = value;
+            const failure = { name, message, stack, code };
+            const fields = plainFields(value);
+            if (fields.length)
+                failure.fields = Object.fromEntries(fields);
+            // The issues of a schema's own error may hold the input.
+            if (name === 'BusError' && Array.isArray(issues))
+                failure.issues = plainIssues(issues);
+            if (errorsLeft > 0 && cause !== undefined)
+                failure.cause = convert(cause);
+            if (errorsLeft > 0 && name === 'AggregateError' && Array.isArray(errors))
+                failure.errors = errors.slice(0, errorsLeft).map(convert);
+            return failure;
+        }
+        return isError(thrown) ? convert(thrown) : { value: thrown };
+    }
+    /** A peer may send anything in a failure's place, even a failure that is its own cause. */
+    function fromFailure(failure) {
+        let errorsLeft = MAX_ERRORS;
+        function convert(given) {
+            const { name, message, stack, code, cause, errors, fields, issues, value } = Object(given);
+            if (typeof message !== 'string')
+                return value;
+            errorsLeft--;
+            const options = cause && errorsLeft > 0 ? { cause: convert(cause) } : {};
+            const [Kind = Error] = [TypeError, RangeError, SyntaxError].filter((kind) => kind.name === name);
+            const error = Array.isArray(errors)
+                ? new AggregateError(errors.slice(0, Math.max(errorsLeft, 0)).map(convert), message, options)
+                : new Kind(message, options);
+            Object.assign(error, Object.fromEntries(plainFields(Object(fields))), { name, stack });
+            if (name === 'BusError' && Array.isArray(issues))
+                Object.assign(error, { issues: plainIssues(issues) });
+            return code === undefined ? error : Object.assign(error, { code });
+        }
+        return convert(failure);
+    }
+
+    // Sends what was thrown, as the error of a command or the reason of its abort.
+    /** If `thrown` can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
+    function sendFailure(outbox, head, thrown, moved) {
+        const { kind, from, to, call, name } = head;
+        const sendBare = (value) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
+        try {
+            outbox.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
+        }
+        catch (_a) {
+            try {
+                sendBare(thrown);
+            }
+            catch (error) {
+                attempt(outbox.context, () => sendBare(error));
+            }
+        }
+    }
+
     // The timer of `terminateAfter`.
     /**
      * Calls `expire` after that many milliseconds, and returns a function that prevents it. The time passes in two halves.
@@ -3090,7 +3258,7 @@ var exported = (function (exports) {
             const { sender } = sent;
             const reply = this.finish(sent);
             // This comes first, because settling may run the user's code, whose own commands must not take the free place.
-            this.refill();
+            this.refill(sent.peer);
             if (message.kind === 'result')
                 reply === null || reply === void 0 ? void 0 : reply.resolve(message.value);
             else if (reply && sender && isObject(message.returned))
@@ -3108,6 +3276,12 @@ var exported = (function (exports) {
                 sent.isRecalled = true;
                 tell(this.context, { kind: 'recall', from: this.context.id, to: peer.id, call });
             }
+        }
+        /** Ends the pacing once a place is free that no waiting command has taken. */
+        reviewPace(peer) {
+            const hasRoom = peer.pace && peer.load < peer.pace;
+            if (hasRoom && this.outbox.member.state === 3 /* Stage.Open */ && this.context.hub.queue.isClear())
+                peer.pace = undefined;
         }
         /** The transport has found nobody to serve a command. */
         unserved(call) {
@@ -3139,7 +3313,7 @@ var exported = (function (exports) {
                     this.sendAbort(sent, unanswered(sent.name));
             const replies = dropped.map((sent) => this.finish(sent));
             if (dropped.length)
-                invalidateQueue(this.context);
+                this.context.hub.queue.invalidate();
             dropped.forEach(({ name }, index) => { var _a; return (_a = replies[index]) === null || _a === void 0 ? void 0 : _a.reject(unanswered(name, cause)); });
         }
         /** Frees a command's place, and gives whoever still waits for it. */
@@ -3157,13 +3331,14 @@ var exported = (function (exports) {
             sent.sender = undefined;
             return reply;
         }
-        refill() {
+        refill(freed) {
             const { concurrency } = this.context.carrier;
-            if (!concurrency)
+            if (!concurrency && !freed.pace)
                 return;
             const { member } = this.outbox;
-            const isFull = () => [...member.peers.values()].every((peer) => ownLoadOf(peer) >= concurrency);
-            this.context.hub.queue.refill(member, isFull);
+            const isFull = (peer) => (peer.pace ? peer.load >= peer.pace : ownLoadOf(peer) >= concurrency);
+            this.context.hub.queue.refill(member, () => [...member.peers.values()].every(isFull));
+            this.reviewPace(freed);
         }
         abort(sent, reason) {
             if (!this.pending.has(sent.call) || !sent.reply)
@@ -3172,7 +3347,7 @@ var exported = (function (exports) {
             const { concurrency, watchdog } = carrier;
             sent.reply = undefined;
             // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
-            if (!concurrency && !watchdog)
+            if (!concurrency && !watchdog && !sent.peer.pace)
                 this.finish(sent);
             if (watchdog)
                 sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
@@ -3184,7 +3359,7 @@ var exported = (function (exports) {
             hub.queue.advance();
         }
         sendAbort({ peer, call, name }, reason) {
-            this.outbox.sendFailure({ kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+            sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
         }
         stuck({ name }) {
             const { label, carrier } = this.context;
@@ -3200,13 +3375,16 @@ var exported = (function (exports) {
             this.outbox = outbox;
             this.running = new Set();
         }
+        get count() {
+            return this.running.size;
+        }
         serve(message) {
             const { bus, label } = this.context;
             const { from, call, name, payload } = message;
             const served = { peerId: from, call, name, cancel: undefined };
             const reply = this.replyFor(served);
             const { inspector } = bus.family;
-            const start = (reply) => this.start(message, reply);
+            const start = (reply) => this.checkAndStart(served, message, reply);
             this.running.add(served);
             try {
                 if (this.outbox.member.takes(name)) {
@@ -3258,6 +3436,25 @@ var exported = (function (exports) {
             }
             return undefined;
         }
+        checkAndStart(served, message, reply) {
+            var _a;
+            const { name, payload } = message;
+            const outcome = (_a = this.context.validator) === null || _a === void 0 ? void 0 : _a.check(name, payload);
+            if (!outcome)
+                return this.start(message, reply);
+            served.unchecked = { payload };
+            if (!(outcome instanceof Promise))
+                return this.start(Object.assign(Object.assign({}, message), { payload: outcome.value }), reply);
+            let cancel;
+            outcome
+                .then(({ value }) => {
+                // The command may have been aborted, or its link closed, while it was being checked.
+                if (this.running.has(served))
+                    cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
+            })
+                .catch(reply.reject);
+            return (reason) => cancel === null || cancel === void 0 ? void 0 : cancel(reason);
+        }
         start(message, reply) {
             var _a;
             const { bus, hub } = this.context;
@@ -3268,12 +3465,11 @@ var exported = (function (exports) {
             return cancel !== null && cancel !== void 0 ? cancel : refuse(message, reply);
         }
         replyFor(served) {
-            var _a;
             const { running, outbox } = this;
-            const { id: from, carrier } = this.context;
+            const { id: from, peer } = this.context;
             const { peerId: to, call, name } = served;
             return {
-                peer: (_a = carrier.guest) === null || _a === void 0 ? void 0 : _a.peer,
+                peer,
                 receipt: served,
                 progress: (value) => {
                     if (running.has(served))
@@ -3296,8 +3492,12 @@ var exported = (function (exports) {
                 },
             };
         }
-        sendError({ peerId, call, name, returned, moved }, error) {
-            this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error, moved);
+        sendError({ peerId, call, name, returned, moved, unchecked }, error) {
+            const head = { kind: 'error', from: this.context.id, to: peerId, call, name };
+            if (returned && unchecked)
+                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned: unchecked }), error);
+            else
+                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned }), error, moved);
         }
     }
     /** Ends a command that has reached no handler, so that its payload goes back with the error. */
@@ -3311,14 +3511,10 @@ var exported = (function (exports) {
     function createSession(given, options, carrier) {
         const bus = wiringOf(given);
         const { label = carrier.label, onStatus, signal } = options;
-        const outgoing = readList('outgoing', options.outgoing);
-        const incoming = readList('incoming', options.incoming);
-        if (onStatus)
-            checkHandler(onStatus, 'onStatus');
-        checkSignal(signal);
+        const { outgoing, incoming, validator, report } = readOptions(options);
         const id = newId();
         const hub = hubOf(bus);
-        const context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
+        const context = { id, label, bus, hub, carrier, validator, report };
         const isOutgoing = createFilter(outgoing);
         const member = {
             id,
@@ -3326,6 +3522,7 @@ var exported = (function (exports) {
             label,
             outgoing,
             incoming,
+            report,
             concurrency: carrier.concurrency,
             isJson: carrier.isJson,
             state: 0 /* Stage.Waiting */,
@@ -3353,7 +3550,7 @@ var exported = (function (exports) {
             },
             answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
         };
-        const route = new LinkRoute({ member, kindOf, send: sendRetained, report: context.report });
+        const route = new LinkRoute({ member, kindOf, send: sendRetained, report, onFollowers: carrier.onFollowers });
         member.route = route;
         const outbox = new Outbox(context, member);
         const sent = new SentCommands(context, outbox);
@@ -3363,8 +3560,6 @@ var exported = (function (exports) {
         let departure;
         function kindOf() {
             var _a;
-            if (carrier.guest)
-                return 'client';
             return (_a = carrier.leadsTo) !== null && _a !== void 0 ? _a : (member.isBroadcast ? 'channel' : 'port');
         }
         /** Both sides note what has crossed, so none of these messages may overtake an event. */
@@ -3383,7 +3578,7 @@ var exported = (function (exports) {
                 releaseSignal !== null && releaseSignal !== void 0 ? releaseSignal : (releaseSignal = onAbort(signal, link.close));
             if (departure)
                 hub.departures.delete(departure);
-            if (lifecycle.isAttached || cause === undefined || carrier.guest)
+            if (lifecycle.isAttached || cause === undefined)
                 return;
             departure = departureOf(context, isOutgoing, cause);
             noteDeparture(hub, departure);
@@ -3400,9 +3595,17 @@ var exported = (function (exports) {
             else
                 sent.receive(message);
         }
-        function receive(message) {
+        function receiveArguments(message) {
+            if (!admit(context, member, message))
+                return;
             if (message.kind === 'event')
-                receiveEvent(route, message);
+                deliverEvent(route, member, message);
+            else
+                route.receiveValue(member, message);
+        }
+        function receive(message) {
+            if (message.kind === 'event' || message.kind === 'value')
+                receiveArguments(message);
             else if ('call' in message)
                 receiveCommand(message);
             else if ('name' in message)
@@ -3413,9 +3616,10 @@ var exported = (function (exports) {
             served.drop(peerId, cause, tellsPeer);
         }
         function review(isLoss, cause) {
-            // A guest is offered to nobody, and nothing waits for it.
-            if (!carrier.guest)
-                hub.review(isLoss, cause);
+            hub.review(isLoss, cause);
+            if (carrier.leadsTo === 'server')
+                for (const peer of member.peers.values())
+                    sent.reviewPace(peer);
         }
         function close(cause) {
             // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.

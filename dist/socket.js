@@ -169,6 +169,24 @@ var exported = (function (exports) {
             invalidate(registry, entry);
         return entry;
     }
+    /** Harmless when repeated. */
+    function remove(registry, entry) {
+        const { handler, next, previous } = entry;
+        if (handler === undefined)
+            return;
+        next.previous = previous;
+        previous.next = next;
+        // Whoever still holds a removed entry is not to keep others alive through it.
+        entry.next = entry.previous = entry;
+        entry.handler = undefined;
+        registry.clock++;
+        if (registry.matches !== undefined)
+            invalidate(registry, entry);
+        if (previous.order > entry.order)
+            registry.lists[entry.name] = next;
+        if (next === entry)
+            removeName(registry, entry.name);
+    }
     function invalidate(registry, { name, details }) {
         var _a, _b;
         (_a = registry.matches) === null || _a === void 0 ? void 0 : _a.delete(name);
@@ -179,6 +197,25 @@ var exported = (function (exports) {
         }
         if ((details === null || details === void 0 ? void 0 : details.isPattern) || (details === null || details === void 0 ? void 0 : details.priority))
             registry.isPlain = false;
+    }
+    /** Emptied names go all at once, because deleting each would slow a name that comes and goes. */
+    function removeName(registry, name) {
+        registry.lists[name] = null;
+        registry.room -= 2;
+        if (registry.room > -CACHE_SIZE && !(name.length > LONGEST_CACHED))
+            return;
+        const firsts = firstEntries(registry);
+        registry.lists = new Table();
+        registry.patterns = registry.matches = undefined;
+        registry.room = firsts.length;
+        for (const first of firsts) {
+            registry.lists[first.name] = first;
+            invalidate(registry, first);
+        }
+    }
+    /** A drop-in's name may be a symbol, which `Object.values` would miss. */
+    function firstEntries({ lists }) {
+        return Reflect.ownKeys(lists).flatMap((name) => { var _a; return (_a = lists[name]) !== null && _a !== void 0 ? _a : []; });
     }
     /** Adds the entries of a ring to `entries`. */
     function listFrom(first, entries = []) {
@@ -354,7 +391,7 @@ var exported = (function (exports) {
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
-    /** Every link of a bus's family. */
+    /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
         const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
@@ -373,7 +410,8 @@ var exported = (function (exports) {
     const VERSION = 1;
     /**
      * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
-     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give.
+     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
+     * client reads `batch` and `piece`, and sends `has`.
      */
     const EDITION = 1;
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
@@ -398,6 +436,10 @@ var exported = (function (exports) {
     /** Whether some data is a frame of any version, and not other traffic on the same endpoint. */
     const isFrame = (data) => Array.isArray(data) && data[0] === TAG;
     const versionOf = (frame) => frame[1];
+    /** Whether some JSON is a `value` frame, as far as its beginning tells. */
+    const beginsAsValue = (text) => /^\["busbar",1,\d{1,16},"value",/.test(text);
+    /** The JSON of a `batch`, made from the JSON of its frames. */
+    const joinFrames = (from, texts) => `["${TAG}",${VERSION},${from},"batch",[${texts.join(',')}]]`;
     function withOptional(frame, last) {
         if (last !== undefined)
             frame.push(last);
@@ -408,13 +450,21 @@ var exported = (function (exports) {
         const { from, kind } = message;
         switch (kind) {
             case 'hello':
+                if (message.time !== undefined)
+                    return [TAG, VERSION, from, kind, false, null, message.time];
+                if (message.terms)
+                    return [TAG, VERSION, from, kind, false, message.terms];
                 return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
             case 'offer':
                 return [TAG, VERSION, from, kind, message.realm, message.offers, (_a = message.time) !== null && _a !== void 0 ? _a : null, message.edition];
             case 'bye':
                 return [TAG, VERSION, from, kind, message.forGood];
             case 'beat':
-                return [TAG, VERSION, from, kind, message.milliseconds];
+                return withOptional([TAG, VERSION, from, kind, message.milliseconds], message.nextLength);
+            case 'batch':
+                return [TAG, VERSION, from, kind, message.frames];
+            case 'piece':
+                return [TAG, VERSION, from, kind, message.text, message.isLast];
             case 'event': {
                 const { name, args, via, serial, stamp } = message;
                 return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
@@ -425,6 +475,8 @@ var exported = (function (exports) {
             }
             case 'unwant':
                 return [TAG, VERSION, from, kind, message.name];
+            case 'has':
+                return [TAG, VERSION, from, kind, message.name, message.mayHave];
             case 'value': {
                 const { name, args, stamp, isSilent } = message;
                 return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
@@ -455,13 +507,17 @@ var exported = (function (exports) {
         const kind = frame[3];
         switch (kind) {
             case 'hello':
-                return { kind, from, isRestart: frame[4] === true };
+                return { kind, from, isRestart: frame[4] === true, terms: frame[5], time: frame[6] };
             case 'offer':
                 return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
             case 'bye':
                 return { kind, from, forGood: frame[4] };
             case 'beat':
-                return { kind, from, milliseconds: frame[4] };
+                return { kind, from, milliseconds: frame[4], nextLength: frame[5] };
+            case 'batch':
+                return { kind, from, frames: frame[4] };
+            case 'piece':
+                return { kind, from, text: frame[4], isLast: frame[5] === true };
             case 'event':
                 return {
                     kind,
@@ -484,6 +540,8 @@ var exported = (function (exports) {
                 };
             case 'unwant':
                 return { kind, from, name: frame[4] };
+            case 'has':
+                return { kind, from, name: frame[4], mayHave: frame[5] === true };
             case 'value':
                 return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
             case 'searched':
@@ -528,6 +586,10 @@ var exported = (function (exports) {
             case 'hello':
             case 'beat':
                 return true;
+            case 'batch':
+                return Array.isArray(message.frames);
+            case 'piece':
+                return typeof message.text === 'string';
             case 'offer':
                 return isCount(message.realm) && isListOf(message.offers, isOffer);
             case 'bye':
@@ -540,6 +602,7 @@ var exported = (function (exports) {
             case 'want':
                 return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
             case 'unwant':
+            case 'has':
                 return isName(message.name);
             case 'searched':
                 return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
@@ -602,14 +665,6 @@ var exported = (function (exports) {
     /** Sends a message about the link itself, which has no place in the queue. */
     function tell(context, message) {
         attempt(context, () => context.carrier.post(message));
-    }
-    /**
-     * Called at a change of the link's state or peers, before the user's code runs. Whatever that code sends then goes
-     * behind the older items that the change lets go. No item ever waits for a guest.
-     */
-    function invalidateQueue({ hub, carrier }, loss) {
-        if (!carrier.guest)
-            hub.queue.invalidate(loss);
     }
 
     // Cause before effect. An event reaches its links only after its handlers have run, so whatever they trigger or send
@@ -899,7 +954,10 @@ var exported = (function (exports) {
     /** How many of our commands a peer runs itself. */
     const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
     function hasRoom(way, hops) {
+        var _a;
         const { concurrency = Infinity } = way.member;
+        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
+            return false;
         if (hops === 0)
             return loadOf(way) < concurrency;
         // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
@@ -1493,6 +1551,7 @@ var exported = (function (exports) {
             serial: event === null || event === void 0 ? void 0 : event.serial,
             stamp: message.stamp,
             isCatchUp: !event,
+            onRejection: from === null || from === void 0 ? void 0 : from.report,
         };
     }
 
@@ -1567,7 +1626,10 @@ var exported = (function (exports) {
             item.waitsFor = undefined;
             this.blocked.delete(item);
         }
-        /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards. */
+        /**
+         * Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards.
+         * Whatever that code sends then goes behind the older items that the change lets go.
+         */
         invalidate(loss) {
             this.isStale = true;
             this.loss = loss !== null && loss !== void 0 ? loss : this.loss;
@@ -1757,6 +1819,7 @@ var exported = (function (exports) {
         const hub = {
             routes,
             guests,
+            hosts: new Set(),
             departures: new Set(),
             queue,
             waiting,
@@ -1775,6 +1838,8 @@ var exported = (function (exports) {
                 hasNewOffers = false;
                 for (const member of [...routes, ...guests])
                     member.offer(offersFor(routes, member));
+                for (const host of [...hub.hosts])
+                    host.updateOffers();
             },
             review(isLoss, cause) {
                 queue.invalidate(isLoss ? { cause } : undefined);
@@ -1827,7 +1892,10 @@ var exported = (function (exports) {
     // Other copies of Busbar in the realm use these shapes too, so they can gain members but never change one.
     const MAX_CLOCKS = 1000;
     const topicsOf = ({ family }) => { var _a, _b; return (_b = (_a = family.topics) === null || _a === void 0 ? void 0 : _a.values()) !== null && _b !== void 0 ? _b : []; };
-    const routesOf = (bus) => membersOf(bus).flatMap(({ route }) => route !== null && route !== void 0 ? route : []);
+    const routesOf = ({ root, audiences }) => [
+        ...membersOf(root).flatMap(({ route }) => route !== null && route !== void 0 ? route : []),
+        ...audiences.keys(),
+    ];
     /** What comes before a name of this bus's by the time that it gets to the topmost bus. */
     const prefixOf = (bus) => (bus.parent ? prefixOf(bus.parent) + bus.prefix : '');
     const rootOf = (bus) => (bus.parent ? rootOf(bus.parent) : bus);
@@ -1845,6 +1913,7 @@ var exported = (function (exports) {
             requests: new Map(),
             queries: new Map(),
             searches: new Map(),
+            audiences: new Map(),
         };
         family.topics.set(name, topic);
         return topic;
@@ -1965,7 +2034,7 @@ var exported = (function (exports) {
             if (!depths.has(id) && (isSureToReply || !isOverdue))
                 depth = 0;
         }
-        return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+        return kind === 'clients' && isOverdue ? FULL_DEPTH : depth;
     }
     /** A tab that leaves in the middle of its search may be a leader, whose search another tab will take up. */
     function forgetReply({ kind }, pending, peer) {
@@ -2060,21 +2129,13 @@ var exported = (function (exports) {
         for (const search of topic.searches.values())
             advance(topic, search);
     }
-    /** A server that holds a value has all that its clients have sent. So it avoids keeping a query for each client and name. */
-    const isServerHolding = ({ holdings }, route) => [...holdings].some(({ bus }) => bus === route.member.bus);
     /** Starts to bring a follower up to date, by every link that could bring it the value. */
     function startSearch(topic, start) {
         var _a;
         const { follower, hops } = start;
-        const isHolder = topic.holdings.has(follower);
-        function isAwaited(route) {
-            if (route.kind !== 'client')
-                return true;
-            return route.canAsk && (isHolder || topic.queries.has(route) || !isServerHolding(topic, route));
-        }
-        const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
+        const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic) : [];
         const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
-        const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes.filter(isAwaited)) });
+        const search = Object.assign(Object.assign({}, start), { awaited: new Set(routes) });
         if (!start.isEcho)
             search.firstTry = chooseFirstTry(topic, search);
         // The next search then tries the same link, and so shares its answer.
@@ -2090,9 +2151,9 @@ var exported = (function (exports) {
             settle(query);
         advanceSearches(topic);
     }
-    /** Makes the searches that are under way wait for a new link too. A server's searches wait for no later client. */
+    /** Makes the searches that are under way wait for a new link too. */
     function awaitRoute(topic, route) {
-        if (route.kind === 'client' || !letsIn(route, topic))
+        if (!letsIn(route, topic))
             return;
         for (const { follower, awaited } of topic.searches.values())
             if (feeds(route, follower))
@@ -2106,22 +2167,19 @@ var exported = (function (exports) {
     }
     /** Asks a link's new peer, or one that is back, on behalf of all the followers. */
     function askNewPeer(topic, route) {
-        var _a;
         if (!letsIn(route, topic))
             return;
         const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
         if (!stamps.length)
             return;
         const stamp = stamps.reduce(earlierOf);
-        // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
-        const known = route.kind === 'client' ? { stamp, ceiling: stamp } : topic.queries.get(route);
+        // Nobody waits for a later tab on a channel, which spares it its replies.
+        const known = topic.queries.get(route);
         if (hasOnePeer(route) || !known) {
             dropQuery(topic, route);
             return askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
         }
-        if (!topic.queries.has(route) && !isServerHolding(topic, route))
-            topic.queries.set(route, known);
-        sendQuery(topic, route, (_a = topic.queries.get(route)) !== null && _a !== void 0 ? _a : known);
+        sendQuery(topic, route, known);
     }
     /** Takes back the queries that serve no follower any more. */
     function withdrawQueries(topic) {
@@ -2158,6 +2216,12 @@ var exported = (function (exports) {
     }
     function noteTime(topic, [time]) {
         topic.clock = Math.max(topic.clock, time);
+    }
+    /** The writer of a refused value keeps it. So the next write here must be later, or it couldn't correct that writer. */
+    function noteRefusal(bus, name, stamp) {
+        const topic = topicAt(bus, name);
+        if (topic)
+            noteTime(topic, stamp);
     }
     function stampOfLocalWrite(topic, { origin, name }) {
         var _a, _b;
@@ -2259,9 +2323,12 @@ var exported = (function (exports) {
     /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
     function noteCrossing(topic, route, stamp) {
         const request = topic.requests.get(route);
-        const query = topic.queries.get(route);
         if (request)
             noteAtRequest(request, stamp);
+        noteAtQuery(topic, route, stamp);
+    }
+    function noteAtQuery(topic, route, stamp) {
+        const query = topic.queries.get(route);
         if (!query)
             return;
         query.stamp = laterOf(query.stamp, stamp);
@@ -2328,9 +2395,8 @@ var exported = (function (exports) {
     }
 
     // The open requests of each link's peers. topic.ts lists the rules.
-    /** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
+    /** How many values that this side doesn't hold a link's peers may ask for. */
     const MAX_REQUESTS = 10000;
-    const MAX_CLIENT_REQUESTS = 1000;
     function sendReply(route, reply) {
         route.send(Object.assign({ kind: 'searched', from: route.member.id }, reply));
     }
@@ -2384,16 +2450,6 @@ var exported = (function (exports) {
             answer(topic, request, want.name, known);
         serve(topic, request, { requestId, hops: hops + 1, isEcho });
     }
-    /**
-     * A server's shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
-     * So a client whose write has lost is sent the winner, even if it has had that before.
-     */
-    function correctClient(topic, route, stamp) {
-        const request = topic.requests.get(route);
-        if (route.kind !== 'client' || !request || !isLater(request.stamp, stamp) || isSameWrite(request.stamp, stamp))
-            return;
-        serve(topic, requestOf(topic, route, stamp), { requestId: newId(), hops: 1 });
-    }
     /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
     function assumeRequest(topic, route) {
         const name = nameAt(topic, route.member.bus);
@@ -2402,16 +2458,27 @@ var exported = (function (exports) {
         if (name && route.member.sends(name))
             serve(topic, requestOf(topic, route, NO_STAMP), { requestId: newId(), hops: 1 });
     }
+    /** Tells the links that act without being asked that a value has a new follower. */
+    function noteFollower(topic, routes = routesOf(topic)) {
+        var _a;
+        for (const route of routes) {
+            assumeRequest(topic, route);
+            (_a = route.onFollowers) === null || _a === void 0 ? void 0 : _a.call(route, topic, route);
+        }
+    }
     /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
     function tidyNow(topic) {
+        var _a;
         forgetEchoes(topic);
         const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
-        if (!isAskedFor && topic.holdings.size === 0) {
+        if (!isAskedFor && topic.holdings.size === 0 && topic.audiences.size === 0) {
             topic.requests.clear();
             topic.searches.clear();
             closeTopic(topic);
         }
         withdrawQueries(topic);
+        for (const route of routesOf(topic))
+            (_a = route.onFollowers) === null || _a === void 0 ? void 0 : _a.call(route, topic, route);
     }
     /** Closes a link's request, and lets go of what only that request needed. */
     function closeRequest(topic, route) {
@@ -2426,24 +2493,26 @@ var exported = (function (exports) {
         route.counted.delete(topic);
         return topic.requests.delete(route);
     }
-    /** One peer no longer wants the value. Copies of its request may still be on their way, unless it is a server's client. */
+    /** One peer no longer wants the value. Copies of its request may still be on their way, unless a server's clients sent it. */
     function removeAsker(topic, route, asker) {
         var _a;
         const askers = (_a = topic.requests.get(route)) === null || _a === void 0 ? void 0 : _a.askers;
         if (!(askers === null || askers === void 0 ? void 0 : askers.delete(asker)) || askers.size > 0)
             return;
         removeRequest(topic, route);
-        if (!topic.echoes || route.kind === 'client')
+        if (!topic.echoes || route.kind === 'clients')
             tidyNow(topic);
     }
     /** Counts a request against its link's limit, and drops the link's oldest if that is passed. A held value costs nothing. */
     function countRequest(topic, route) {
         const { counted, kind, member } = route;
-        const limit = kind === 'client' ? MAX_CLIENT_REQUESTS : MAX_REQUESTS;
+        // Each client of a server has a limit of its own.
+        if (kind === 'clients')
+            return;
         counted.delete(topic);
         if (topic.holdings.size === 0)
             counted.add(topic);
-        if (counted.size <= limit)
+        if (counted.size <= MAX_REQUESTS)
             return;
         const [oldest] = counted;
         counted.delete(oldest);
@@ -2453,7 +2522,7 @@ var exported = (function (exports) {
         closeRequest(oldest, route);
         if (kind !== 'NATS')
             sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
-        route.reportLimit(`The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
+        route.reportLimit(`The peers of "${member.label}" ask for more than ${MAX_REQUESTS} values that this side doesn't retain, ` +
             `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`);
     }
 
@@ -2497,8 +2566,7 @@ var exported = (function (exports) {
                 markReady(holding);
         }
         startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-        for (const route of routesOf(bus))
-            assumeRequest(topic, route);
+        noteFollower(topic);
         askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
         return ready;
     }
@@ -2511,6 +2579,9 @@ var exported = (function (exports) {
         for (const [route, { askers }] of topic.requests)
             if (askers.size)
                 countRequest(topic, route);
+        if (topic.holdings.size === 0)
+            for (const audience of topic.audiences.values())
+                audience.recount();
     }
     /** A holder that a copy of 0.2.0 has made is only a slot on its bus, until this finds it. */
     function adoptOlderHolder(bus, name) {
@@ -2539,9 +2610,8 @@ var exported = (function (exports) {
     const PAUSE_MS = 200;
     /** The repeated events of one link. */
     class Repeats {
-        constructor(bus, report) {
+        constructor(bus) {
             this.bus = bus;
-            this.report = report;
             this.latest = new Map();
         }
         add(name, write) {
@@ -2564,7 +2634,7 @@ var exported = (function (exports) {
                     spread(this.bus, name, write);
                 }
                 catch (error) {
-                    this.report(error);
+                    write.from.report(error);
                 }
             }
         }
@@ -2583,13 +2653,14 @@ var exported = (function (exports) {
             this.hasReportedLimit = false;
             this.member = parts.member;
             this.send = parts.send;
-            this.repeats = new Repeats(parts.member.bus, parts.report);
+            this.onFollowers = parts.onFollowers;
+            this.repeats = new Repeats(parts.member.bus);
         }
         get kind() {
             return this.parts.kindOf();
         }
         get canAsk() {
-            return this.isHeard && this.isAttached;
+            return (this.isHeard && this.isAttached) || this.kind === 'clients';
         }
         reportLimit(text) {
             if (this.hasReportedLimit)
@@ -2622,7 +2693,7 @@ var exported = (function (exports) {
             for (const topic of [...topicsOf(bus)]) {
                 if (this.canAsk)
                     askNewPeer(topic, this);
-                assumeRequest(topic, this);
+                noteFollower(topic, [this]);
             }
         }
         losePeer(peer) {
@@ -2656,8 +2727,7 @@ var exported = (function (exports) {
         }
         /** Takes an event that has a stamp. */
         receiveEvent(event, trail) {
-            const { member } = this;
-            const { bus } = member;
+            const { bus } = this.member;
             const { name, args, stamp } = event;
             // A handler of this bus may stop the event before it comes to any bus that holds the value.
             if (!bus.gate && topicAt(bus, name))
@@ -2667,7 +2737,7 @@ var exported = (function (exports) {
                 // An event gets its place in the line as it begins to run.
                 const wasTurnedAway = !trail.place;
                 if (wasTurnedAway)
-                    this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+                    this.repeats.add(name, { args, stamp, from: trail.from, isSilent: true });
             });
         }
         /** Takes a write that has come as an event or a value. `deliver` gives it to the bus. */
@@ -2678,26 +2748,27 @@ var exported = (function (exports) {
             const [time] = stamp;
             if (time > topic.clock || isSought(topic, time))
                 topic.supplier = this;
-            noteCrossing(topic, this, stamp);
+            // What one client of a server has sent, the others may still lack.
+            if (this.kind === 'clients')
+                noteAtQuery(topic, this, stamp);
+            else
+                noteCrossing(topic, this, stamp);
             try {
                 deliver();
             }
             finally {
-                correctClient(topic, this, stamp);
                 advanceSearches(topic);
             }
         }
         receive(message) {
             if (message.kind === 'want')
                 return this.receiveWant(message);
-            if (message.kind === 'value')
-                return this.receiveValue(message);
             const topic = topicAt(this.member.bus, message.name);
             if (!topic)
                 return;
             if (message.kind === 'unwant')
                 removeAsker(topic, this, message.from);
-            else
+            if (message.kind === 'searched')
                 this.receiveSearched(topic, message);
         }
         receiveWant(want) {
@@ -2711,27 +2782,24 @@ var exported = (function (exports) {
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
-            const isNew = topic.requests.size === 0;
+            const isNew = !topic.requests.has(this);
             // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
             noteTime(topic, want.stamp);
             openRequest(topic, this, this.kind === 'NATS' ? Object.assign(Object.assign({}, want), { from: ANYONE }) : want);
-            if (isNew && topic.requests.size > 0)
-                for (const route of routesOf(bus))
-                    assumeRequest(topic, route);
+            if (isNew && topic.requests.has(this))
+                noteFollower(topic);
             askOlderLinks(bus, want);
             const below = olderValueBelow(bus, name);
             if (below)
                 spread(bus, name, below);
         }
-        receiveValue(value) {
-            const { member } = this;
-            if (!member.takes(value.name))
-                return;
-            answerOlderLinks(member.bus, value);
-            this.receiveWrite(value, () => spread(member.bus, value.name, Object.assign(Object.assign({}, value), { from: member })));
+        /** Takes a value that the link `from` has let in. */
+        receiveValue(from, value) {
+            answerOlderLinks(from.bus, value);
+            this.receiveWrite(value, () => spread(from.bus, value.name, Object.assign(Object.assign({}, value), { from })));
         }
         receiveSearched(topic, { from, name, requestId, depth, isDropped }) {
             var _a;
@@ -2743,7 +2811,7 @@ var exported = (function (exports) {
             if (isDropped && hasOnePeer(this))
                 settle(query);
             reviewQuery(topic, this);
-            if (!isDropped || this.kind === 'client')
+            if (!isDropped)
                 return;
             this.reportLimit(`A peer of "${this.member.label}" has dropped the request for "${name}", because this side asks it for too many ` +
                 'values that it does not retain. Retain fewer names here, or retain them there too');
@@ -2784,18 +2852,64 @@ var exported = (function (exports) {
             outbox.sendEvent({ kind: 'event', from, name, args, via, serial: trail.serial, stamp }, place);
         };
     }
-    function receiveEvent(route, event) {
-        var _a;
-        const { member } = route;
-        const { bus, label } = member;
+    /** Whether `incoming` and `validate` let an event or a retained value in. It puts the checked arguments into the message. */
+    function admit(context, member, message) {
+        var _a, _b;
+        const { bus, label, validator } = context;
+        const { kind, name, args, stamp } = message;
+        if (!member.takes(name)) {
+            if (kind === 'event')
+                (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
+            return false;
+        }
+        try {
+            if (validator)
+                message.args = validator.checkArguments(name, args);
+            return true;
+        }
+        catch (error) {
+            if (stamp)
+                noteRefusal(bus, name, stamp);
+            (_b = bus.family.inspector) === null || _b === void 0 ? void 0 : _b.notice(bus, 'blocked', name, label, 'event', args, error);
+            context.report(error);
+            return false;
+        }
+    }
+    /** Triggers an event that has come by the link `from`. */
+    function deliverEvent(route, from, event) {
+        const { bus } = from;
         const { name, args, stamp } = event;
-        if (!member.takes(name))
-            return (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'blocked', name, label, 'event', args);
-        const trail = trailFrom(member, bus, name, event);
+        const trail = trailFrom(from, bus, name, event);
         if (stamp)
             route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
         else
             bus.deliver(name, args, trail);
+    }
+
+    // What a link's user learns of its status: by `ready`, by `onStatus`, and in the inspector.
+    class StatusNews {
+        constructor(context, onStatus) {
+            this.context = context;
+            this.onStatus = onStatus;
+            this.ready = new Promise((resolve, reject) => {
+                this.settle = { resolve, reject };
+            });
+            // Nobody has to await it.
+            this.ready.catch(() => { });
+        }
+        announce(status, cause) {
+            var _a, _b, _c;
+            const { context, onStatus } = this;
+            const { bus, label } = context;
+            if (status === 'open')
+                (_a = this.settle) === null || _a === void 0 ? void 0 : _a.resolve();
+            if (status === 'closed')
+                (_b = this.settle) === null || _b === void 0 ? void 0 : _b.reject(closed('a peer had answered', cause));
+            if (status !== 'waiting')
+                this.settle = undefined;
+            (_c = bus.family.inspector) === null || _c === void 0 ? void 0 : _c.notice(bus, 'status', label, status, cause);
+            attempt(context, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
+        }
     }
 
     // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
@@ -2811,7 +2925,7 @@ var exported = (function (exports) {
         /** After a pause for more peers to answer, it is `open`. */
         gathering: { stage: 2 /* Stage.Listening */, status: 'open', isAttached: true },
         open: { stage: 3 /* Stage.Open */, status: 'open', isAttached: true },
-        /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
+        /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
         empty: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
         /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
         detached: { stage: 0 /* Stage.Waiting */, status: 'waiting', isAttached: false },
@@ -2819,33 +2933,18 @@ var exported = (function (exports) {
         closed: { stage: 3 /* Stage.Open */, status: 'closed', isAttached: false },
     };
     function createLifecycle(context, { member, relay, route, onStatus, onEnter }) {
-        const { bus, hub, label, carrier } = context;
-        const members = carrier.guest ? hub.guests : hub.routes;
+        const { bus, hub } = context;
+        const news = new StatusNews(context, onStatus);
         let stops = [];
-        let settleReady;
-        const ready = new Promise((resolve, reject) => {
-            settleReady = { resolve, reject };
-        });
-        // Nobody has to await it.
-        ready.catch(() => { });
         function attach() {
-            members.add(member);
+            hub.routes.add(member);
             stops = member.outgoing.map((pattern) => bus.relay(pattern, relay));
             stops.push(watchExit());
         }
         function detach() {
-            members.delete(member);
+            hub.routes.delete(member);
             for (const stop of stops.splice(0))
                 stop();
-        }
-        function announce(status, cause) {
-            var _a;
-            if (status === 'open')
-                settleReady.resolve();
-            if (status === 'closed')
-                settleReady.reject(closed('a peer had answered', cause));
-            (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'status', label, status, cause);
-            attempt(context, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
         }
         function enter(state, cause) {
             if (lifecycle.state === 'closed')
@@ -2860,13 +2959,107 @@ var exported = (function (exports) {
             if (!isAttached && before.isAttached)
                 detach();
             onEnter(state, cause);
-            invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
+            hub.queue.invalidate(cause !== undefined || state === 'closed' ? { cause } : undefined);
             if (status !== before.status)
-                announce(status, cause);
+                news.announce(status, cause);
             route.enter(lifecycle.isAttached);
         }
-        const lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };
+        const lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready: news.ready, enter };
         return lifecycle;
+    }
+
+    // What a check has found wrong with a value, as plain data.
+    /** A megabyte of wrong items would otherwise be answered with many megabytes of issues. */
+    const MAX_ISSUES = 100;
+    /** A step of a path may be an object that also holds the input, as in Valibot. */
+    function keyOf(step) {
+        const { key = step } = Object(step);
+        return typeof key === 'number' ? key : String(key);
+    }
+    /** Keeps only the message and the path of each issue, whether a schema or a peer has made the list. */
+    function plainIssues(issues) {
+        return issues.slice(0, MAX_ISSUES).map((issue) => {
+            const { message, path } = Object(issue);
+            return { message: String(message), path: Array.isArray(path) ? path.map(keyOf) : [] };
+        });
+    }
+
+    // The `validate` option: checks on the values that come in by a link.
+    const isSchema = (check) => { var _a; return typeof ((_a = check === null || check === void 0 ? void 0 : check['~standard']) === null || _a === void 0 ? void 0 : _a.validate) === 'function'; };
+    const isThenable = (value) => typeof Object(value).then === 'function';
+    /** A function may have called a schema's own `parse`, whose error has issues. */
+    function invalid(name, thrown) {
+        const { issues: given } = Object(thrown);
+        const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
+        const [{ message, path }] = issues;
+        const place = path.length ? ` at ${path.join('.')}` : '';
+        return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
+    }
+    function runCheck(check, value, context) {
+        function refuse(thrown) {
+            throw invalid(context.name, thrown);
+        }
+        function read(result) {
+            if (!isSchema(check))
+                return { value: result };
+            const { issues, value } = result;
+            return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+        }
+        let result;
+        try {
+            // Some schemas are functions too.
+            result = isSchema(check) ? check['~standard'].validate(value) : check(value, context);
+        }
+        catch (thrown) {
+            refuse(thrown);
+        }
+        return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
+    }
+    /** A server has one for each client, so it keeps no cache of names. */
+    class Validator {
+        constructor(table, peer) {
+            this.peer = peer;
+            this.patterns = undefined;
+            if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
+                throw expected('validate to be an object with a check for each name or pattern', table);
+            this.keys = Object.keys(table);
+            this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+        }
+        /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
+        check(name, value) {
+            const matched = this.patterns ? search(this.patterns, name).map(({ pattern }) => pattern) : [];
+            const checks = this.checks.filter((_, index) => this.keys[index] === name || matched.includes(this.keys[index]));
+            if (!checks.length)
+                return undefined;
+            const context = { name, peer: this.peer };
+            let outcome = { value };
+            for (const check of checks) {
+                const next = (checked) => runCheck(check, checked.value, context);
+                outcome = outcome instanceof Promise ? outcome.then(next) : next(outcome);
+            }
+            return outcome;
+        }
+        /** The arguments with which an event or a retained value goes on. It throws if that is refused. */
+        checkArguments(name, args) {
+            const outcome = this.check(name, args[0]);
+            if (!outcome)
+                return args;
+            if (!(outcome instanceof Promise))
+                return [outcome.value];
+            outcome.catch(() => { });
+            throw new TypeError(`The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`);
+        }
+        readEntry(key, check) {
+            var _a;
+            checkName(key);
+            if (!isSchema(check) && typeof check !== 'function')
+                throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
+            if (isPattern(key)) {
+                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
+                insert(this.patterns, key);
+            }
+            return check;
+        }
     }
 
     // What every kind of link takes and returns.
@@ -2888,52 +3081,16 @@ var exported = (function (exports) {
             }
         };
     }
-
-    // Errors as data, and back.
-    /** How many errors, with their causes and those that they gather, one frame tells of. */
-    const MAX_ERRORS = 100;
-    const kindOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
-    /** An error from another realm is no instance of this realm's class. */
-    const isError = (value) => value instanceof Error || /^(Error|DOMException)$/.test(kindOf(value));
-    /** The fields that hold a string, number or boolean. Other fields stay behind, as they may hold a whole request. */
-    const plainFields = (holder) => Object.entries(holder).filter(([key, value]) => /^(string|number|boolean)$/.test(typeof value) && !/^(name|message|stack|code)$/.test(key));
-    /** With `dropsValues`, a cause that is no error stays behind. That is for a second try, if the cause couldn't be sent. */
-    function toFailure(thrown, dropsValues) {
-        let errorsLeft = MAX_ERRORS;
-        function convert(value) {
-            if (!isError(value))
-                return { value: dropsValues ? undefined : value };
-            errorsLeft--;
-            const { name, message, stack, code, cause, errors } = value;
-            const failure = { name, message, stack, code };
-            const fields = plainFields(value);
-            if (fields.length)
-                failure.fields = Object.fromEntries(fields);
-            if (errorsLeft > 0 && cause !== undefined)
-                failure.cause = convert(cause);
-            if (errorsLeft > 0 && name === 'AggregateError' && Array.isArray(errors))
-                failure.errors = errors.slice(0, errorsLeft).map(convert);
-            return failure;
-        }
-        return isError(thrown) ? convert(thrown) : { value: thrown };
-    }
-    /** A peer may send anything in a failure's place, even a failure that is its own cause. */
-    function fromFailure(failure) {
-        let errorsLeft = MAX_ERRORS;
-        function convert(given) {
-            const { name, message, stack, code, cause, errors, fields, value } = Object(given);
-            if (typeof message !== 'string')
-                return value;
-            errorsLeft--;
-            const options = cause && errorsLeft > 0 ? { cause: convert(cause) } : {};
-            const [Kind = Error] = [TypeError, RangeError, SyntaxError].filter((kind) => kind.name === name);
-            const error = Array.isArray(errors)
-                ? new AggregateError(errors.slice(0, Math.max(errorsLeft, 0)).map(convert), message, options)
-                : new Kind(message, options);
-            Object.assign(error, Object.fromEntries(plainFields(Object(fields))), { name, stack });
-            return code === undefined ? error : Object.assign(error, { code });
-        }
-        return convert(failure);
+    /** Checks the options. `peer` is for the checks of `validate`. */
+    function readOptions(options, peer) {
+        const { validate, onStatus, onError, signal } = options;
+        const outgoing = readList('outgoing', options.outgoing);
+        const incoming = readList('incoming', options.incoming);
+        if (onStatus)
+            checkHandler(onStatus, 'onStatus');
+        checkSignal(signal);
+        const validator = validate === undefined ? undefined : new Validator(validate, peer);
+        return { outgoing, incoming, validator, report: createReporter(onError) };
     }
 
     // The way from one link's messages to its carrier: through the hub's queue, with a copy for each that has to wait.
@@ -2947,8 +3104,7 @@ var exported = (function (exports) {
         }
         /** Whether the hub knows of the link. If it doesn't, the link has no peer and expects none. */
         get isAttached() {
-            const { hub, carrier } = this.context;
-            return (carrier.guest ? hub.guests : hub.routes).has(this.member);
+            return this.context.hub.routes.has(this.member);
         }
         get expectsPeer() {
             return this.member.state < 2 /* Stage.Listening */ && this.isAttached;
@@ -2968,22 +3124,6 @@ var exported = (function (exports) {
         /** Sends something about a command that is in flight, or about a request for a retained value. */
         sendFollowUp(letter) {
             this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
-        }
-        /** Sends what was thrown. If that can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
-        sendFailure(head, thrown, moved) {
-            const { kind, from, to, call, name } = head;
-            const sendBare = (value) => this.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
-            try {
-                this.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
-            }
-            catch (_a) {
-                try {
-                    sendBare(thrown);
-                }
-                catch (error) {
-                    attempt(this.context, () => sendBare(error));
-                }
-            }
         }
         /** Posts a letter that the queue has let go. */
         post(letter) {
@@ -3056,6 +3196,76 @@ var exported = (function (exports) {
         }
     }
 
+    // Errors as data, and back.
+    /** How many errors, with their causes and those that they gather, one frame tells of. */
+    const MAX_ERRORS = 100;
+    const kindOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
+    /** An error from another realm is no instance of this realm's class. */
+    const isError = (value) => value instanceof Error || /^(Error|DOMException)$/.test(kindOf(value));
+    /** The fields that hold a string, number or boolean. Other fields stay behind, as they may hold a whole request. */
+    const plainFields = (holder) => Object.entries(holder).filter(([key, value]) => /^(string|number|boolean)$/.test(typeof value) && !/^(name|message|stack|code)$/.test(key));
+    /** With `dropsValues`, a cause that is no error stays behind. That is for a second try, if the cause couldn't be sent. */
+    function toFailure(thrown, dropsValues) {
+        let errorsLeft = MAX_ERRORS;
+        function convert(value) {
+            if (!isError(value))
+                return { value: dropsValues ? undefined : value };
+            errorsLeft--;
+            const { name, message, stack, code, cause, errors, issues } = value;
+            const failure = { name, message, stack, code };
+            const fields = plainFields(value);
+            if (fields.length)
+                failure.fields = Object.fromEntries(fields);
+            // The issues of a schema's own error may hold the input.
+            if (name === 'BusError' && Array.isArray(issues))
+                failure.issues = plainIssues(issues);
+            if (errorsLeft > 0 && cause !== undefined)
+                failure.cause = convert(cause);
+            if (errorsLeft > 0 && name === 'AggregateError' && Array.isArray(errors))
+                failure.errors = errors.slice(0, errorsLeft).map(convert);
+            return failure;
+        }
+        return isError(thrown) ? convert(thrown) : { value: thrown };
+    }
+    /** A peer may send anything in a failure's place, even a failure that is its own cause. */
+    function fromFailure(failure) {
+        let errorsLeft = MAX_ERRORS;
+        function convert(given) {
+            const { name, message, stack, code, cause, errors, fields, issues, value } = Object(given);
+            if (typeof message !== 'string')
+                return value;
+            errorsLeft--;
+            const options = cause && errorsLeft > 0 ? { cause: convert(cause) } : {};
+            const [Kind = Error] = [TypeError, RangeError, SyntaxError].filter((kind) => kind.name === name);
+            const error = Array.isArray(errors)
+                ? new AggregateError(errors.slice(0, Math.max(errorsLeft, 0)).map(convert), message, options)
+                : new Kind(message, options);
+            Object.assign(error, Object.fromEntries(plainFields(Object(fields))), { name, stack });
+            if (name === 'BusError' && Array.isArray(issues))
+                Object.assign(error, { issues: plainIssues(issues) });
+            return code === undefined ? error : Object.assign(error, { code });
+        }
+        return convert(failure);
+    }
+
+    // Sends what was thrown, as the error of a command or the reason of its abort.
+    /** If `thrown` can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
+    function sendFailure(outbox, head, thrown, moved) {
+        const { kind, from, to, call, name } = head;
+        const sendBare = (value) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
+        try {
+            outbox.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
+        }
+        catch (_a) {
+            try {
+                sendBare(thrown);
+            }
+            catch (error) {
+                attempt(outbox.context, () => sendBare(error));
+            }
+        }
+    }
+
     // The timer of `terminateAfter`.
     /**
      * Calls `expire` after that many milliseconds, and returns a function that prevents it. The time passes in two halves.
@@ -3108,7 +3318,7 @@ var exported = (function (exports) {
             const { sender } = sent;
             const reply = this.finish(sent);
             // This comes first, because settling may run the user's code, whose own commands must not take the free place.
-            this.refill();
+            this.refill(sent.peer);
             if (message.kind === 'result')
                 reply === null || reply === void 0 ? void 0 : reply.resolve(message.value);
             else if (reply && sender && isObject(message.returned))
@@ -3126,6 +3336,12 @@ var exported = (function (exports) {
                 sent.isRecalled = true;
                 tell(this.context, { kind: 'recall', from: this.context.id, to: peer.id, call });
             }
+        }
+        /** Ends the pacing once a place is free that no waiting command has taken. */
+        reviewPace(peer) {
+            const hasRoom = peer.pace && peer.load < peer.pace;
+            if (hasRoom && this.outbox.member.state === 3 /* Stage.Open */ && this.context.hub.queue.isClear())
+                peer.pace = undefined;
         }
         /** The transport has found nobody to serve a command. */
         unserved(call) {
@@ -3157,7 +3373,7 @@ var exported = (function (exports) {
                     this.sendAbort(sent, unanswered(sent.name));
             const replies = dropped.map((sent) => this.finish(sent));
             if (dropped.length)
-                invalidateQueue(this.context);
+                this.context.hub.queue.invalidate();
             dropped.forEach(({ name }, index) => { var _a; return (_a = replies[index]) === null || _a === void 0 ? void 0 : _a.reject(unanswered(name, cause)); });
         }
         /** Frees a command's place, and gives whoever still waits for it. */
@@ -3175,13 +3391,14 @@ var exported = (function (exports) {
             sent.sender = undefined;
             return reply;
         }
-        refill() {
+        refill(freed) {
             const { concurrency } = this.context.carrier;
-            if (!concurrency)
+            if (!concurrency && !freed.pace)
                 return;
             const { member } = this.outbox;
-            const isFull = () => [...member.peers.values()].every((peer) => ownLoadOf(peer) >= concurrency);
-            this.context.hub.queue.refill(member, isFull);
+            const isFull = (peer) => (peer.pace ? peer.load >= peer.pace : ownLoadOf(peer) >= concurrency);
+            this.context.hub.queue.refill(member, () => [...member.peers.values()].every(isFull));
+            this.reviewPace(freed);
         }
         abort(sent, reason) {
             if (!this.pending.has(sent.call) || !sent.reply)
@@ -3190,7 +3407,7 @@ var exported = (function (exports) {
             const { concurrency, watchdog } = carrier;
             sent.reply = undefined;
             // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
-            if (!concurrency && !watchdog)
+            if (!concurrency && !watchdog && !sent.peer.pace)
                 this.finish(sent);
             if (watchdog)
                 sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
@@ -3202,7 +3419,7 @@ var exported = (function (exports) {
             hub.queue.advance();
         }
         sendAbort({ peer, call, name }, reason) {
-            this.outbox.sendFailure({ kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+            sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
         }
         stuck({ name }) {
             const { label, carrier } = this.context;
@@ -3218,13 +3435,16 @@ var exported = (function (exports) {
             this.outbox = outbox;
             this.running = new Set();
         }
+        get count() {
+            return this.running.size;
+        }
         serve(message) {
             const { bus, label } = this.context;
             const { from, call, name, payload } = message;
             const served = { peerId: from, call, name, cancel: undefined };
             const reply = this.replyFor(served);
             const { inspector } = bus.family;
-            const start = (reply) => this.start(message, reply);
+            const start = (reply) => this.checkAndStart(served, message, reply);
             this.running.add(served);
             try {
                 if (this.outbox.member.takes(name)) {
@@ -3276,6 +3496,25 @@ var exported = (function (exports) {
             }
             return undefined;
         }
+        checkAndStart(served, message, reply) {
+            var _a;
+            const { name, payload } = message;
+            const outcome = (_a = this.context.validator) === null || _a === void 0 ? void 0 : _a.check(name, payload);
+            if (!outcome)
+                return this.start(message, reply);
+            served.unchecked = { payload };
+            if (!(outcome instanceof Promise))
+                return this.start(Object.assign(Object.assign({}, message), { payload: outcome.value }), reply);
+            let cancel;
+            outcome
+                .then(({ value }) => {
+                // The command may have been aborted, or its link closed, while it was being checked.
+                if (this.running.has(served))
+                    cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
+            })
+                .catch(reply.reject);
+            return (reason) => cancel === null || cancel === void 0 ? void 0 : cancel(reason);
+        }
         start(message, reply) {
             var _a;
             const { bus, hub } = this.context;
@@ -3286,12 +3525,11 @@ var exported = (function (exports) {
             return cancel !== null && cancel !== void 0 ? cancel : refuse(message, reply);
         }
         replyFor(served) {
-            var _a;
             const { running, outbox } = this;
-            const { id: from, carrier } = this.context;
+            const { id: from, peer } = this.context;
             const { peerId: to, call, name } = served;
             return {
-                peer: (_a = carrier.guest) === null || _a === void 0 ? void 0 : _a.peer,
+                peer,
                 receipt: served,
                 progress: (value) => {
                     if (running.has(served))
@@ -3314,8 +3552,12 @@ var exported = (function (exports) {
                 },
             };
         }
-        sendError({ peerId, call, name, returned, moved }, error) {
-            this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error, moved);
+        sendError({ peerId, call, name, returned, moved, unchecked }, error) {
+            const head = { kind: 'error', from: this.context.id, to: peerId, call, name };
+            if (returned && unchecked)
+                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned: unchecked }), error);
+            else
+                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned }), error, moved);
         }
     }
     /** Ends a command that has reached no handler, so that its payload goes back with the error. */
@@ -3329,14 +3571,10 @@ var exported = (function (exports) {
     function createSession(given, options, carrier) {
         const bus = wiringOf(given);
         const { label = carrier.label, onStatus, signal } = options;
-        const outgoing = readList('outgoing', options.outgoing);
-        const incoming = readList('incoming', options.incoming);
-        if (onStatus)
-            checkHandler(onStatus, 'onStatus');
-        checkSignal(signal);
+        const { outgoing, incoming, validator, report } = readOptions(options);
         const id = newId();
         const hub = hubOf(bus);
-        const context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
+        const context = { id, label, bus, hub, carrier, validator, report };
         const isOutgoing = createFilter(outgoing);
         const member = {
             id,
@@ -3344,6 +3582,7 @@ var exported = (function (exports) {
             label,
             outgoing,
             incoming,
+            report,
             concurrency: carrier.concurrency,
             isJson: carrier.isJson,
             state: 0 /* Stage.Waiting */,
@@ -3371,7 +3610,7 @@ var exported = (function (exports) {
             },
             answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
         };
-        const route = new LinkRoute({ member, kindOf, send: sendRetained, report: context.report });
+        const route = new LinkRoute({ member, kindOf, send: sendRetained, report, onFollowers: carrier.onFollowers });
         member.route = route;
         const outbox = new Outbox(context, member);
         const sent = new SentCommands(context, outbox);
@@ -3381,8 +3620,6 @@ var exported = (function (exports) {
         let departure;
         function kindOf() {
             var _a;
-            if (carrier.guest)
-                return 'client';
             return (_a = carrier.leadsTo) !== null && _a !== void 0 ? _a : (member.isBroadcast ? 'channel' : 'port');
         }
         /** Both sides note what has crossed, so none of these messages may overtake an event. */
@@ -3401,7 +3638,7 @@ var exported = (function (exports) {
                 releaseSignal !== null && releaseSignal !== void 0 ? releaseSignal : (releaseSignal = onAbort(signal, link.close));
             if (departure)
                 hub.departures.delete(departure);
-            if (lifecycle.isAttached || cause === undefined || carrier.guest)
+            if (lifecycle.isAttached || cause === undefined)
                 return;
             departure = departureOf(context, isOutgoing, cause);
             noteDeparture(hub, departure);
@@ -3418,9 +3655,17 @@ var exported = (function (exports) {
             else
                 sent.receive(message);
         }
-        function receive(message) {
+        function receiveArguments(message) {
+            if (!admit(context, member, message))
+                return;
             if (message.kind === 'event')
-                receiveEvent(route, message);
+                deliverEvent(route, member, message);
+            else
+                route.receiveValue(member, message);
+        }
+        function receive(message) {
+            if (message.kind === 'event' || message.kind === 'value')
+                receiveArguments(message);
             else if ('call' in message)
                 receiveCommand(message);
             else if ('name' in message)
@@ -3431,9 +3676,10 @@ var exported = (function (exports) {
             served.drop(peerId, cause, tellsPeer);
         }
         function review(isLoss, cause) {
-            // A guest is offered to nobody, and nothing waits for it.
-            if (!carrier.guest)
-                hub.review(isLoss, cause);
+            hub.review(isLoss, cause);
+            if (carrier.leadsTo === 'server')
+                for (const peer of member.peers.values())
+                    sent.reviewPace(peer);
         }
         function close(cause) {
             // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
@@ -3521,7 +3767,9 @@ var exported = (function (exports) {
     /** An endpoint that has had a peer for this long was sound, so the pauses start again from the shortest. */
     const SOUND_MS = 1000;
     class Backoff {
-        constructor() {
+        /** `spread` keeps the clients of a server that has restarted from all coming back at once. */
+        constructor(spread = 0) {
+            this.spread = spread;
             this.limit = FIRST_LIMIT_MS;
         }
         noteAnswer() {
@@ -3534,9 +3782,10 @@ var exported = (function (exports) {
             if (wasSound)
                 this.limit = FIRST_LIMIT_MS;
             const pause = (this.limit * (1 + Math.random())) / 2;
+            const delay = this.answeredAt !== undefined && this.spread ? this.spread * Math.random() : 0;
             this.limit = Math.min(this.limit * 2, LONGEST_LIMIT_MS);
             this.answeredAt = undefined;
-            return pause;
+            return pause + delay;
         }
     }
 
@@ -3548,7 +3797,8 @@ var exported = (function (exports) {
     const QUICK_ANSWERS = 3;
     const ANSWER_PAUSE_MS = 200;
     /** A handshake lasts as long as one transport is listened to. */
-    function createHandshake(session, { isBroadcast, isReloadable }) {
+    function createHandshake(session, transport) {
+        const { isBroadcast, isReloadable } = transport;
         const { context, member, lifecycle, route } = session;
         const { id, label, hub } = context;
         const { peers } = member;
@@ -3644,7 +3894,7 @@ var exported = (function (exports) {
             const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
             if (oldest !== undefined)
                 peers.delete(oldest);
-            const peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition };
+            const peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition, pace: transport.maxCommands };
             takeOffers(peer, offers);
             peers.set(from, peer);
             peerRealm = newRealm;
@@ -3654,7 +3904,7 @@ var exported = (function (exports) {
             // A peer that was taken for replaced, and is still there after all, answers this.
             if (ousted.length)
                 tell(context, { kind: 'hello', from: ANYONE });
-            invalidateQueue(context);
+            hub.queue.invalidate();
             noteFirstAnswer();
             for (const old of ousted)
                 forget(old, causeOf('was replaced'));
@@ -3668,7 +3918,7 @@ var exported = (function (exports) {
             if (!peers.size && !isBroadcast)
                 route.loseAllPeers();
             if (peers.size)
-                invalidateQueue(context, { cause });
+                hub.queue.invalidate({ cause });
             else if (isBroadcast)
                 lifecycle.enter('empty', cause);
             else
@@ -3709,7 +3959,7 @@ var exported = (function (exports) {
     /** A lock counts as gone when it is free at this many looks, which gives its holder's last messages the time to arrive. */
     const MISSES = 3;
     const lockOf = (id) => `busbar.${id}`;
-    const ignore$1 = () => { };
+    const ignore$2 = () => { };
     /** It gives nothing where there are no locks, as on a page that is not a secure context. */
     function startPresence({ self, mayHold, watchesAll, onGone }) {
         var _a;
@@ -3725,7 +3975,7 @@ var exported = (function (exports) {
             const released = new Promise((resolve) => {
                 release = resolve;
             });
-            locks.request(lockOf(self), () => released).catch(ignore$1);
+            locks.request(lockOf(self), () => released).catch(ignore$2);
         }
         function compare({ held = [] }) {
             for (const [peer, seen] of watched) {
@@ -3744,7 +3994,7 @@ var exported = (function (exports) {
                 timer = setTimeout(look, LOOK_MS);
         }
         function look() {
-            locks.query().then(compare, ignore$1);
+            locks.query().then(compare, ignore$2);
         }
         function watch(peer) {
             if (watched.has(peer))
@@ -3787,7 +4037,7 @@ var exported = (function (exports) {
     function connect(bus, options, supply) {
         var _a;
         const { isOwned, isPersistent, terminateAfter } = supply;
-        const backoff = new Backoff();
+        const backoff = new Backoff(supply.spread);
         let transport;
         let conversation;
         /** Runs until the next transport is opened. */
@@ -3836,11 +4086,6 @@ var exported = (function (exports) {
             const onGone = (peer) => (isReplaceable ? end() : accept({ kind: 'bye', from: peer, forGood: false }));
             return startPresence({ self: context.id, mayHold: hasPage() || isBroadcast, watchesAll: isReplaceable, onGone });
         }
-        function firstStateOn({ isBroadcast }) {
-            if (supply.guest)
-                return 'empty';
-            return isBroadcast ? 'alone' : 'starting';
-        }
         /** Starts a conversation on the transport that the link has, or on a new one. */
         function begin() {
             var _a;
@@ -3856,7 +4101,7 @@ var exported = (function (exports) {
             member.isBroadcast = transport.isBroadcast;
             if (transport.needsLocks)
                 current.presence = watchPeers(transport);
-            lifecycle.enter(firstStateOn(transport));
+            lifecycle.enter(transport.isBroadcast ? 'alone' : 'starting');
             const stopListening = transport.listen({
                 data: read,
                 message: (message) => attempt(context, () => accept(message)),
@@ -3975,19 +4220,68 @@ var exported = (function (exports) {
         return session.link;
     }
 
+    // How large and how deep a frame is, measured alike by the client that sends it and the server that limits it.
+    /**
+     * A socket shows nothing of a message until all of it has come. So a longer text is sent in pieces or is announced,
+     * and a connection counts as alive while it carries this many characters in each heartbeat.
+     */
+    const PIECE_LENGTH = 16384;
+    const bytesOf = (text) => new TextEncoder().encode(text).length;
+    /** A character takes at most three bytes, which spares most messages the encoding. */
+    const isLarger = (text, bytes) => text.length > bytes || (text.length * 3 > bytes && bytesOf(text) > bytes);
+    /** Where the string that opens at `start` ends. */
+    function endOfString(json, start) {
+        let end = start;
+        for (let isEscaped = true; isEscaped;) {
+            end = json.indexOf('"', end + 1);
+            if (end < 0)
+                return json.length;
+            let slashes = 0;
+            while (json[end - 1 - slashes] === '\\')
+                slashes++;
+            isEscaped = slashes % 2 === 1;
+        }
+        return end;
+    }
+    /** Whether arrays and objects nest deeper than `limit`. Each level takes two characters, which spares a short text the look. */
+    function isDeeper(json, limit) {
+        if (json.length <= 2 * limit)
+            return false;
+        let depth = 0;
+        for (let index = 0; index < json.length && depth <= limit; index++) {
+            const character = json[index];
+            if (character === '"')
+                index = endOfString(json, index);
+            else if (character === '[' || character === '{')
+                depth++;
+            else if (character === ']' || character === '}')
+                depth--;
+        }
+        return depth > limit;
+    }
+
     // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
     const OPEN = 1;
     const NORMAL_CLOSE = 1000;
+    const ABNORMAL_CLOSE = 1006;
     const POLICY_VIOLATION = 1008;
+    const TOO_LARGE = 1009;
     const HEARTBEAT_MS = 10000;
-    const beatOf = (milliseconds) => stringify({ kind: 'beat', from: ANYONE, milliseconds });
+    const beatOf = (milliseconds, nextLength) => stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
     function checkSocket(socket) {
         if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
             throw expected('a WebSocket', socket);
+        const methods = ['addEventListener', 'removeEventListener', 'close'];
+        const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
+        if (missing === undefined)
+            return;
+        throw new TypeError(`The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
+            'With Hono on Node or Deno, that is ws.raw. With Bun, use "ws" in place of Bun.serve');
     }
     function watch(socket, { message, end, tick }) {
         const early = [];
         let timer;
+        let failing;
         // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.
         let looks = 0;
         function look() {
@@ -3998,13 +4292,21 @@ var exported = (function (exports) {
             (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
             end(new Error('The socket has fallen silent'));
         }
-        function close({ code = 1006, reason = '' }) {
+        function close({ code = ABNORMAL_CLOSE, reason = '' }) {
             const message = `The socket closed with code ${code}`;
             const cause = new Error(reason ? `${message}: ${reason}` : message);
             end(Object.assign(cause, { code, reason }), code);
         }
-        // `ws` throws an error that nobody listens for, also after the link has gone. A close always follows one.
-        socket.addEventListener('error', ignore);
+        /** A close should follow an error, and may have a code. But the WebSocket of Node 22.14 gives none. */
+        function fail({ error }) {
+            // `ws` tells the other side that a message was too large, but its own close event doesn't say so.
+            if ((error === null || error === void 0 ? void 0 : error.code) === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH')
+                close({ code: TOO_LARGE, reason: error.message });
+            else
+                failing !== null && failing !== void 0 ? failing : (failing = setTimeout(() => close({ reason: error === null || error === void 0 ? void 0 : error.message })));
+        }
+        // `ws` throws an error that nobody listens for, also after the link has gone.
+        socket.addEventListener('error', ignore$1);
         const stopListening = listenTo(socket, {
             open: () => early.splice(0).forEach((text) => socket.send(text)),
             message({ data }) {
@@ -4012,6 +4314,7 @@ var exported = (function (exports) {
                 message(data);
             },
             close,
+            error: fail,
         });
         if (socket.readyState > OPEN)
             queueMicrotask(() => close({}));
@@ -4026,61 +4329,230 @@ var exported = (function (exports) {
                 clearInterval(timer);
                 timer = setInterval(look, milliseconds);
             },
+            bePatient(more) {
+                looks = -more;
+            },
             stop() {
                 clearInterval(timer);
+                clearTimeout(failing);
                 stopListening();
                 if (socket.readyState <= OPEN)
                     socket.close(NORMAL_CLOSE);
             },
         };
     }
-    function ignore() { }
+    function ignore$1() { }
+
+    // One connection of a client's, as the transport that its link talks through.
+    /** The user's function has as long to give a socket as that socket then has to open. */
+    const MAKING_MS = 3 * HEARTBEAT_MS;
+    const isFinal = (code = 0) => code === POLICY_VIOLATION || code >= 4000;
+    /** The server's hello starts the handshake, closing the socket says goodbye, and a server waits only for a full search. */
+    const isNeedless = (message) => message.kind === 'hello' || message.kind === 'bye' || (message.kind === 'searched' && message.depth < FULL_DEPTH);
+    function adapterOf(coming, allowance, announcer) {
+        /** Missing until the socket has been made. */
+        let watched;
+        /** Missing once the link has left this connection. */
+        let listener;
+        let making;
+        let heartbeat = HEARTBEAT_MS;
+        let beatAt = Date.now();
+        let pieces = '';
+        /** There while the link answers the server's hello. It gathers the offer. */
+        let lastWords;
+        function beat(nextLength) {
+            beatAt = Date.now();
+            watched === null || watched === void 0 ? void 0 : watched.send(beatOf(heartbeat, nextLength));
+        }
+        function post(message) {
+            if (isNeedless(message))
+                return;
+            // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
+            const text = stringify(message.kind === 'offer' ? Object.assign(Object.assign({}, message), { time: timeNow() }) : message);
+            if (message.kind === 'offer' && lastWords)
+                return void lastWords.push(text);
+            if ('name' in message)
+                allowance.check(message.name, text);
+            if (text.length > PIECE_LENGTH)
+                beat(text.length);
+            watched === null || watched === void 0 ? void 0 : watched.send(text);
+            if (message.kind === 'event' && message.stamp)
+                announcer.noteWrite(message.name);
+        }
+        /** The offer opens the server's link, so it goes last. By then the server knows which values it can ask for. */
+        function answerHello(hello, terms) {
+            var _a;
+            allowance.start(terms);
+            adapter.maxCommands = (_a = terms.maxCommands) !== null && _a !== void 0 ? _a : undefined;
+            watched.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
+            lastWords = [];
+            announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
+            listener === null || listener === void 0 ? void 0 : listener.message(hello);
+            const offers = lastWords;
+            lastWords = undefined;
+            for (const offer of offers)
+                watched.send(offer);
+        }
+        function addPiece({ text, isLast }) {
+            pieces += text;
+            if (!isLast)
+                return;
+            const whole = pieces;
+            pieces = '';
+            read(parse(whole));
+        }
+        function read(data) {
+            const message = readMessage(data);
+            if (!message)
+                return listener === null || listener === void 0 ? void 0 : listener.data(data);
+            if (message.kind === 'batch')
+                return message.frames.forEach(read);
+            if (message.kind === 'piece')
+                return addPiece(message);
+            if (message.kind === 'hello' && message.terms)
+                return answerHello(message, message.terms);
+            if (message.kind !== 'beat')
+                return listener === null || listener === void 0 ? void 0 : listener.message(message);
+            heartbeat = Number(message.milliseconds) || HEARTBEAT_MS;
+            watched.pace(heartbeat);
+            beat();
+        }
+        function receive(text) {
+            read(parse(text));
+            // On a slow connection the server's beat waits behind all that it has sent, so this side speaks up by itself.
+            if (Date.now() - beatAt > heartbeat)
+                beat();
+        }
+        function end(cause, code) {
+            if (code !== TOO_LARGE)
+                return listener === null || listener === void 0 ? void 0 : listener.end(cause, isFinal(code) ? 'final' : 'expected');
+            allowance.learnFrom(cause);
+            listener === null || listener === void 0 ? void 0 : listener.end(cause);
+        }
+        function start(socket) {
+            clearTimeout(making);
+            checkSocket(socket);
+            watched = watch(socket, { message: receive, end });
+            if (listener)
+                watched.pace(HEARTBEAT_MS);
+            else
+                watched.stop();
+        }
+        function listen(given) {
+            listener = given;
+            allowance.start();
+            making = setTimeout(() => given.end(new Error(`The socket function gave no socket in ${MAKING_MS} ms`)), MAKING_MS);
+            Promise.resolve(coming).then(start).catch(given.end);
+            return () => {
+                listener = undefined;
+                clearTimeout(making);
+                announcer.stop();
+                watched === null || watched === void 0 ? void 0 : watched.stop();
+            };
+        }
+        const adapter = { whenHidden: 'close', post, listen };
+        return adapter;
+    }
+
+    // Keeps a client from sending a frame for which its server would close the socket.
+    /** A server that closes for a smaller frame has another reason, and such a limit would stop everything. */
+    const LEAST_LIMIT = 1024;
+    class Allowance {
+        constructor() {
+            this.terms = {};
+            /** The fewest bytes for which a server has closed the socket. Its `maxPayload` may be lower than its terms say. */
+            this.tooLarge = Infinity;
+            /** The largest frame of this connection. */
+            this.largest = { bytes: LEAST_LIMIT };
+        }
+        /** Called as a connection begins. A server of 0.2.0 tells no terms. */
+        start(terms = {}) {
+            this.terms = terms;
+            this.largest = { bytes: LEAST_LIMIT };
+        }
+        /** Throws if the server would not take the frame. */
+        check(name, text) {
+            var _a, _b;
+            const maxBytes = Math.min((_a = this.terms.maxFrameSize) !== null && _a !== void 0 ? _a : Infinity, this.tooLarge - 1);
+            const maxDepth = (_b = this.terms.maxDepth) !== null && _b !== void 0 ? _b : Infinity;
+            if (isLarger(text, maxBytes))
+                throw new RangeError(`It takes ${bytesOf(text)} bytes, and the server takes at most ${maxBytes}`);
+            if (isDeeper(text, maxDepth))
+                throw new RangeError(`It nests deeper than the server's limit of ${maxDepth}`);
+            if (isLarger(text, this.largest.bytes))
+                this.largest = { name, bytes: bytesOf(text) };
+        }
+        /** The socket has closed because a message was too large. A retained value would be sent again, and close it for ever. */
+        learnFrom(cause) {
+            const { name, bytes } = this.largest;
+            if (name === undefined)
+                return;
+            this.tooLarge = bytes;
+            cause.message +=
+                `. The largest message was "${name}", with ${bytes} bytes. ` +
+                    "Set the server's maxFrameSize to no more than its maxPayload";
+        }
+    }
+
+    // Tells a server which retained values it may ask this client for. A server names no value that a client hasn't.
+    /** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
+    const MAX_PASSED = 100;
+    /** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
+    const isKnown = ({ holdings, audiences, requests }) => holdings.size > 0 || audiences.size > 0 || [...requests.keys()].some(({ kind }) => kind !== 'server');
+    class Announcer {
+        constructor(bus) {
+            this.bus = bus;
+            /** The names that the server of this connection has been told. */
+            this.announced = new Set();
+            /** The values whose writes have passed this bus on their way to the server, the oldest first. */
+            this.passed = new Set();
+        }
+        /** Called when a server has greeted, before the link goes through its values. */
+        start(tell) {
+            this.tell = tell;
+            for (const name of this.passed)
+                this.update(name);
+        }
+        stop() {
+            this.tell = undefined;
+            this.announced.clear();
+        }
+        /** Called when the followers of a value may have changed. */
+        review(topic, route) {
+            const name = nameAt(topic, this.bus);
+            if (name && route.member.sends(name))
+                this.update(name);
+        }
+        /** Called when a write has left. Its holder may lie behind a link that goes one way, and so never ask this bus. */
+        noteWrite(name) {
+            if (this.passed.delete(name) || !this.knows(name))
+                this.passed.add(name);
+            this.update(name);
+            if (this.passed.size <= MAX_PASSED)
+                return;
+            const [oldest] = this.passed;
+            this.passed.delete(oldest);
+            this.update(oldest);
+        }
+        knows(name) {
+            const topic = topicAt(this.bus, name);
+            return !!topic && isKnown(topic);
+        }
+        update(name) {
+            const mayHave = this.passed.has(name) || this.knows(name);
+            if (!this.tell || mayHave === this.announced.has(name))
+                return;
+            if (mayHave)
+                this.announced.add(name);
+            else
+                this.announced.delete(name);
+            this.tell(name, mayHave);
+        }
+    }
 
     // linkSocket: a link to your own server, which owns its socket and keeps trying.
-    const isFinal = (code = 0) => code === POLICY_VIOLATION || code >= 4000;
-    function adapterOf$1(coming) {
-        let watched;
-        let isStopped = false;
-        return {
-            whenHidden: 'close',
-            post(message) {
-                // The server's hello starts the handshake, and closing the socket says goodbye.
-                if (message.kind === 'hello' || message.kind === 'bye')
-                    return;
-                // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
-                watched === null || watched === void 0 ? void 0 : watched.send(stringify(message.kind === 'offer' ? Object.assign(Object.assign({}, message), { time: timeNow() }) : message));
-            },
-            listen(listener) {
-                const { end } = listener;
-                function receive(text) {
-                    const data = parse(text);
-                    const message = readMessage(data);
-                    if (!message)
-                        return listener.data(data);
-                    if (message.kind !== 'beat')
-                        return listener.message(message);
-                    watched.pace(Number(message.milliseconds) || HEARTBEAT_MS);
-                    watched.send(text);
-                }
-                function start(socket) {
-                    checkSocket(socket);
-                    watched = watch(socket, {
-                        message: (text) => receive(text),
-                        end: (cause, code) => end(cause, isFinal(code) ? 'final' : 'expected'),
-                    });
-                    if (isStopped)
-                        watched.stop();
-                    else
-                        watched.pace(HEARTBEAT_MS);
-                }
-                Promise.resolve(coming).then(start).catch(end);
-                return () => {
-                    isStopped = true;
-                    watched === null || watched === void 0 ? void 0 : watched.stop();
-                };
-            },
-        };
-    }
+    /** The clients of a server that restarts come back within this many milliseconds of each other. */
+    const SPREAD_MS = 1400;
     /**
      * Carries events and commands between this bus and a server that calls `acceptSocket`. It keeps trying to connect,
      * until it is closed, or the server closes with code 1008 or 4000 to 4999. Payloads are JSON.
@@ -4089,7 +4561,8 @@ var exported = (function (exports) {
      * linkSocket(bus, 'wss://example.com/bus', { outgoing: ['order.*'], incoming: ['stock.**'] });
      */
     function linkSocket(bus, server, options = {}) {
-        wiringOf(bus);
+        const announcer = new Announcer(wiringOf(bus));
+        const allowance = new Allowance();
         const isMade = typeof server === 'function';
         if (!isMade && typeof server !== 'string' && !(server === null || server === void 0 ? void 0 : server.href))
             throw expected('a URL, or a function that makes a WebSocket', server);
@@ -4101,14 +4574,1342 @@ var exported = (function (exports) {
             label: 'socket',
             isOwned: true,
             isPersistent: true,
-            open: () => adapterOf$1(make()),
+            spread: SPREAD_MS,
+            open: () => adapterOf(make(), allowance, announcer),
             copy: copyAsJson,
             isJson: true,
             leadsTo: 'server',
+            onFollowers: (topic, route) => announcer.review(topic, route),
         });
     }
 
-    // Reads a stranger's messages within limits.
+    // Turns a client's stamps into the server's and back, so that no write wins or loses by a wrong clock.
+    /** A smaller time is no reading of a clock. It is 0 for a value that was never set, or counts writes that had no stamp. */
+    const LEAST_TIME = 1e12;
+    /** The random part of a millisecond keeps the shifts of two connections from giving two writes of 0.2.0 one stamp. */
+    const withJitter = (shift) => shift + Math.ceil(Math.random() * 999);
+    const shifted = ([time, id], shift) => [
+        time < LEAST_TIME ? time : Math.max(time + shift, LEAST_TIME),
+        id,
+    ];
+    class ClientClock {
+        constructor(bus) {
+            this.bus = bus;
+            /** How far the client's clock is ahead. After the first reading it can only grow. */
+            this.ahead = 0;
+            /** When the server said hello, until the client's answer has come. */
+            this.greetedAt = timeNow();
+        }
+        get isShifted() {
+            return this.ahead !== 0;
+        }
+        /** The client read `time` between the server's hello and now. A clock that may be right is taken to be right. */
+        read(time) {
+            const { greetedAt = 0 } = this;
+            const lead = time - timeNow();
+            this.greetedAt = undefined;
+            if (lead > this.ahead)
+                this.ahead = withJitter(lead);
+            else if (time < greetedAt && time >= LEAST_TIME)
+                this.ahead = withJitter(time - greetedAt);
+        }
+        /** No stamp comes out later than a write that the server would make now, so a client can't pin a value. */
+        toOurs(name, stamp) {
+            const [time] = stamp;
+            if (time >= LEAST_TIME)
+                this.ahead = Math.max(this.ahead, time - this.nextTime(name));
+            return shifted(stamp, -this.ahead);
+        }
+        toTheirs(stamp) {
+            return shifted(stamp, this.ahead);
+        }
+        /** For a write that came with no stamp. */
+        stampNow(name) {
+            return [this.nextTime(name), newWriteId()];
+        }
+        nextTime(name) {
+            var _a, _b;
+            return Math.max(timeNow(), ((_b = (_a = topicAt(this.bus, name)) === null || _a === void 0 ? void 0 : _a.clock) !== null && _b !== void 0 ? _b : 0) + 1);
+        }
+    }
+
+    // Reads a client's messages within its limits.
+    /** A question for a retained value is answered by a `value` and a `searched`. */
+    const FRAMES_IN_ANSWER = 2;
+    const breach = (reason, isExcused = false) => ({ kind: 'breach', reason, isExcused });
+    class Guard {
+        constructor(limits) {
+            this.limits = limits;
+            this.secondBegan = 0;
+            this.countInSecond = 0;
+            this.hasBeenAsked = false;
+            /** How many frames the client owes for the sake of others. Those count against no limit of its own. */
+            this.owed = 0;
+            /** A beat has announced a long message, and has been counted in its place. */
+            this.isAnnounced = false;
+        }
+        /** Called when the server asks the client for a retained value. */
+        noteQuestion(isForOthers) {
+            this.hasBeenAsked = true;
+            if (isForOthers)
+                this.owed += FRAMES_IN_ANSWER;
+        }
+        /** It gives nothing for a frame that needs no action, such as one of a kind that this release doesn't know. */
+        read(text) {
+            const { maxMessagesPerSecond } = this.limits;
+            if (typeof text !== 'string')
+                return breach('A message is binary, and frames are text');
+            const read = this.readText(text);
+            if (this.isFree(read, text) || !this.isTooFast())
+                return read;
+            return breach(`More than ${maxMessagesPerSecond} messages in a second`);
+        }
+        readText(text) {
+            const { maxFrameSize, maxNameLength, maxDepth } = this.limits;
+            if (isLarger(text, maxFrameSize))
+                return this.tooBig(text, `A frame is larger than ${maxFrameSize} bytes`);
+            if (isDeeper(text, maxDepth))
+                return this.tooBig(text, `A frame nests deeper than ${maxDepth}`);
+            const frame = parse(text);
+            if (!isFrame(frame))
+                return breach('A message is no frame');
+            if (versionOf(frame) !== VERSION)
+                return breach(`This server speaks only version ${VERSION} of the link protocol`);
+            const message = fromFrame(frame);
+            if (!message || message.kind === 'beat')
+                return message;
+            if (!isWellFormed(message))
+                return breach('A frame is malformed');
+            if (!('name' in message) || message.name.length <= maxNameLength)
+                return message;
+            // A client says that it has a value even if it never sends that value.
+            return message.kind === 'has' ? undefined : breach(`A name is longer than ${maxNameLength} characters`);
+        }
+        /** A client of 0.2.0 doesn't know the limits, and answers with whatever it holds. */
+        tooBig(text, reason) {
+            return breach(reason, this.hasBeenAsked && beginsAsValue(text));
+        }
+        isFree(read, text) {
+            const isLong = text.length > PIECE_LENGTH;
+            const wasAnnounced = this.isAnnounced;
+            this.isAnnounced = (read === null || read === void 0 ? void 0 : read.kind) === 'beat' && !!read.nextLength && !isLong;
+            if (wasAnnounced && isLong)
+                return true;
+            const mayBeAnswer = (read === null || read === void 0 ? void 0 : read.kind) === 'value' || (read === null || read === void 0 ? void 0 : read.kind) === 'searched' || this.isAnnounced;
+            if (!mayBeAnswer || this.owed === 0)
+                return false;
+            this.owed--;
+            return true;
+        }
+        isTooFast() {
+            const now = Date.now();
+            if (now - this.secondBegan >= 1000 || now < this.secondBegan) {
+                this.secondBegan = now;
+                this.countInSecond = 0;
+            }
+            this.countInSecond++;
+            return this.countInSecond > this.limits.maxMessagesPerSecond;
+        }
+    }
+
+    // Writes texts to one client's socket: joined if the server batches, and in pieces if they are long.
+    /** What every client knows the server's link as, so that an event is one text for all of them. */
+    const SERVER = 1;
+    /** The writers whose batches leave at the end of this turn. */
+    let due = [];
+    /** The latest text that was split in this turn. This avoids splitting a broadcast anew for each client. */
+    let split;
+    const exiting = { sendBeforeExit: endTurn };
+    function endTurn() {
+        const writers = due;
+        due = [];
+        sharedExit().runningQueues.delete(exiting);
+        for (const writer of writers)
+            writer.flush();
+    }
+    function flushLater(writer) {
+        due.push(writer);
+        if (due.length > 1)
+            return;
+        // A microtask would come too soon, before the code that follows an `await` in the same turn.
+        const { setImmediate = setTimeout } = globalThis;
+        setImmediate(endTurn);
+        sharedExit().runningQueues.add(exiting);
+    }
+    function piecesOf(text) {
+        if ((split === null || split === void 0 ? void 0 : split.text) === text)
+            return split.pieces;
+        const pieces = [];
+        for (let start = 0; start < text.length; start += PIECE_LENGTH) {
+            const end = start + PIECE_LENGTH;
+            pieces.push(stringify({ kind: 'piece', from: SERVER, text: text.slice(start, end), isLast: end >= text.length }));
+        }
+        split = { text, pieces };
+        queueMicrotask(() => (split = undefined));
+        return pieces;
+    }
+    class Writer {
+        constructor(outlet, batches) {
+            this.outlet = outlet;
+            this.batches = batches;
+            /** Whether the client reads batches and pieces, which one of 0.2.0 doesn't. */
+            this.isCurrent = false;
+            this.waiting = undefined;
+            this.waitingLength = 0;
+            this.lengthSinceBeat = 0;
+        }
+        write(text) {
+            if (!this.batches || !this.isCurrent)
+                return this.send(text);
+            if (this.waitingLength + text.length > PIECE_LENGTH)
+                this.flush();
+            if (text.length > PIECE_LENGTH)
+                return this.send(text);
+            if (!this.waiting) {
+                this.waiting = [];
+                flushLater(this);
+            }
+            this.waiting.push(text);
+            this.waitingLength += text.length;
+        }
+        /** Sends the batch that waits. */
+        flush() {
+            const { waiting, outlet } = this;
+            this.waiting = undefined;
+            this.waitingLength = 0;
+            if (waiting && outlet.mayTakeMore())
+                outlet.send(waiting.length > 1 ? joinFrames(SERVER, waiting) : waiting[0]);
+        }
+        send(text) {
+            const { outlet } = this;
+            if (!outlet.mayTakeMore())
+                return;
+            if (!this.isCurrent)
+                this.sendWithBeats(text);
+            else if (text.length <= PIECE_LENGTH)
+                outlet.send(text);
+            else
+                for (const piece of piecesOf(text))
+                    outlet.send(piece);
+        }
+        /** A client of 0.2.0 shows that it is reading only by sending beats back, so a long stream has beats all along it. */
+        sendWithBeats(text) {
+            if (this.lengthSinceBeat > PIECE_LENGTH) {
+                this.lengthSinceBeat = 0;
+                this.outlet.beat();
+            }
+            this.lengthSinceBeat += text.length;
+            this.outlet.send(text);
+        }
+    }
+
+    // The socket of one client: the heartbeat, reading within the limits, writing, and the end.
+    /** Unlike a policy violation, it lets the client come back. */
+    const TRY_AGAIN_LATER = 1013;
+    class Connection {
+        constructor(socket, settings, events) {
+            this.socket = socket;
+            this.settings = settings;
+            this.events = events;
+            /** Missing before the start, and after the end. */
+            this.watched = undefined;
+            this.guard = new Guard(settings.limits);
+            this.writer = new Writer(this, settings.batch);
+        }
+        listen() {
+            this.watched = watch(this.socket, {
+                message: (text) => this.read(text),
+                end: (cause, code) => this.end(cause, code === TOO_LARGE),
+                tick: () => {
+                    this.events.tick();
+                    if (this.mayTakeMore())
+                        this.beat();
+                },
+            });
+            this.watched.pace(this.settings.heartbeat);
+        }
+        greet() {
+            const { maxFrameSize, maxDepth, maxCommands } = this.settings.limits;
+            this.beat();
+            this.send(stringify({ kind: 'hello', from: SERVER, terms: { maxFrameSize, maxDepth, maxCommands } }));
+        }
+        beat() {
+            this.send(beatOf(this.settings.heartbeat));
+        }
+        /** A socket that throws ends its own link, and costs no other client its message. */
+        send(text) {
+            var _a;
+            try {
+                (_a = this.watched) === null || _a === void 0 ? void 0 : _a.send(text);
+            }
+            catch (error) {
+                this.end(error, true);
+            }
+        }
+        /** `alsoUnsent` counts what waits outside the socket. */
+        mayTakeMore(alsoUnsent = 0) {
+            var _a;
+            const { socket } = this;
+            const { maxUnsentBytes } = this.settings.limits;
+            if (!this.watched)
+                return false;
+            if ((socket.bufferedAmount || 0) + alsoUnsent <= maxUnsentBytes)
+                return true;
+            this.expel(TRY_AGAIN_LATER, `More than ${maxUnsentBytes} bytes are unread`);
+            // It would never read the close either.
+            (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
+            return false;
+        }
+        /** Closes the socket, if it is still open. */
+        stop() {
+            const { watched } = this;
+            this.watched = undefined;
+            try {
+                watched === null || watched === void 0 ? void 0 : watched.stop();
+            }
+            catch (error) {
+                this.events.report(error);
+            }
+        }
+        read(text) {
+            const read = this.guard.read(text);
+            if (read === undefined)
+                return;
+            if (read.kind === 'beat')
+                return this.readBeat(read);
+            if (read.kind !== 'breach')
+                return this.events.receive(read);
+            if (read.isExcused)
+                this.events.report(new RangeError(`A client's retained value is dropped. ${read.reason}`));
+            else
+                this.expel(POLICY_VIOLATION, read.reason);
+        }
+        /** The client's beats wait behind the long message that it has announced. */
+        readBeat({ nextLength }) {
+            var _a;
+            if (!isCount(nextLength))
+                return;
+            const length = Math.min(nextLength, this.settings.limits.maxFrameSize);
+            (_a = this.watched) === null || _a === void 0 ? void 0 : _a.bePatient(Math.ceil(length / PIECE_LENGTH));
+        }
+        expel(code, reason) {
+            try {
+                this.socket.close(code, reason);
+            }
+            catch (_a) {
+                // A standard WebSocket takes only codes from 3000 on. To a client 4008 is final too, and 3013 is not.
+                this.socket.close(code === POLICY_VIOLATION ? 4008 : 3013, reason);
+            }
+            this.end(Object.assign(new Error(reason), { code }), true);
+        }
+        end(cause, isFailure) {
+            if (!this.watched)
+                return;
+            this.stop();
+            this.events.end(cause, isFailure);
+        }
+    }
+
+    // Finds the clients whose list matches a name, without looking at the others.
+    function ignore() { }
+    class Directory {
+        constructor() {
+            this.registry = createRegistry();
+        }
+        add(patterns, item) {
+            var _a;
+            for (const pattern of patterns) {
+                const { details } = (_a = this.registry.lists[pattern]) !== null && _a !== void 0 ? _a : this.list(pattern);
+                details.items.add(item);
+            }
+        }
+        remove(patterns, item) {
+            for (const pattern of patterns) {
+                const entry = this.registry.lists[pattern];
+                entry === null || entry === void 0 ? void 0 : entry.details.items.delete(item);
+                if ((entry === null || entry === void 0 ? void 0 : entry.details.items.size) === 0)
+                    remove(this.registry, entry);
+            }
+        }
+        /** Whether the list of this item matches the name. */
+        has(name, item) {
+            for (const { details } of match(this.registry, name))
+                if (details.items.has(item))
+                    return true;
+            return false;
+        }
+        hasAny(name) {
+            return match(this.registry, name).length > 0;
+        }
+        /** Each item whose list matches the name, once. */
+        matching(name) {
+            const entries = match(this.registry, name);
+            if (entries.length === 1)
+                return [...entries[0].details.items];
+            return [...new Set(entries.flatMap(({ details }) => [...details.items]))];
+        }
+        list(pattern) {
+            return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Set() });
+        }
+    }
+
+    // Tells a host's clients which commands they can reach. What the bus offers is worked out once for all of them.
+    /** The name that a client's `incoming` must list to be told of an offer. Every client is told of a gateway for a pattern. */
+    function neededFor([name, , pattern]) {
+        if (name !== GATEWAY)
+            return name;
+        return pattern === undefined || isPattern(pattern) ? undefined : pattern;
+    }
+    function differences(before, after) {
+        const missingFrom = (offers, others) => {
+            const known = new Set(others.map(String));
+            return offers.filter((offer) => !known.has(String(offer)));
+        };
+        return [...missingFrom(before, after), ...missingFrom(after, before)];
+    }
+    class HostOffers {
+        constructor(clients, speakers) {
+            this.clients = clients;
+            this.speakers = speakers;
+            this.offers = [];
+        }
+        /** Takes what the bus now offers, and tells the clients to whom that makes a difference. */
+        update(offers) {
+            const names = differences(this.offers, offers).map(neededFor);
+            if (!names.length)
+                return;
+            this.offers = offers;
+            this.latest = undefined;
+            const isForAll = names.includes(undefined);
+            const concerned = new Set(isForAll ? this.clients : []);
+            for (const name of isForAll ? [] : names)
+                for (const client of this.speakers.matching(name))
+                    concerned.add(client);
+            for (const client of concerned)
+                if (client.status === 'open')
+                    client.tell(this.textFor(client));
+        }
+        textFor(client) {
+            const { latest } = this;
+            const { incoming } = client;
+            const isSame = (other) => other.length === incoming.length && other.every((pattern, index) => pattern === incoming[index]);
+            if (latest && isSame(latest.incoming))
+                return latest.text;
+            // A gateway's pattern comes from the lists of the server's other links, which are not the client's to know.
+            const offers = this.offers
+                .filter((offer) => neededFor(offer) === undefined || client.takes(neededFor(offer)))
+                .map(([name, distance]) => [name, distance]);
+            const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
+            this.latest = { incoming, text };
+            return text;
+        }
+    }
+
+    // The way from a host's messages to its clients: through the hub's queue, as one item however many clients get it.
+    /** A message as it was when it was sent, written once for all the clients. */
+    class Letter {
+        /** It throws if JSON can't carry the message. `name` is for that error. */
+        constructor(message, name) {
+            this.copy = undefined;
+            this.stamp = 'stamp' in message ? message.stamp : undefined;
+            try {
+                this.text = stringify(message);
+            }
+            catch (cause) {
+                throw unsendable(name, cause);
+            }
+        }
+        /** The text for a client whose clock differs. */
+        withStamp(stamp) {
+            var _a;
+            (_a = this.copy) !== null && _a !== void 0 ? _a : (this.copy = fromFrame(parse(this.text)));
+            return stringify(Object.assign(Object.assign({}, this.copy), { stamp }));
+        }
+    }
+    class Parcel {
+        constructor(office, letter, recipients, place) {
+            this.office = office;
+            this.letter = letter;
+            this.recipients = recipients;
+            this.place = place;
+            this.waitsFor = undefined;
+        }
+        get links() {
+            return this.office.links;
+        }
+        plan() {
+            return undefined;
+        }
+        /** The letter is a text already, so there is nothing to copy. */
+        keep() {
+            this.office.held.add(this);
+        }
+        leave() {
+            this.office.deliver(this);
+        }
+    }
+    class PostOffice {
+        constructor(hub, host) {
+            this.hub = hub;
+            /** The parcels that wait for their cause to leave first. */
+            this.held = new Set();
+            /** There while a parcel is being delivered. */
+            this.afterwards = undefined;
+            this.links = [host];
+        }
+        /** `place` is that of an event in the line. */
+        send(recipients, letter, place = nextPlace()) {
+            this.hub.queue.add(new Parcel(this, letter, recipients, place));
+        }
+        deliver(parcel) {
+            const { afterwards: outer } = this;
+            const afterwards = outer !== null && outer !== void 0 ? outer : [];
+            if (this.held.size)
+                this.held.delete(parcel);
+            this.afterwards = afterwards;
+            try {
+                this.hub.flush();
+                for (const recipient of parcel.recipients)
+                    recipient.take(parcel.letter);
+            }
+            finally {
+                this.afterwards = outer;
+            }
+            if (!outer)
+                for (const action of afterwards)
+                    action();
+        }
+        /** Runs an action once no parcel is half delivered, because what the user's code sends must not overtake that parcel. */
+        whenIdle(action) {
+            if (this.afterwards)
+                this.afterwards.push(action);
+            else
+                action();
+        }
+        /** Gives a client that is about to be closed what is held for it. The other clients still wait for the cause. */
+        sendBeforeClose(recipient) {
+            for (const parcel of [...this.held].sort((one, other) => one.place - other.place)) {
+                // A set avoids searching all the recipients for each of many clients that one handler closes.
+                const recipients = parcel.recipients instanceof Set ? parcel.recipients : new Set(parcel.recipients);
+                parcel.recipients = recipients;
+                if (recipients.delete(recipient))
+                    recipient.take(parcel.letter);
+            }
+        }
+    }
+
+    // A host stands for all the clients of one bus, so that the bus, its hub and its retained values see them as one link.
+    // It finds a client by what that client's lists match, and never goes through the others.
+    /** A host lasts from a bus's first client to its last. */
+    const hosts = /* @__PURE__ */ new WeakMap();
+    const hostOf = (bus) => { var _a; return (_a = hosts.get(bus)) !== null && _a !== void 0 ? _a : new ClientHost(bus); };
+    function takesNoCommand() {
+        throw new Error('A client is sent no commands');
+    }
+    class ClientHost {
+        constructor(bus) {
+            this.bus = bus;
+            this.clients = new Set();
+            /** The clients by their `outgoing`, and by their `incoming`. */
+            this.listeners = new Directory();
+            this.speakers = new Directory();
+            this.offers = new HostOffers(this.clients, this.speakers);
+            this.stops = [];
+            this.hub = hubOf(bus);
+            this.member = {
+                id: SERVER,
+                bus,
+                state: 3 /* Stage.Open */,
+                peers: new Map([[SERVER, { id: SERVER, offers: new Map(), edition: EDITION }]]),
+                sends: (name) => this.listeners.hasAny(name),
+                // Each client has an `incoming` of its own, which its messages have passed by now.
+                takes: () => true,
+                offer: (offers) => this.offers.update(offers),
+                call: takesNoCommand,
+            };
+            this.office = new PostOffice(this.hub, this.member);
+            this.route = new LinkRoute({
+                member: this.member,
+                kindOf: () => 'clients',
+                send: (message) => { var _a; return (_a = this.audienceOf(message.name)) === null || _a === void 0 ? void 0 : _a.hearFromBus(message); },
+                report: console.error,
+            });
+        }
+        add(client) {
+            if (this.clients.size === 0)
+                this.attach();
+            this.clients.add(client);
+            this.listeners.add(client.outgoing, client);
+            this.speakers.add(client.incoming, client);
+        }
+        remove(client) {
+            if (!this.clients.delete(client))
+                return;
+            this.listeners.remove(client.outgoing, client);
+            this.speakers.remove(client.incoming, client);
+            if (this.clients.size === 0)
+                this.detach();
+        }
+        updateOffers() {
+            this.member.offer(offersFor(this.hub.routes, this.member));
+        }
+        audienceOf(name) {
+            var _a;
+            return (_a = topicAt(this.bus, name)) === null || _a === void 0 ? void 0 : _a.audiences.get(this.route);
+        }
+        attach() {
+            hosts.set(this.bus, this);
+            this.hub.hosts.add(this);
+            this.stops = [this.bus.relay('**', (name, args, trail) => this.relay(name, args, trail)), watchExit()];
+            this.updateOffers();
+        }
+        detach() {
+            hosts.delete(this.bus);
+            this.hub.hosts.delete(this);
+            for (const stop of this.stops)
+                stop();
+            this.route.repeats.flush();
+        }
+        /** Sends an event to each client that hears it, but for the one that it came from. */
+        relay(name, args, trail) {
+            var _a, _b;
+            // A value that only brings a holder up to date goes to the clients that have asked for it, and not as an event.
+            if (trail.isCatchUp || !this.listeners.hasAny(name))
+                return;
+            const { from, stamp, place } = trail;
+            const listeners = this.listeners.matching(name);
+            const recipients = from ? listeners.filter((client) => client !== from) : listeners;
+            if (!recipients.length)
+                return;
+            (_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet());
+            // Only an inspector needs to know each client that the event has left by.
+            if (this.bus.family.inspector)
+                for (const client of recipients)
+                    trail.passed.add(client);
+            if (stamp) {
+                this.route.noteSent(name, stamp);
+                (_b = this.audienceOf(name)) === null || _b === void 0 ? void 0 : _b.noteBroadcast(stamp);
+            }
+            const via = identify(trail);
+            const letter = new Letter({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial, stamp }, name);
+            this.office.send(recipients, letter, place);
+        }
+    }
+
+    // Keeps clients in the order of their stamps, so that those who lack a value are found without looking at the rest.
+    class Ladder {
+        constructor() {
+            /** The earliest first. None is empty. */
+            this.rungs = [];
+            this.rungOf = new Map();
+        }
+        get size() {
+            return this.rungOf.size;
+        }
+        get earliest() {
+            var _a;
+            return (_a = this.rungs[0]) === null || _a === void 0 ? void 0 : _a.stamp;
+        }
+        /** Of those with the latest stamp, the one that has had it longest. */
+        get top() {
+            var _a, _b;
+            const [first] = (_b = (_a = this.rungs[this.rungs.length - 1]) === null || _a === void 0 ? void 0 : _a.items) !== null && _b !== void 0 ? _b : [];
+            return first;
+        }
+        items() {
+            return this.rungOf.keys();
+        }
+        stampOf(item) {
+            var _a;
+            return (_a = this.rungOf.get(item)) === null || _a === void 0 ? void 0 : _a.stamp;
+        }
+        earlierThan(stamp) {
+            return this.rungs.slice(0, this.indexOf(stamp)).flatMap(({ items }) => [...items]);
+        }
+        set(item, stamp) {
+            this.delete(item);
+            const index = this.indexOf(stamp);
+            const isMissing = index === this.rungs.length || isLater(this.rungs[index].stamp, stamp);
+            if (isMissing)
+                this.rungs.splice(index, 0, { stamp, items: new Set() });
+            this.rungs[index].items.add(item);
+            this.rungOf.set(item, this.rungs[index]);
+        }
+        /** Moves an item up to the stamp, if it is on the ladder and lower. */
+        raise(item, stamp) {
+            const had = this.stampOf(item);
+            if (had && isLater(stamp, had))
+                this.set(item, stamp);
+        }
+        delete(item) {
+            const rung = this.rungOf.get(item);
+            rung === null || rung === void 0 ? void 0 : rung.items.delete(item);
+            if ((rung === null || rung === void 0 ? void 0 : rung.items.size) === 0)
+                this.rungs.splice(this.indexOf(rung.stamp), 1);
+            return this.rungOf.delete(item);
+        }
+        /** How many rungs are earlier than the stamp. */
+        indexOf(stamp) {
+            let low = 0;
+            let high = this.rungs.length;
+            while (low < high) {
+                const middle = Math.floor((low + high) / 2);
+                if (isLater(stamp, this.rungs[middle].stamp))
+                    low = middle + 1;
+                else
+                    high = middle;
+            }
+            return low;
+        }
+    }
+
+    // Tells the clients that have asked for one retained value how far the search for it has come.
+    class Replies {
+        constructor(name) {
+            this.name = name;
+            /** Those who wait for other clients to answer the server. They are told nothing until then, or until their time is up. */
+            this.held = new Map();
+            /** Those who wait only for the bus's other links. */
+            this.open = new Map();
+            /** How far the bus has searched for the latest request. */
+            this.depth = 0;
+            /** Each of `open` has been told at least this. Knowing it avoids going through them all at each new request. */
+            this.told = 0;
+        }
+        add(client, requestId, awaitsClients) {
+            this.delete(client);
+            if (!awaitsClients)
+                return this.begin(client, requestId);
+            const timer = setTimeout(() => this.add(client, requestId, false), PATIENCE_MS);
+            this.held.set(client, { requestId, timer });
+        }
+        delete(client) {
+            var _a;
+            clearTimeout((_a = this.held.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
+            this.held.delete(client);
+            this.open.delete(client);
+        }
+        /** Called when every client that was asked has answered. */
+        release() {
+            for (const [client, { requestId }] of this.held)
+                this.add(client, requestId, false);
+        }
+        noteDepth(depth) {
+            this.depth = depth;
+            if (depth <= this.told)
+                return;
+            this.told = depth;
+            for (const [client, requestId] of this.open)
+                this.tell(client, requestId);
+        }
+        begin(client, requestId) {
+            this.open.set(client, requestId);
+            this.told = Math.min(this.told, this.depth);
+            if (this.depth > 0)
+                this.tell(client, requestId);
+        }
+        tell(client, requestId) {
+            const { name, depth } = this;
+            if (depth >= FULL_DEPTH)
+                this.open.delete(client);
+            client.send({ kind: 'searched', from: SERVER, name, requestId, depth });
+        }
+    }
+
+    // The clients that have spoken of one retained value. To the value's topic they are one link, with one request.
+    //
+    // A *follower* has asked for the value, and a *source* may have it. A source is asked once, when it says so, and from
+    // then on sends any later value by itself. So the server knows which source has the latest, and asks only that one when
+    // somebody lacks the value.
+    /** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
+    const KEEP_MS = 900;
+    class Audience {
+        constructor(host, name) {
+            this.host = host;
+            this.name = name;
+            /** By the latest value that each has had. */
+            this.followers = new Ladder();
+            /** By the latest value that each may have, and won't send unless it is asked again. */
+            this.sources = new Ladder();
+            /** The sources that have yet to answer. */
+            this.asked = new Map();
+            /** The one of them that was asked because somebody lacks the value. */
+            this.supplier = undefined;
+            /** The stamp of the latest value that has passed. */
+            this.latest = NO_STAMP;
+            /** That value, if it was an answer, and `from` if it was a client's. */
+            this.kept = undefined;
+            /** The bus's request, while the bus waits for the reply. */
+            this.busRequestId = undefined;
+            const { bus, route } = host;
+            this.replies = new Replies(name);
+            this.route = route;
+            adoptOlderHolders(bus, name);
+            installGate(bus);
+            this.topic = openTopic(bus, name);
+            this.topic.audiences.set(route, this);
+        }
+        /** Whether the server retains the value itself. */
+        get isHeld() {
+            return this.topic.holdings.size > 0;
+        }
+        has(client) {
+            var _a;
+            return !!((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : this.sources.stampOf(client));
+        }
+        recount() {
+            for (const client of [...this.followers.items(), ...this.sources.items()])
+                client.values.count(this);
+        }
+        follow(client, want) {
+            var _a;
+            const { stamp, requestId, needsReply } = want;
+            this.followers.set(client, earlierOf(stamp, (_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : stamp));
+            this.serve(client, want);
+            // A server that holds the value has all that its clients have sent.
+            const awaitsClients = !this.isHeld && this.asked.size > 0;
+            if (needsReply && this.followers.stampOf(client))
+                this.replies.add(client, requestId, awaitsClients);
+        }
+        unfollow(client) {
+            if (!this.followers.delete(client))
+                return;
+            this.replies.delete(client);
+            if (this.followers.size === 0)
+                removeAsker(this.topic, this.route, SERVER);
+            this.closeIfEmpty();
+        }
+        /** A client that doesn't follow the value is not told when it was last written. */
+        addSource(client) {
+            var _a;
+            if (this.sources.stampOf(client))
+                return;
+            this.sources.set(client, NO_STAMP);
+            if (this.sources.size === 1)
+                this.openToBus();
+            // Sending may have shown that the client has gone.
+            if (!this.sources.stampOf(client))
+                return;
+            // What a client claims to have is believed only as far as the server has seen that it exists.
+            const known = laterOf(this.latest, this.stampAtBus);
+            this.ask(client, earlierOf((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : NO_STAMP, known));
+            this.review();
+        }
+        removeSource(client) {
+            if (!this.sources.delete(client))
+                return;
+            client.send({ kind: 'unwant', from: SERVER, name: this.name });
+            this.endQuestion(client);
+            this.closeIfEmpty();
+        }
+        /** Called as a write leaves as an event, which every follower hears. */
+        noteBroadcast(stamp) {
+            this.notePassing(stamp);
+            for (const client of this.followers.earlierThan(stamp))
+                this.noteCrossing(client, stamp);
+        }
+        /** Takes a client's write, as an event or a value. `deliver` gives it to the bus, which passes it to the other followers. */
+        takeWrite(client, { kind, args, stamp }, deliver) {
+            const had = this.followers.stampOf(client);
+            this.noteCrossing(client, stamp);
+            this.notePassing(stamp);
+            if (kind === 'value')
+                this.keep({ args, stamp }, client);
+            try {
+                deliver();
+            }
+            finally {
+                if (had && isLater(had, stamp) && !isSameWrite(had, stamp))
+                    this.correct(client, stamp);
+                // A client of 0.2.0 doesn't say when it has answered in full.
+                if (!client.isCurrent)
+                    this.endQuestion(client);
+                this.review();
+            }
+        }
+        takeReply(client, { requestId, depth }) {
+            var _a;
+            if (depth >= FULL_DEPTH && ((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
+                this.endQuestion(client);
+        }
+        /** Takes what the topic sends to the clients as a whole. */
+        hearFromBus(message) {
+            if (message.kind === 'searched')
+                this.replies.noteDepth(message.depth);
+            if (message.kind === 'value') {
+                this.notePassing(message.stamp);
+                if (!this.isHeld && !this.kept)
+                    this.keep(message);
+                this.giveToFollowers(message);
+            }
+            if (message.kind === 'want') {
+                if (message.needsReply)
+                    this.busRequestId = message.requestId;
+                // An answer runs the server's handlers, which must not happen in the middle of a search.
+                queueMicrotask(() => this.review());
+            }
+        }
+        get stampAtBus() {
+            var _a, _b;
+            return (_b = (_a = this.topic.queries.get(this.route)) === null || _a === void 0 ? void 0 : _a.stamp) !== null && _b !== void 0 ? _b : NO_STAMP;
+        }
+        /** Lets the followers on the bus's side ask the clients, now that one of them may have the value. */
+        openToBus() {
+            const { topic, route } = this;
+            noteFollower(topic);
+            if (topic.queries.has(route))
+                return;
+            awaitRoute(topic, route);
+            askNewPeer(topic, route);
+        }
+        /** Looks for what a follower lacks: in the kept answer, on the bus and its other links, and at a source. */
+        serve(client, { requestId, hops }) {
+            const { name, kept } = this;
+            if (kept)
+                this.giveToFollowers(kept);
+            const stamp = this.followers.stampOf(client);
+            if (!stamp)
+                return;
+            this.replies.noteDepth(0);
+            this.route.receive({ kind: 'want', from: SERVER, name, stamp, requestId, hops, needsReply: true });
+            this.review();
+        }
+        /**
+         * The shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
+         * So a client whose write has lost is sent the winner, even if it has had that before.
+         */
+        correct(client, stamp) {
+            if (!this.followers.stampOf(client))
+                return;
+            this.followers.set(client, stamp);
+            this.serve(client, { requestId: newId() });
+        }
+        giveToFollowers({ args, stamp, isSilent }) {
+            const { name } = this;
+            const recipients = this.followers.earlierThan(stamp);
+            if (!recipients.length)
+                return;
+            for (const client of recipients)
+                this.noteCrossing(client, stamp);
+            attempt(recipients[0].context, () => {
+                const letter = new Letter({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
+                this.host.office.send(recipients, letter);
+            });
+        }
+        noteCrossing(client, stamp) {
+            this.followers.raise(client, stamp);
+            this.sources.raise(client, stamp);
+        }
+        notePassing(stamp) {
+            if (!isLater(stamp, this.latest))
+                return;
+            this.latest = stamp;
+            this.forgetKept();
+        }
+        keep({ args, stamp }, from) {
+            if (this.kept && isLater(this.kept.stamp, stamp))
+                return;
+            this.forgetKept();
+            this.kept = { args, stamp, from, timer: setTimeout(() => this.forgetKept(), KEEP_MS) };
+        }
+        forgetKept() {
+            var _a;
+            clearTimeout((_a = this.kept) === null || _a === void 0 ? void 0 : _a.timer);
+            this.kept = undefined;
+        }
+        /** Asks a source for any value that is later than `stamp`. Until it answers, it is not counted on for more than that. */
+        ask(client, stamp) {
+            var _a;
+            const requestId = newId();
+            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
+            this.asked.set(client, { requestId, timer: setTimeout(() => this.endQuestion(client), PATIENCE_MS) });
+            this.sources.set(client, stamp);
+            client.guard.noteQuestion(client === this.supplier);
+            client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: 1, needsReply: true });
+        }
+        endQuestion(client) {
+            var _a;
+            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
+            if (this.supplier === client)
+                this.supplier = undefined;
+            if (this.asked.delete(client))
+                this.review();
+        }
+        /** Fetches the value if somebody lacks what a source has, and replies to those who wait once no source is being asked. */
+        review() {
+            const { topic, route, name } = this;
+            if (topic.audiences.get(route) !== this)
+                return;
+            this.giveKeptToBus();
+            this.fetch();
+            if (this.asked.size > 0)
+                return;
+            const { busRequestId: requestId } = this;
+            this.busRequestId = undefined;
+            this.replies.release();
+            if (requestId !== undefined)
+                route.receive({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
+        }
+        giveKeptToBus() {
+            const { kept, name, route } = this;
+            if (!(kept === null || kept === void 0 ? void 0 : kept.from) || !this.topic.queries.has(route) || !isLater(kept.stamp, this.stampAtBus))
+                return;
+            const { from, args, stamp } = kept;
+            attempt(from.context, () => route.receiveValue(from, { kind: 'value', from: SERVER, name, args, stamp }));
+        }
+        fetch() {
+            var _a;
+            const { top } = this.sources;
+            if (!top || this.supplier)
+                return;
+            const offered = this.sources.stampOf(top);
+            const stamps = [this.followers.earliest, (_a = this.topic.queries.get(this.route)) === null || _a === void 0 ? void 0 : _a.stamp];
+            if (!stamps.some((stamp) => stamp && isLater(offered, stamp)))
+                return;
+            this.supplier = top;
+            this.ask(top, NO_STAMP);
+        }
+        closeIfEmpty() {
+            const { topic, route } = this;
+            if (this.followers.size > 0 || this.sources.size > 0 || topic.audiences.get(route) !== this)
+                return;
+            topic.audiences.delete(route);
+            this.forgetKept();
+            dropQuery(topic, route);
+            forgetRoute(topic, route);
+            advanceSearches(topic);
+            tidyNow(topic);
+        }
+    }
+
+    // One client's part in retained values: the audiences that it is in, and its limit on them.
+    /** How many values that the server doesn't hold a client may ask for, or say that it has. */
+    const MAX_UNHELD = 1000;
+    class ClientValues {
+        constructor(client, host) {
+            this.client = client;
+            this.host = host;
+            this.audiences = new Set();
+            /** Those that count against the limit, the oldest first. */
+            this.counted = new Set();
+            this.hasReportedLimit = false;
+        }
+        receive(message) {
+            const { client, host } = this;
+            if (message.kind === 'want')
+                return this.receiveWant(message);
+            if (message.kind === 'has' && message.mayHave)
+                return this.becomeSource(message.name);
+            const audience = host.audienceOf(message.name);
+            if (!audience)
+                return;
+            if (message.kind === 'searched')
+                return audience.takeReply(client, message);
+            if (message.kind === 'unwant')
+                audience.unfollow(client);
+            else
+                audience.removeSource(client);
+            if (!audience.has(client))
+                this.leave(audience);
+        }
+        /** A client of 0.2.0 doesn't say what it has. It is asked for the values that its `incoming` names outright. */
+        greetOlder() {
+            const { incoming, bus } = this.client;
+            for (const name of incoming)
+                if (!isPattern(name) && topicAt(bus, name))
+                    this.becomeSource(name);
+        }
+        /** Counts a value against the limit, and drops the oldest if that is passed. A held value costs nothing. */
+        count(audience) {
+            const { counted, client } = this;
+            counted.delete(audience);
+            if (!audience.isHeld && this.audiences.has(audience))
+                counted.add(audience);
+            if (counted.size <= MAX_UNHELD)
+                return;
+            const [oldest] = counted;
+            counted.delete(oldest);
+            if (oldest.isHeld)
+                return;
+            const { name } = oldest;
+            this.leave(oldest);
+            client.send({ kind: 'searched', from: SERVER, name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
+            this.reportLimit(name);
+        }
+        leaveAll() {
+            for (const audience of this.audiences)
+                this.leave(audience);
+        }
+        receiveWant(want) {
+            const { client } = this;
+            const { name, requestId, needsReply } = want;
+            if (client.sends(name))
+                this.join(name, (audience) => audience.follow(client, want));
+            else if (needsReply)
+                client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
+            // A client of 0.2.0 asks for each value that it holds, which is the only sign that it has one.
+            if (!client.isCurrent)
+                this.becomeSource(name);
+        }
+        becomeSource(name) {
+            if (this.client.takes(name))
+                this.join(name, (audience) => audience.addSource(this.client));
+        }
+        join(name, enter) {
+            var _a;
+            const audience = (_a = this.host.audienceOf(name)) !== null && _a !== void 0 ? _a : new Audience(this.host, name);
+            this.audiences.add(audience);
+            enter(audience);
+            this.count(audience);
+        }
+        leave(audience) {
+            this.audiences.delete(audience);
+            this.counted.delete(audience);
+            audience.unfollow(this.client);
+            audience.removeSource(this.client);
+        }
+        reportLimit(name) {
+            if (this.hasReportedLimit)
+                return;
+            const { label, report } = this.client;
+            this.hasReportedLimit = true;
+            report(new RangeError(`The peers of "${label}" ask for more than ${MAX_UNHELD} values that this side doesn't retain, ` +
+                `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow the lists here`));
+        }
+    }
+
+    // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
+    // Nothing that it claims counts against anyone else, and it learns little.
+    /** The origin and the latest serial of all the events that come from clients. */
+    let origin;
+    let serial = 0;
+    const NO_PEERS = /* @__PURE__ */ new Map();
+    function bare(failure) {
+        if (!('message' in failure))
+            return failure;
+        const { name, message, code, issues } = failure;
+        return { name, message, code, issues };
+    }
+    class Client {
+        constructor(host, socket, settings) {
+            this.host = host;
+            this.settings = settings;
+            this.state = 3 /* Stage.Open */;
+            this.peers = NO_PEERS;
+            this.call = takesNoCommand;
+            this.offer = takesNoCommand;
+            /** It is `'open'` from the client's first offer on. */
+            this.status = 'waiting';
+            /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
+            this.peerId = undefined;
+            /** What waits until the client has told its clock, and what it can read. */
+            this.early = [];
+            this.earlyLength = 0;
+            const { bus, hub } = host;
+            const { label, peer, validator, report } = settings;
+            this.bus = bus;
+            this.label = label;
+            this.outgoing = settings.outgoing;
+            this.incoming = settings.incoming;
+            this.report = report;
+            this.context = { id: SERVER, label, bus, hub, peer, validator, report };
+            this.news = new StatusNews(this.context, settings.onStatus);
+            this.values = new ClientValues(this, host);
+            this.connection = new Connection(socket, settings, this);
+            this.clock = new ClientClock(bus);
+            this.served = new ServedCommands(this.context, this);
+        }
+        get member() {
+            return this;
+        }
+        get guard() {
+            return this.connection.guard;
+        }
+        /** Whether the client is of this release or a later one. */
+        get isCurrent() {
+            return this.connection.writer.isCurrent;
+        }
+        /** If the socket can't be listened to, this throws before the host knows of the client. */
+        start() {
+            this.connection.listen();
+            this.host.add(this);
+            this.connection.greet();
+        }
+        sends(name) {
+            return this.host.listeners.has(name, this);
+        }
+        takes(name) {
+            return this.host.speakers.has(name, this);
+        }
+        /** Sends a message about a retained value that has none of the user's values in it. */
+        send(message) {
+            this.sendFollowUp({ message, name: message.name });
+        }
+        sendFollowUp({ message, name }) {
+            if (this.status === 'closed')
+                return;
+            const told = message.kind === 'error' ? Object.assign(Object.assign({}, message), { failure: bare(message.failure) }) : message;
+            this.host.office.send([this], new Letter(told, name));
+        }
+        /** Sends a text that has no place in the queue. */
+        tell(text) {
+            this.connection.writer.write(text);
+        }
+        take(letter) {
+            const { early, clock } = this;
+            const { text, stamp } = letter;
+            if (early && (early.length > 0 || stamp || text.length > PIECE_LENGTH)) {
+                this.earlyLength += text.length;
+                if (this.connection.mayTakeMore(this.earlyLength))
+                    early.push(letter);
+            }
+            else {
+                this.tell(stamp && clock.isShifted ? letter.withStamp(clock.toTheirs(stamp)) : text);
+            }
+        }
+        receive(message) {
+            try {
+                if (message.kind === 'offer')
+                    return this.receiveOffer(message);
+                if (message.kind === 'hello')
+                    return this.receiveHello(message);
+                // A client of this release sends its offer soon, and the server's own offer is not to wait behind much.
+                if (!this.isCurrent)
+                    this.sendEarly();
+                if (this.status !== 'closed')
+                    this.dispatch(message);
+            }
+            catch (error) {
+                this.report(error);
+            }
+        }
+        tick() {
+            this.sendEarly();
+        }
+        end(cause, isFailure) {
+            this.host.office.whenIdle(() => {
+                this.close(cause);
+                if (isFailure)
+                    this.report(cause);
+            });
+        }
+        close(cause) {
+            const { host, connection } = this;
+            if (this.status === 'closed')
+                return;
+            this.status = 'closed';
+            // What a handler has sent to this client before it closes the link still leaves.
+            host.office.sendBeforeClose(this);
+            this.sendEarly();
+            connection.writer.flush();
+            connection.stop();
+            this.values.leaveAll();
+            host.remove(this);
+            this.settings.onClosed();
+            this.news.announce('closed', cause);
+            this.served.drop(undefined, cause);
+        }
+        receiveHello({ time }) {
+            if (!isCount(time))
+                return;
+            this.clock.read(time);
+            this.connection.writer.isCurrent = true;
+        }
+        receiveOffer({ time, edition }) {
+            var _a;
+            const { host } = this;
+            if (isCount(time))
+                this.clock.read(time);
+            if (this.status !== 'waiting')
+                return;
+            (_a = this.connection.writer).isCurrent || (_a.isCurrent = isCount(edition) && edition > 0);
+            host.hub.flush();
+            this.tell(host.offers.textFor(this));
+            this.sendEarly();
+            if (this.status !== 'waiting')
+                return;
+            this.status = 'open';
+            if (!this.isCurrent)
+                this.values.greetOlder();
+            this.news.announce('open');
+        }
+        sendEarly() {
+            const { early } = this;
+            if (!early)
+                return;
+            this.early = undefined;
+            for (const letter of early)
+                this.take(letter);
+        }
+        /** The client is sent no commands, so it has none to answer. */
+        dispatch(message) {
+            const { served, values, clock } = this;
+            switch (message.kind) {
+                case 'event':
+                    return this.receiveEvent(message);
+                case 'value':
+                    return this.receiveValue(message);
+                case 'want':
+                    return values.receive(Object.assign(Object.assign({}, message), { stamp: clock.toOurs(message.name, message.stamp) }));
+                case 'unwant':
+                case 'has':
+                case 'searched':
+                    return values.receive(message);
+                case 'call':
+                    return this.receiveCall(this.fromOnePeer(message));
+                case 'abort':
+                    return served.abort(Object.assign(Object.assign({}, this.fromOnePeer(message)), { to: ANYONE }));
+                case 'recall':
+                    return served.recall(this.fromOnePeer(message));
+            }
+        }
+        fromOnePeer(message) {
+            var _a;
+            (_a = this.peerId) !== null && _a !== void 0 ? _a : (this.peerId = message.from);
+            message.from = this.peerId;
+            return message;
+        }
+        receiveCall(message) {
+            const { from: to, call, name } = message;
+            const { maxCommands } = this.settings.limits;
+            if (this.served.count < maxCommands)
+                return this.served.serve(message);
+            const text = `"${name}" is refused: ${maxCommands} commands are in flight`;
+            const failure = { name: 'BusError', message: text, code: 'OVERFLOW' };
+            this.sendFollowUp({ message: { kind: 'error', from: SERVER, to, call, name, failure }, name });
+        }
+        receiveEvent(event) {
+            var _a;
+            const { host, clock } = this;
+            const { name } = event;
+            if (event.stamp)
+                event.stamp = clock.toOurs(name, event.stamp);
+            if (!admit(this.context, this, event))
+                return;
+            origin !== null && origin !== void 0 ? origin : (origin = newId());
+            serial++;
+            event.serial = serial;
+            // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
+            event.via = [origin, ...event.via.slice(-MAX_HOPS)];
+            if (topicAt(this.bus, name))
+                (_a = event.stamp) !== null && _a !== void 0 ? _a : (event.stamp = clock.stampNow(name));
+            this.receiveWrite(event, () => deliverEvent(host.route, this, event));
+        }
+        receiveValue(value) {
+            value.stamp = this.clock.toOurs(value.name, value.stamp);
+            if (admit(this.context, this, value))
+                this.receiveWrite(value, () => this.host.route.receiveValue(this, value));
+        }
+        receiveWrite({ kind, name, args, stamp }, deliver) {
+            const audience = stamp && this.host.audienceOf(name);
+            if (audience)
+                audience.takeWrite(this, { kind, args, stamp }, deliver);
+            else
+                deliver();
+        }
+    }
+
+    // What one client of a server may do.
     const DEFAULTS = {
         maxFrameSize: 1048576,
         maxNameLength: 256,
@@ -4127,225 +5928,8 @@ var exported = (function (exports) {
         }
         return limits;
     }
-    /** A character takes at most three bytes, which spares most messages the encoding. */
-    const isLarger = (text, bytes) => text.length > bytes || (text.length * 3 > bytes && new TextEncoder().encode(text).length > bytes);
-    function isDeeper(value, depth) {
-        if (typeof value !== 'object' || !value)
-            return false;
-        if (depth < 1)
-            return true;
-        if (Array.isArray(value))
-            return value.some((item) => isDeeper(item, depth - 1));
-        return Object.keys(value).some((key) => isDeeper(value[key], depth - 1));
-    }
-    /** A function that gives the message in what a client sent, nothing if that needs no action, or the reason to close. */
-    function createGuard(limits) {
-        const { maxFrameSize, maxNameLength, maxDepth, maxMessagesPerSecond } = limits;
-        let secondBegan = 0;
-        let countInSecond = 0;
-        function isTooFast() {
-            const now = Date.now();
-            if (now - secondBegan >= 1000 || now < secondBegan) {
-                secondBegan = now;
-                countInSecond = 0;
-            }
-            countInSecond++;
-            return countInSecond > maxMessagesPerSecond;
-        }
-        return (text) => {
-            if (isTooFast())
-                return `More than ${maxMessagesPerSecond} messages in a second`;
-            if (typeof text !== 'string')
-                return 'A message is binary, and frames are text';
-            if (isLarger(text, maxFrameSize))
-                return `A frame is larger than ${maxFrameSize} bytes`;
-            const frame = parse(text);
-            if (!isFrame(frame))
-                return 'A message is no frame';
-            if (versionOf(frame) !== VERSION)
-                return `This server speaks only version ${VERSION} of the link protocol`;
-            const message = fromFrame(frame);
-            if (!message || message.kind === 'beat')
-                return undefined;
-            if (!isWellFormed(message))
-                return 'A frame is malformed';
-            if (isDeeper(frame, maxDepth))
-                return `A frame nests deeper than ${maxDepth}`;
-            if ('name' in message && message.name.length > maxNameLength)
-                return `A name is longer than ${maxNameLength} characters`;
-            return message;
-        };
-    }
-
-    // Rewrites the messages to and from a client, so that nothing it claims counts against anyone else, and it learns little.
-    /** What every client knows the server's link as, so that an event is one text for all of them. */
-    const SERVER = 1;
-    /** The origin and the latest serial of all the events that come from clients. */
-    let origin;
-    let serial = 0;
-    function bare(failure) {
-        if (!('message' in failure))
-            return failure;
-        const { name, message, code } = failure;
-        return { name, message, code };
-    }
-    /** A gateway's pattern comes from the lists of the server's other links, which are not the client's to know. */
-    const withoutPattern = ([name, distance]) => [name, distance];
-    function createStranger(bus) {
-        /** The sender of the client's first message stands for all of them, so the client is one peer whatever it says. */
-        let clientId;
-        /** How far its clock has been seen ahead of the server's. Stamps are shifted by that both ways, which keeps their order. */
-        let ahead = 0;
-        const latestFor = (name) => { var _a, _b; return Math.max(timeNow(), ((_b = (_a = topicAt(bus, name)) === null || _a === void 0 ? void 0 : _a.clock) !== null && _b !== void 0 ? _b : 0) + 1); };
-        /** The random part of a millisecond keeps the shifts of two connections from giving two writes one stamp. */
-        function readClock(time) {
-            const lead = time - timeNow();
-            if (lead > ahead)
-                ahead = lead + Math.ceil(Math.random() * 999);
-        }
-        // A time of 0 means that the value was never set, on any clock.
-        function ourStamp(name, [time, id]) {
-            ahead = Math.max(ahead, time - latestFor(name));
-            return [time === 0 ? 0 : Math.max(time - ahead, 1), id];
-        }
-        function itsStamp(stamp) {
-            const [time, id] = stamp;
-            return time === 0 || ahead === 0 ? stamp : [time + ahead, id];
-        }
-        function ourEvent(from, { name, args, via, stamp: given }) {
-            origin !== null && origin !== void 0 ? origin : (origin = newId());
-            serial++;
-            let stamp;
-            if (given)
-                stamp = ourStamp(name, given);
-            else if (topicAt(bus, name))
-                stamp = [latestFor(name), newWriteId()];
-            // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
-            return { kind: 'event', from, name, args, via: [origin, ...via.slice(-MAX_HOPS)], serial, stamp };
-        }
-        return {
-            inward(message) {
-                clientId !== null && clientId !== void 0 ? clientId : (clientId = message.from);
-                const from = clientId;
-                switch (message.kind) {
-                    case 'offer':
-                        if (isCount(message.time))
-                            readClock(message.time);
-                        return { kind: 'offer', from, realm: 0, offers: [] };
-                    case 'event':
-                        return ourEvent(from, message);
-                    case 'want':
-                    case 'value':
-                        return Object.assign(Object.assign({}, message), { from, stamp: ourStamp(message.name, message.stamp) });
-                    case 'unwant':
-                    case 'searched':
-                        return Object.assign(Object.assign({}, message), { from });
-                    case 'call':
-                    case 'abort':
-                    case 'recall':
-                        return Object.assign(Object.assign({}, message), { from, to: ANYONE });
-                    // It is sent no commands, so it has none to answer, and the server does the greeting.
-                    default:
-                        return undefined;
-                }
-            },
-            outward(message) {
-                // Each message is made for one link, so changing it avoids a copy for each client.
-                message.from = SERVER;
-                switch (message.kind) {
-                    case 'offer':
-                        return Object.assign(Object.assign({}, message), { offers: message.offers.map(withoutPattern) });
-                    case 'error':
-                        return Object.assign(Object.assign({}, message), { failure: bare(message.failure) });
-                    case 'event':
-                    case 'want':
-                    case 'value':
-                        return message.stamp ? Object.assign(Object.assign({}, message), { stamp: itsStamp(message.stamp) }) : message;
-                    default:
-                        return message;
-                }
-            },
-        };
-    }
 
     // acceptSocket: a server's link to one client, which it treats as a stranger.
-    /** Unlike a policy violation, it lets the client come back. */
-    const TRY_AGAIN_LATER = 1013;
-    /** The latest text of each event, by the `via` that its messages share. This avoids writing it anew for each client. */
-    const texts = /* @__PURE__ */ new WeakMap();
-    function textOf(message) {
-        if (message.kind !== 'event')
-            return stringify(message);
-        const known = texts.get(message.via);
-        // It may have another name on another bus, and another stamp for a client whose clock is ahead.
-        if ((known === null || known === void 0 ? void 0 : known.event.name) === message.name && known.event.stamp === message.stamp)
-            return known.text;
-        const text = stringify(message);
-        texts.set(message.via, { event: message, text });
-        return text;
-    }
-    function adapterOf(bus, socket, limits, heartbeat) {
-        const guard = createGuard(limits);
-        const stranger = createStranger(bus);
-        let watched;
-        let fail;
-        let running = 0;
-        function expel(code, reason) {
-            try {
-                socket.close(code, reason);
-            }
-            catch (_a) {
-                // A standard WebSocket takes only codes from 3000 on. To a client 4008 is final too, and 3013 is not.
-                socket.close(code === POLICY_VIOLATION ? 4008 : 3013, reason);
-            }
-            fail(Object.assign(new Error(reason), { code }));
-        }
-        function send(text) {
-            var _a;
-            if (!(socket.bufferedAmount > limits.maxUnsentBytes))
-                return watched.send(text);
-            expel(TRY_AGAIN_LATER, `More than ${limits.maxUnsentBytes} bytes are unread`);
-            // It would never read the close either.
-            (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
-        }
-        function refuse({ from, call, name }) {
-            const message = `"${name}" is refused: ${limits.maxCommands} commands are in flight`;
-            const failure = { name: 'BusError', message, code: 'OVERFLOW' };
-            send(stringify({ kind: 'error', from: ANYONE, to: from, call, name, failure }));
-        }
-        return {
-            post(message) {
-                if (message.kind === 'bye')
-                    return;
-                const text = textOf(stranger.outward(message));
-                if (message.kind === 'result' || message.kind === 'error')
-                    running--;
-                send(text);
-            },
-            listen(listener) {
-                const tick = () => send(beatOf(heartbeat));
-                function receive(text) {
-                    const read = guard(text);
-                    if (typeof read === 'string')
-                        return expel(POLICY_VIOLATION, read);
-                    const message = read && stranger.inward(read);
-                    if (!message)
-                        return;
-                    if (message.kind === 'call') {
-                        if (running >= limits.maxCommands)
-                            return refuse(message);
-                        running++;
-                    }
-                    listener.message(message);
-                }
-                fail = listener.end;
-                watched = watch(socket, { tick, message: receive, end: (cause) => listener.end(cause, 'expected') });
-                watched.pace(heartbeat);
-                tick();
-                return watched.stop;
-            },
-        };
-    }
     /**
      * Links a server's bus to one client that has called `linkSocket`. The client is sent no commands, and is refused or
      * closed when it passes a limit. The link closes with its socket, and closes that.
@@ -4355,21 +5939,45 @@ var exported = (function (exports) {
      *   acceptSocket(bus, socket, { incoming: ['order.*'], outgoing: ['stock.**'], peer: userOf(request) }));
      */
     function acceptSocket(bus, socket, options = {}) {
-        const { peer, heartbeat = HEARTBEAT_MS, signal } = options;
+        const { label = 'client', peer, heartbeat = HEARTBEAT_MS, batch = false, onStatus, signal } = options;
         const wiring = wiringOf(bus);
         const limits = readLimits(options);
         checkSocket(socket);
         if (!(heartbeat > 0 && heartbeat < 2 ** 31))
             throw expected('the heartbeat to be milliseconds', heartbeat);
-        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
-            socket.close();
-        return connect(bus, options, {
-            label: 'client',
-            guest: { peer },
-            open: () => adapterOf(wiring, socket, limits, heartbeat),
-            copy: copyAsJson,
-            isJson: true,
+        if (typeof batch !== 'boolean')
+            throw expected('batch to be true or false', batch);
+        const { outgoing, incoming, validator, report } = readOptions(options, peer);
+        const client = new Client(hostOf(wiring), socket, {
+            outgoing,
+            incoming,
+            validator,
+            report,
+            label,
+            peer,
+            limits,
+            heartbeat,
+            batch,
+            onStatus,
+            onClosed: () => releaseSignal(),
         });
+        const close = () => client.close();
+        const releaseSignal = onAbort(signal, close);
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted) {
+            socket.close();
+            close();
+        }
+        else {
+            client.start();
+        }
+        return {
+            ready: client.news.ready,
+            label,
+            close,
+            get status() {
+                return client.status;
+            },
+        };
     }
 
     exports.acceptSocket = acceptSocket;

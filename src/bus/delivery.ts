@@ -63,7 +63,7 @@ function run(
           trail.ran!++;
           const result = callHandler(handlers[index], bus, name, args);
           if (results) results.push(result);
-          else if (result) watch(state, result, name);
+          else if (result) watch(state, result, name, trail.onRejection);
         }
       } catch (error) {
         errors = keep(errors, error, name);

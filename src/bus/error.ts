@@ -1,7 +1,15 @@
 // The error for everything that goes wrong in the bus itself, not in a handler.
 
 /** Why a command, a wait or a stream failed. */
-export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW';
+export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID';
+
+/** One thing that a link's `validate` has found wrong with a value. */
+export interface Issue {
+  /** What is wrong. */
+  message: string;
+  /** The keys that lead to the wrong part. It is empty if the issue is with the whole value. */
+  path: (string | number)[];
+}
 
 /**
  * A failure of the bus itself; `code` says which.
@@ -12,6 +20,9 @@ export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW';
 export class BusError extends Error {
   /** Always `'BusError'`. */
   override name = 'BusError';
+
+  /** With the code `INVALID`, what is wrong with the value. */
+  declare issues?: Issue[];
 
   constructor(
     /** Why it failed. */

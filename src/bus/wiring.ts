@@ -32,6 +32,8 @@ export interface Trail {
   skipsHandlers?: boolean;
   /** The origin calls this as the event's last step, even if the event was stopped. Only a bus with `pipedTo` does so. */
   onEnd?: () => void;
+  /** Hears what the promises of its handlers reject with, on a bus that has no `onError`. */
+  onRejection?: (error: unknown) => void;
 }
 
 /** Takes an event onward, after the bus's own handlers. */

@@ -5,7 +5,7 @@
 /* eslint-disable prefer-rest-params */
 
 import { checkName } from './checks.js';
-import { report } from './errors.js';
+import { report, type ErrorHandler } from './errors.js';
 import { enter, hasRunaway, keep, nesting } from './nesting.js';
 import type { AnyFunction } from './event-map.js';
 import { listFrom, match, type Placement } from './registry.js';
@@ -32,9 +32,10 @@ function isPromise(value: Partial<Promise<unknown>>): value is Promise<unknown> 
   return value.then === promiseClass.prototype.then;
 }
 
-/** Gives `onError` the rejection of a promise that a handler returned. Without one, the platform reports it. */
-export function watch({ options }: EmitterState, result: object, name: string): void {
-  if (options?.onError && isPromise(result)) result.then(undefined, (error) => options.onError?.(error, name));
+/** Gives the rejection of a promise that a handler returned to `onError`, or else to `fallback`, or else to the platform. */
+export function watch({ options }: EmitterState, result: object, name: string, fallback?: ErrorHandler): void {
+  const onError = options?.onError ?? fallback;
+  if (onError && isPromise(result)) result.then(undefined, (error) => onError.call(options, error, name));
 }
 
 /** Runs an event of the emitter that is its `this`. */

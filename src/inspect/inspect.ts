@@ -7,8 +7,9 @@ import { wiringOf, type Inspector, type Reply, type Trail, type Wiring } from '.
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
 import { ancestry, isHandled } from '../link/routing/family.js';
-import { membersOf, type LinkTrail, type Member } from '../link/routing/members.js';
+import type { LinkTrail, Member } from '../link/routing/members.js';
 import { attach } from './attach.js';
+import { linksOf } from './links.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
 import { createWarnings } from './warnings.js';
 
@@ -29,7 +30,7 @@ const labelsOf = (members: Member[]): string[] => (members.length ? [...new Set(
 /** The links on an event's way whose `outgoing` doesn't match it. */
 function keptFrom(bus: Wiring, name: string, { passed }: LinkTrail): Member[] {
   const prefixes = ancestry(bus);
-  return membersOf(bus).filter(
+  return linksOf(bus).filter(
     (member) => !passed?.has(member) && prefixes.has(member.bus) && !member.sends(prefixes.get(member.bus) + name),
   );
 }
@@ -167,9 +168,10 @@ export function inspect(
     notice(at, topic, name, ...details) {
       if (topic === 'handle') return warnings.handled(at, name);
       const base = begin(topic, at, name);
-      const [first, second, third] = details;
+      const [first, second, third, error] = details;
       if (base?.kind === 'status') tell({ ...base, status: first, cause: second } as StatusRecord);
-      else if (base) tell({ ...base, from: first, what: second, args: third } as BlockedRecord);
+      else if (base)
+        tell({ ...base, from: first, what: second, args: third, ...(error ? { error } : {}) } as BlockedRecord);
     },
   };
 

@@ -1,7 +1,7 @@
 // What `inspect` tells.
 
 import type { BusErrorCode } from '../bus/error.js';
-import type { LinkStatus } from '../link/session/lifecycle.js';
+import type { LinkStatus } from '../link/session/status.js';
 
 /** What every record has. */
 export interface BaseRecord<Kind extends string> {
@@ -53,7 +53,7 @@ export interface CommandRecord extends BaseRecord<'command'> {
   where?: string;
 }
 
-/** An event or a command that arrived, and that `incoming` refused. */
+/** An event or a command that arrived, and that `incoming` refused, or an event that `validate` refused. */
 export interface BlockedRecord extends BaseRecord<'blocked'> {
   /** Which of the two it was. */
   what: 'event' | 'command';
@@ -61,6 +61,8 @@ export interface BlockedRecord extends BaseRecord<'blocked'> {
   args: unknown[];
   /** The label of the link that it came by. */
   from: string;
+  /** Why `validate` refused it. It is missing if `incoming` did. */
+  error?: unknown;
 }
 
 /** A link's change of status. */

@@ -2,7 +2,7 @@
 
 import type { HandlerTable, Wiring } from '../bus/wiring.js';
 import { isHandled } from '../link/routing/family.js';
-import { membersOf } from '../link/routing/members.js';
+import { linksOf } from './links.js';
 
 /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
 const MANY_HANDLERS = 50;
@@ -73,7 +73,7 @@ export function createWarnings(tell: (bus: Wiring, name: string, message: string
   return {
     survey(bus) {
       surveySubscriptions(bus, bus.state!);
-      for (const member of membersOf(bus)) {
+      for (const member of linksOf(bus)) {
         if (surveyedLinks.has(member)) continue;
         surveyedLinks.add(member);
         for (const list of ['outgoing', 'incoming'] as const) {

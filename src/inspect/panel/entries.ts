@@ -77,12 +77,13 @@ function detailsOf(record: InspectRecord): Details {
       return aboutCommand(record);
     case 'blocked': {
       const gist = argumentsOf(record.args);
+      const unlisted = `This ${record.what} is not in the incoming of "${record.from}"`;
       return {
         gist,
         mark: ['refused', 'bad'],
         facts: [
           ['Values', gist],
-          ['Why', `This ${record.what} is not in the incoming of "${record.from}"`],
+          ['Why', record.error ? `The validate of "${record.from}" refused it: ${preview(record.error)}` : unlisted],
         ],
       };
     }

@@ -1,7 +1,8 @@
 // What holds now: each link's status, and the retained values.
 
 import { ancestry } from '../../link/routing/family.js';
-import { membersOf, type LinkedBus } from '../../link/routing/members.js';
+import type { LinkedBus } from '../../link/routing/members.js';
+import { linksOf } from '../links.js';
 import { labelOf } from '../inspect.js';
 import type { StatusRecord } from '../records.js';
 import { badge, element } from './elements.js';
@@ -24,7 +25,7 @@ export function createOverview(bus: LinkedBus): Overview {
   let drawn: string | undefined;
 
   function links(): [string, Tone][] {
-    const members = membersOf(bus).filter((member) => ancestry(member.bus).has(bus));
+    const members = linksOf(bus).filter((member) => ancestry(member.bus).has(bus));
     const present = members.map((member) => [labelOf(member), member.status ?? 'status unknown']);
     const labels = new Set(present.map(([label]) => label));
     const counts = new Map<string, [count: number, tone: Tone]>();

@@ -24,7 +24,7 @@ import { createServing } from './serving.js';
 import { checkPrefix, replySubject, subjectFor, subjectOf, subjectsFor } from './subjects.js';
 
 export type { CommonLinkOptions, Link } from '../session/options.js';
-export type { LinkStatus } from '../session/lifecycle.js';
+export type { LinkStatus } from '../session/status.js';
 export type { NatsConnection, NatsMessage, NatsStatus, NatsSubscription } from './connection.js';
 
 /** Options of `linkNats`. */

@@ -4,10 +4,10 @@ import { askOlderLinks, whenOlderHolderEnds } from '../earlier-releases.js';
 import { ancestry } from '../routing/family.js';
 import type { LinkedBus, Slot } from '../routing/members.js';
 import { FULL_DEPTH, newId } from '../wire/protocol.js';
-import { assumeRequest, countRequest, latestHolding, tidyNow } from './requests.js';
+import { countRequest, latestHolding, noteFollower, tidyNow } from './requests.js';
 import { startSearch } from './search.js';
 import { isLater } from './stamps.js';
-import { openTopic, routesOf, topicAt, type Holding } from './topic.js';
+import { openTopic, topicAt, type Holding } from './topic.js';
 import { admitWrite, noteTime, take } from './writes.js';
 
 /** Makes a bus show its events to the topics of its family. */
@@ -48,7 +48,7 @@ export async function catchUp(holding: Holding): Promise<void> {
     if (depth === FULL_DEPTH) markReady(holding);
   }
   startSearch(topic, { follower: holding, requestId, hops: 0, onDepth });
-  for (const route of routesOf(bus)) assumeRequest(topic, route);
+  noteFollower(topic);
   askOlderLinks(bus, { name, stamp: holding.stamp, requestId });
   return ready;
 }
@@ -60,6 +60,7 @@ export function removeHolding(holding: Holding): void {
   topic.holdings.delete(holding);
   tidyNow(topic);
   for (const [route, { askers }] of topic.requests) if (askers.size) countRequest(topic, route);
+  if (topic.holdings.size === 0) for (const audience of topic.audiences.values()) audience.recount();
 }
 
 /** A holder that a copy of 0.2.0 has made is only a slot on its bus, until this finds it. */

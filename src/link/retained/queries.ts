@@ -5,7 +5,7 @@ import { FULL_DEPTH, newId, type Id, type Stamp } from '../wire/protocol.js';
 import { hasOnePeer, nameAt, type Pending, type Query, type Route, type Topic } from './topic.js';
 
 /** How long a peer that may never reply is awaited. With a timer's delay it comes to a second at most. */
-const PATIENCE_MS = 900;
+export const PATIENCE_MS = 900;
 
 /** A tab may close without a goodbye. So a tab that has said that it is still searching is asked again this often. */
 const REMINDER_MS = 5000;
@@ -70,7 +70,7 @@ export function depthOf(route: Route, { depths, isOverdue }: Pending): number {
     const isSureToReply = hasOnePeer(route) && !!edition;
     if (!depths.has(id) && (isSureToReply || !isOverdue)) depth = 0;
   }
-  return kind === 'client' && isOverdue ? FULL_DEPTH : depth;
+  return kind === 'clients' && isOverdue ? FULL_DEPTH : depth;
 }
 
 /** A tab that leaves in the middle of its search may be a leader, whose search another tab will take up. */

@@ -15,10 +15,7 @@ export class Repeats {
   private readonly latest = new Map<string, Write>();
   private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(
-    private readonly bus: Wiring,
-    private readonly report: (error: unknown) => void,
-  ) {}
+  constructor(private readonly bus: Wiring) {}
 
   add(name: string, write: Write): void {
     const topic = topicAt(this.bus, name);
@@ -38,7 +35,7 @@ export class Repeats {
       try {
         spread(this.bus, name, write);
       } catch (error) {
-        this.report(error);
+        write.from!.report!(error);
       }
     }
   }

@@ -4,11 +4,12 @@ import type { Searched, Want } from '../wire/messages.js';
 import { FULL_DEPTH, newId, type Id, type Stamp } from '../wire/protocol.js';
 import { forgetEchoes, noteRequest } from './echoes.js';
 import { startSearch, withdrawQueries } from './search.js';
-import { earlierOf, isLater, isSameWrite, NO_STAMP } from './stamps.js';
+import { earlierOf, isLater, NO_STAMP } from './stamps.js';
 import {
   closeTopic,
   flowsTo,
   nameAt,
+  routesOf,
   type Holding,
   type Request,
   type Route,
@@ -17,9 +18,8 @@ import {
 } from './topic.js';
 import { answer } from './writes.js';
 
-/** How many values that this side doesn't hold a link's peers may ask for. A server's client may ask for fewer. */
+/** How many values that this side doesn't hold a link's peers may ask for. */
 const MAX_REQUESTS = 10_000;
-const MAX_CLIENT_REQUESTS = 1000;
 
 export function sendReply(route: Route, reply: Omit<Searched, 'kind' | 'from'>): void {
   route.send({ kind: 'searched', from: route.member.id!, ...reply });
@@ -71,35 +71,33 @@ export function openRequest(topic: Topic, route: Route, want: Want): void {
   serve(topic, request, { requestId, hops: hops + 1, isEcho });
 }
 
-/**
- * A server's shift of a client's stamps can grow, and then a write that is later at the client may be earlier here.
- * So a client whose write has lost is sent the winner, even if it has had that before.
- */
-export function correctClient(topic: Topic, route: Route, stamp: Stamp): void {
-  const request = topic.requests.get(route);
-  if (route.kind !== 'client' || !request || !isLater(request.stamp, stamp) || isSameWrite(request.stamp, stamp))
-    return;
-  serve(topic, requestOf(topic, route, stamp), { requestId: newId(), hops: 1 });
-}
-
 /** Nobody on NATS learns of a newcomer. So a link to NATS acts as if it had been asked for every value that it knows of. */
-export function assumeRequest(topic: Topic, route: Route): void {
+function assumeRequest(topic: Topic, route: Route): void {
   const name = nameAt(topic, route.member.bus);
   if (route.kind !== 'NATS' || !route.canAsk || topic.requests.has(route)) return;
   if (name && route.member.sends(name))
     serve(topic, requestOf(topic, route, NO_STAMP), { requestId: newId(), hops: 1 });
 }
 
+/** Tells the links that act without being asked that a value has a new follower. */
+export function noteFollower(topic: Topic, routes = routesOf(topic)): void {
+  for (const route of routes) {
+    assumeRequest(topic, route);
+    route.onFollowers?.(topic, route);
+  }
+}
+
 /** Lets go of all that no follower needs any more. A request that was only assumed keeps nothing alive. */
 export function tidyNow(topic: Topic): void {
   forgetEchoes(topic);
   const isAskedFor = [...topic.requests.values()].some(({ askers }) => askers.size > 0);
-  if (!isAskedFor && topic.holdings.size === 0) {
+  if (!isAskedFor && topic.holdings.size === 0 && topic.audiences.size === 0) {
     topic.requests.clear();
     topic.searches.clear();
     closeTopic(topic);
   }
   withdrawQueries(topic);
+  for (const route of routesOf(topic)) route.onFollowers?.(topic, route);
 }
 
 /** Closes a link's request, and lets go of what only that request needed. */
@@ -115,21 +113,22 @@ function removeRequest(topic: Topic, route: Route): boolean {
   return topic.requests.delete(route);
 }
 
-/** One peer no longer wants the value. Copies of its request may still be on their way, unless it is a server's client. */
+/** One peer no longer wants the value. Copies of its request may still be on their way, unless a server's clients sent it. */
 export function removeAsker(topic: Topic, route: Route, asker: Id): void {
   const askers = topic.requests.get(route)?.askers;
   if (!askers?.delete(asker) || askers.size > 0) return;
   removeRequest(topic, route);
-  if (!topic.echoes || route.kind === 'client') tidyNow(topic);
+  if (!topic.echoes || route.kind === 'clients') tidyNow(topic);
 }
 
 /** Counts a request against its link's limit, and drops the link's oldest if that is passed. A held value costs nothing. */
 export function countRequest(topic: Topic, route: Route): void {
   const { counted, kind, member } = route;
-  const limit = kind === 'client' ? MAX_CLIENT_REQUESTS : MAX_REQUESTS;
+  // Each client of a server has a limit of its own.
+  if (kind === 'clients') return;
   counted.delete(topic);
   if (topic.holdings.size === 0) counted.add(topic);
-  if (counted.size <= limit) return;
+  if (counted.size <= MAX_REQUESTS) return;
   const [oldest] = counted;
   counted.delete(oldest);
   if (oldest.holdings.size > 0) return;
@@ -137,7 +136,7 @@ export function countRequest(topic: Topic, route: Route): void {
   closeRequest(oldest, route);
   if (kind !== 'NATS') sendReply(route, { name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
   route.reportLimit(
-    `The peers of "${member.label}" ask for more than ${limit} values that this side doesn't retain, ` +
+    `The peers of "${member.label}" ask for more than ${MAX_REQUESTS} values that this side doesn't retain, ` +
       `so their oldest request, for "${name}", is dropped. Retain fewer names there, or narrow "outgoing" here`,
   );
 }

@@ -7,10 +7,10 @@ import { ANYONE, FULL_DEPTH, type Id, type Stamp } from '../wire/protocol.js';
 import { adoptOlderHolders, installGate } from './holdings.js';
 import { dropQuery, forgetReply, settle } from './queries.js';
 import { Repeats } from './repeats.js';
-import { assumeRequest, closeRequest, correctClient, openRequest, removeAsker, sendReply } from './requests.js';
+import { closeRequest, noteFollower, openRequest, removeAsker, sendReply } from './requests.js';
 import { advanceSearches, askNewPeer, awaitRoute, forgetRoute, reviewQuery } from './search.js';
-import { hasOnePeer, openTopic, routesOf, topicAt, topicsOf, type Route, type Topic } from './topic.js';
-import { noteCrossing, noteTime, spread } from './writes.js';
+import { hasOnePeer, openTopic, topicAt, topicsOf, type Route, type Topic } from './topic.js';
+import { noteAtQuery, noteCrossing, noteTime, spread } from './writes.js';
 
 export interface RouteParts {
   member: Member;
@@ -18,6 +18,7 @@ export interface RouteParts {
   kindOf(): Route['kind'];
   send: Route['send'];
   report(error: unknown): void;
+  onFollowers?: Route['onFollowers'];
 }
 
 /** Whether a follower that is searching has nothing as late as this time. */
@@ -27,8 +28,9 @@ const isSought = ({ searches }: Topic, time: number): boolean =>
 export class LinkRoute implements Route {
   readonly member: Member;
   readonly send: Route['send'];
+  readonly onFollowers: Route['onFollowers'];
   readonly counted = new Set<Topic>();
-  private readonly repeats: Repeats;
+  readonly repeats: Repeats;
   /** A peer has been greeted, or the link is on a channel or on NATS. */
   private isHeard = false;
   private isAttached = false;
@@ -37,7 +39,8 @@ export class LinkRoute implements Route {
   constructor(private readonly parts: RouteParts) {
     this.member = parts.member;
     this.send = parts.send;
-    this.repeats = new Repeats(parts.member.bus, parts.report);
+    this.onFollowers = parts.onFollowers;
+    this.repeats = new Repeats(parts.member.bus);
   }
 
   get kind(): Route['kind'] {
@@ -45,7 +48,7 @@ export class LinkRoute implements Route {
   }
 
   get canAsk(): boolean {
-    return this.isHeard && this.isAttached;
+    return (this.isHeard && this.isAttached) || this.kind === 'clients';
   }
 
   reportLimit(text: string): void {
@@ -74,7 +77,7 @@ export class LinkRoute implements Route {
     adoptOlderHolders(bus);
     for (const topic of [...topicsOf(bus)]) {
       if (this.canAsk) askNewPeer(topic, this);
-      assumeRequest(topic, this);
+      noteFollower(topic, [this]);
     }
   }
 
@@ -108,8 +111,7 @@ export class LinkRoute implements Route {
 
   /** Takes an event that has a stamp. */
   receiveEvent(event: Required<BusEvent>, trail: LinkTrail): void {
-    const { member } = this;
-    const { bus } = member;
+    const { bus } = this.member;
     const { name, args, stamp } = event;
     // A handler of this bus may stop the event before it comes to any bus that holds the value.
     if (!bus.gate && topicAt(bus, name)) installGate(bus);
@@ -117,7 +119,7 @@ export class LinkRoute implements Route {
       bus.deliver(name, args, trail);
       // An event gets its place in the line as it begins to run.
       const wasTurnedAway = !trail.place;
-      if (wasTurnedAway) this.repeats.add(name, { args, stamp, from: member, isSilent: true });
+      if (wasTurnedAway) this.repeats.add(name, { args, stamp, from: trail.from, isSilent: true });
     });
   }
 
@@ -127,22 +129,22 @@ export class LinkRoute implements Route {
     if (!topic) return deliver();
     const [time] = stamp;
     if (time > topic.clock || isSought(topic, time)) topic.supplier = this;
-    noteCrossing(topic, this, stamp);
+    // What one client of a server has sent, the others may still lack.
+    if (this.kind === 'clients') noteAtQuery(topic, this, stamp);
+    else noteCrossing(topic, this, stamp);
     try {
       deliver();
     } finally {
-      correctClient(topic, this, stamp);
       advanceSearches(topic);
     }
   }
 
-  receive(message: RetainedMessage): void {
+  receive(message: Exclude<RetainedMessage, Value>): void {
     if (message.kind === 'want') return this.receiveWant(message);
-    if (message.kind === 'value') return this.receiveValue(message);
     const topic = topicAt(this.member.bus, message.name);
     if (!topic) return;
     if (message.kind === 'unwant') removeAsker(topic, this, message.from);
-    else this.receiveSearched(topic, message);
+    if (message.kind === 'searched') this.receiveSearched(topic, message);
   }
 
   private receiveWant(want: Want): void {
@@ -155,23 +157,22 @@ export class LinkRoute implements Route {
     adoptOlderHolders(bus, name);
     installGate(bus);
     const topic = openTopic(bus, name);
-    const isNew = topic.requests.size === 0;
+    const isNew = !topic.requests.has(this);
     // The stamp of a request is that of a value which the asker has, and so could supply.
     const [time] = want.stamp;
     if (time > topic.clock) topic.supplier = this;
     noteTime(topic, want.stamp);
     openRequest(topic, this, this.kind === 'NATS' ? { ...want, from: ANYONE } : want);
-    if (isNew && topic.requests.size > 0) for (const route of routesOf(bus)) assumeRequest(topic, route);
+    if (isNew && topic.requests.has(this)) noteFollower(topic);
     askOlderLinks(bus, want);
     const below = olderValueBelow(bus, name);
     if (below) spread(bus, name, below);
   }
 
-  private receiveValue(value: Value): void {
-    const { member } = this;
-    if (!member.takes(value.name)) return;
-    answerOlderLinks(member.bus, value);
-    this.receiveWrite(value, () => spread(member.bus, value.name, { ...value, from: member }));
+  /** Takes a value that the link `from` has let in. */
+  receiveValue(from: Member, value: Value): void {
+    answerOlderLinks(from.bus, value);
+    this.receiveWrite(value, () => spread(from.bus, value.name, { ...value, from }));
   }
 
   private receiveSearched(topic: Topic, { from, name, requestId, depth, isDropped }: Searched): void {
@@ -180,7 +181,7 @@ export class LinkRoute implements Route {
     if (query.pending?.requestId === requestId) query.pending.depths.set(from, depth);
     if (isDropped && hasOnePeer(this)) settle(query);
     reviewQuery(topic, this);
-    if (!isDropped || this.kind === 'client') return;
+    if (!isDropped) return;
     this.reportLimit(
       `A peer of "${this.member.label}" has dropped the request for "${name}", because this side asks it for too many ` +
         'values that it does not retain. Retain fewer names here, or retain them there too',

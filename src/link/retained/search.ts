@@ -16,7 +16,6 @@ import {
   letsIn,
   nameAt,
   routesOf,
-  type Holding,
   type Route,
   type Search,
   type Topic,
@@ -95,23 +94,12 @@ export function advanceSearches(topic: Topic): void {
   for (const search of topic.searches.values()) advance(topic, search);
 }
 
-/** A server that holds a value has all that its clients have sent. So it avoids keeping a query for each client and name. */
-const isServerHolding = ({ holdings }: Topic, route: Route): boolean =>
-  [...holdings].some(({ bus }) => bus === route.member.bus);
-
 /** Starts to bring a follower up to date, by every link that could bring it the value. */
 export function startSearch(topic: Topic, start: Omit<Search, 'awaited'>): void {
   const { follower, hops } = start;
-  const isHolder = topic.holdings.has(follower as Holding);
-
-  function isAwaited(route: Route): boolean {
-    if (route.kind !== 'client') return true;
-    return route.canAsk && (isHolder || topic.queries.has(route) || !isServerHolding(topic, route));
-  }
-
-  const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic.root) : [];
+  const reachable = hops < MAX_REQUEST_HOPS ? routesOf(topic) : [];
   const routes = reachable.filter((route) => feeds(route, follower) && letsIn(route, topic));
-  const search: Search = { ...start, awaited: new Set(routes.filter(isAwaited)) };
+  const search: Search = { ...start, awaited: new Set(routes) };
   if (!start.isEcho) search.firstTry = chooseFirstTry(topic, search);
   // The next search then tries the same link, and so shares its answer.
   topic.supplier = search.firstTry ?? topic.supplier;
@@ -127,9 +115,9 @@ export function reviewQuery(topic: Topic, route: Route): void {
   advanceSearches(topic);
 }
 
-/** Makes the searches that are under way wait for a new link too. A server's searches wait for no later client. */
+/** Makes the searches that are under way wait for a new link too. */
 export function awaitRoute(topic: Topic, route: Route): void {
-  if (route.kind === 'client' || !letsIn(route, topic)) return;
+  if (!letsIn(route, topic)) return;
   for (const { follower, awaited } of topic.searches.values()) if (feeds(route, follower)) awaited.add(route);
 }
 
@@ -144,14 +132,13 @@ export function askNewPeer(topic: Topic, route: Route): void {
   const stamps = followersOf(topic).flatMap((follower) => (feeds(route, follower) ? [follower.stamp] : []));
   if (!stamps.length) return;
   const stamp = stamps.reduce(earlierOf);
-  // Nobody waits for a later client, or for a later tab on a channel, which spares them their replies.
-  const known = route.kind === 'client' ? { stamp, ceiling: stamp } : topic.queries.get(route);
+  // Nobody waits for a later tab on a channel, which spares it its replies.
+  const known = topic.queries.get(route);
   if (hasOnePeer(route) || !known) {
     dropQuery(topic, route);
     return askFor(topic, route, stamp, { requestId: newId(), hops: 0 });
   }
-  if (!topic.queries.has(route) && !isServerHolding(topic, route)) topic.queries.set(route, known);
-  sendQuery(topic, route, topic.queries.get(route) ?? known);
+  sendQuery(topic, route, known);
 }
 
 /** Takes back the queries that serve no follower any more. */

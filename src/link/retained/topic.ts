@@ -17,11 +17,11 @@ import { membersOf, type LinkedBus, type Member, type Slot } from '../routing/me
 import type { RetainedMessage } from '../wire/messages.js';
 import type { Id, Stamp } from '../wire/protocol.js';
 
-/** One link, as retained values see it. */
+/** One link, as retained values see it. All the clients of a server's bus are one route. */
 export interface Route {
   member: Member;
   /** What is at its other side. A `port` and a `server` are awaited however long they take, and the others are not. */
-  kind: 'port' | 'server' | 'channel' | 'client' | 'NATS';
+  kind: 'port' | 'server' | 'channel' | 'clients' | 'NATS';
   /** Whether a request that is sent now can reach a peer. */
   canAsk: boolean;
   /** The requests that count against its limit, the oldest first. */
@@ -29,6 +29,14 @@ export interface Route {
   send(message: RetainedMessage): void;
   /** Tells `onError` that a request was dropped for the limit, unless it has heard so since the link last had no peer. */
   reportLimit(text: string): void;
+  /** Hears when the followers of a value may have changed. */
+  onFollowers?(topic: Topic, route: Route): void;
+}
+
+/** The clients of a server's bus that have spoken of one value. */
+export interface Audience {
+  /** Called when the last holder has ended, so that the value now counts against the clients' limits. */
+  recount(): void;
 }
 
 export interface Write {
@@ -128,6 +136,8 @@ export interface Topic {
   requests: Map<Route, Request>;
   queries: Map<Route, Query>;
   searches: Map<Follower, Search>;
+  /** A topic knows of no other clients than these. */
+  audiences: Map<Route, Audience>;
   /** The link that last brought a new value, and so is the likeliest to have it still. */
   supplier?: Route;
   echoes?: Echoes;
@@ -145,7 +155,10 @@ const MAX_CLOCKS = 1000;
 
 export const topicsOf = ({ family }: Wiring): Iterable<Topic> => (family as Family).topics?.values() ?? [];
 
-export const routesOf = (bus: Wiring): Route[] => membersOf(bus).flatMap(({ route }: RoutedMember) => route ?? []);
+export const routesOf = ({ root, audiences }: Topic): Route[] => [
+  ...membersOf(root).flatMap(({ route }: RoutedMember) => route ?? []),
+  ...audiences.keys(),
+];
 
 /** What comes before a name of this bus's by the time that it gets to the topmost bus. */
 const prefixOf = (bus: Wiring): string => (bus.parent ? prefixOf(bus.parent) + bus.prefix : '');
@@ -167,6 +180,7 @@ export function openTopic(bus: Wiring, nameHere: string): Topic {
     requests: new Map(),
     queries: new Map(),
     searches: new Map(),
+    audiences: new Map(),
   };
   family.topics.set(name, topic);
   return topic;

@@ -40,6 +40,12 @@ export function noteTime(topic: Topic, [time]: Stamp): void {
   topic.clock = Math.max(topic.clock, time);
 }
 
+/** The writer of a refused value keeps it. So the next write here must be later, or it couldn't correct that writer. */
+export function noteRefusal(bus: Wiring, name: string, stamp: Stamp): void {
+  const topic = topicAt(bus, name);
+  if (topic) noteTime(topic, stamp);
+}
+
 function stampOfLocalWrite(topic: Topic, { origin, name }: LinkTrail): Stamp {
   let time = Math.max(timeNow(), topic.clock + 1);
   for (const [reached, nameThere] of origin ? reachOf(origin, name!) : []) {
@@ -136,8 +142,12 @@ function noteAtRequest(request: Request, stamp: Stamp): void {
 /** Notes that a write has crossed a link, in either direction. The peers don't need it again, and may now have it. */
 export function noteCrossing(topic: Topic, route: Route, stamp: Stamp): void {
   const request = topic.requests.get(route);
-  const query = topic.queries.get(route);
   if (request) noteAtRequest(request, stamp);
+  noteAtQuery(topic, route, stamp);
+}
+
+export function noteAtQuery(topic: Topic, route: Route, stamp: Stamp): void {
+  const query = topic.queries.get(route);
   if (!query) return;
   query.stamp = laterOf(query.stamp, stamp);
   query.ceiling &&= laterOf(query.ceiling, stamp);

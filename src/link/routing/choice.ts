@@ -54,6 +54,7 @@ export const ownLoadOf = ({ load = 0, passing = 0 }: Peer): number => load - pas
 
 function hasRoom(way: Way, hops: number): boolean {
   const { concurrency = Infinity } = way.member;
+  if (loadOf(way) >= (way.peer.pace ?? Infinity)) return false;
   if (hops === 0) return loadOf(way) < concurrency;
   // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
   // such a command waits only for commands that are being run, and so are sure to end.

@@ -93,5 +93,6 @@ export function trailFrom(
     serial: event?.serial,
     stamp: message.stamp,
     isCatchUp: !event,
+    onRejection: from?.report,
   };
 }

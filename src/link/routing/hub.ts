@@ -64,6 +64,7 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
   const hub: Hub = {
     routes,
     guests,
+    hosts: new Set(),
     departures: new Set(),
     queue,
     waiting,
@@ -86,6 +87,7 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
       if (!hasNewOffers) return;
       hasNewOffers = false;
       for (const member of [...routes, ...guests]) member.offer(offersFor(routes, member));
+      for (const host of [...hub.hosts]) host.updateOffers();
     },
 
     review(isLoss, cause) {

@@ -43,6 +43,8 @@ export interface Peer {
   load?: number;
   /** How many of those it only passes on, having no handler of its own for them. */
   passing?: number;
+  /** A server refuses more commands in flight than this. It is set only until the commands that had waited have left. */
+  pace?: number;
 }
 
 /** A peer is a gateway for the commands that it may turn out to reach: by NATS, or by a link that waits for its peer. */
@@ -96,6 +98,8 @@ export interface Member {
   offer(offers: Offer[]): void;
   /** Copies the payload of a command that is going to wait for this link. */
   snapshot?(name: string, payload: unknown): Snapshot<unknown>;
+  /** Gives an error to the link's `onError`. It needs no `this`. */
+  report?: (error: unknown) => void;
   id?: Id;
   label?: string;
   status?: string;
@@ -121,11 +125,19 @@ export interface Departure {
 /** How a link of an earlier release waits. It tries to go, and says whether it is done waiting. */
 export type Waiter = (isClosing: boolean, cause?: unknown) => boolean;
 
+/** All the clients that `acceptSocket` has linked to one bus. They are sent no commands, and nothing waits for them. */
+export interface Host {
+  clients: Iterable<Member>;
+  /** Tells the clients of a change in what they can reach. */
+  updateOffers(): void;
+}
+
 export interface Hub extends Links {
   /** The links whose peers may be sent commands. */
   routes: Set<Member>;
-  /** The links whose peers are sent none: a server's clients. Their coming and going costs the others nothing. */
+  /** The clients of a server's that a copy of 0.2.0 has accepted. */
   guests: Set<Member>;
+  hosts: Set<Host>;
   departures: Set<Departure>;
   queue: Queue;
   /** Where the links of earlier releases put what waits. earlier-releases.ts leads it into `queue`. */
@@ -189,7 +201,7 @@ export interface LinkedBus extends Wiring {
   isNew?: (origin: Id, serial: number, name: string) => boolean;
 }
 
-/** Every link of a bus's family. */
+/** Every link of a bus's family, but for the clients of its hosts. */
 export function membersOf({ family }: Wiring): Member[] {
   const { routes = [], guests = [] } = (family.links ?? {}) as Partial<Hub>;
   return [...routes, ...guests];

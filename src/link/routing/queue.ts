@@ -72,7 +72,10 @@ export class Queue {
     this.blocked.delete(item);
   }
 
-  /** Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards. */
+  /**
+   * Notes that obstacles may have gone. Call it before any user's code can see the change, and `advance` afterwards.
+   * Whatever that code sends then goes behind the older items that the change lets go.
+   */
   invalidate(loss?: Loss): void {
     this.isStale = true;
     this.loss = loss ?? this.loss;

@@ -12,6 +12,9 @@ export class Backoff {
   /** When a peer first answered on the current endpoint. */
   private answeredAt: number | undefined;
 
+  /** `spread` keeps the clients of a server that has restarted from all coming back at once. */
+  constructor(private readonly spread = 0) {}
+
   noteAnswer(): void {
     this.answeredAt ??= Date.now();
   }
@@ -21,8 +24,9 @@ export class Backoff {
     const wasSound = this.answeredAt !== undefined && Date.now() - this.answeredAt > SOUND_MS;
     if (wasSound) this.limit = FIRST_LIMIT_MS;
     const pause = (this.limit * (1 + Math.random())) / 2;
+    const delay = this.answeredAt !== undefined && this.spread ? this.spread * Math.random() : 0;
     this.limit = Math.min(this.limit * 2, LONGEST_LIMIT_MS);
     this.answeredAt = undefined;
-    return pause;
+    return pause + delay;
   }
 }

@@ -1,9 +1,10 @@
 // What a kind of link gives to its session, and what all the parts of a session share.
 
+import type { Route } from '../retained/topic.js';
 import type { Hub, LinkedBus, Member, Snapshot } from '../routing/members.js';
-import type { Loss } from '../routing/queue.js';
 import type { Message } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
+import type { Validator } from './validate.js';
 
 /** What differs among the kinds of link. */
 export interface Carrier {
@@ -13,7 +14,7 @@ export interface Carrier {
   /** The value as it would arrive, and what in the copy is to be moved. */
   copy<Value>(value: Value, moved: object[]): Snapshot<Value>;
   isJson?: boolean;
-  /** Missing for `link`, and for a server's link to a client. */
+  /** Missing for `link`. */
   leadsTo?: 'server' | 'NATS';
   /** What to move of the user's own values in a message. */
   toMove?(name: string, values: unknown[]): object[] | undefined;
@@ -25,8 +26,8 @@ export interface Carrier {
   concurrency?: number;
   /** Ends the endpoint if a peer leaves an abort unanswered for that many milliseconds. */
   watchdog?: { milliseconds: number; terminate(cause: Error): void };
-  /** On a server's link to a client: who that is. */
-  guest?: { peer: unknown };
+  /** Hears when the followers of a retained value may have changed. */
+  onFollowers?: Route['onFollowers'];
 }
 
 export interface Context {
@@ -35,12 +36,13 @@ export interface Context {
   bus: LinkedBus;
   hub: Hub;
   carrier: Carrier;
+  validator: Validator | undefined;
   /** Gives an error to the link's `onError`. */
   report(error: unknown): void;
 }
 
 /** Runs `action`, and gives what it throws to the link's `onError`. */
-export function attempt({ report }: Context, action: () => void): void {
+export function attempt({ report }: Pick<Context, 'report'>, action: () => void): void {
   try {
     action();
   } catch (error) {
@@ -51,12 +53,4 @@ export function attempt({ report }: Context, action: () => void): void {
 /** Sends a message about the link itself, which has no place in the queue. */
 export function tell(context: Context, message: Message): void {
   attempt(context, () => context.carrier.post(message));
-}
-
-/**
- * Called at a change of the link's state or peers, before the user's code runs. Whatever that code sends then goes
- * behind the older items that the change lets go. No item ever waits for a guest.
- */
-export function invalidateQueue({ hub, carrier }: Context, loss?: Loss): void {
-  if (!carrier.guest) hub.queue.invalidate(loss);
 }

@@ -18,7 +18,7 @@ const RETURN_MS = 3000;
 /** How one kind of link comes by its transports. */
 export interface Supply extends Pick<
   Carrier,
-  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'guest' | 'leadsTo'
+  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'leadsTo' | 'onFollowers'
 > {
   open(): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
@@ -26,6 +26,8 @@ export interface Supply extends Pick<
   /** It opens another even if no transport has ever had a peer, and at once when the browser comes online. */
   isPersistent?: boolean;
   terminateAfter?: number;
+  /** Up to this many milliseconds are added to the pause after a transport that has had a peer. */
+  spread?: number;
 }
 
 /** What a link has while it listens to a transport. */
@@ -37,7 +39,7 @@ interface Conversation {
 
 export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Link {
   const { isOwned, isPersistent, terminateAfter } = supply;
-  const backoff = new Backoff();
+  const backoff = new Backoff(supply.spread);
   let transport: Adapter | undefined;
   let conversation: Conversation | undefined;
   /** Runs until the next transport is opened. */
@@ -92,11 +94,6 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     return startPresence({ self: context.id, mayHold: hasPage() || isBroadcast, watchesAll: isReplaceable, onGone });
   }
 
-  function firstStateOn({ isBroadcast }: Adapter): State {
-    if (supply.guest) return 'empty';
-    return isBroadcast ? 'alone' : 'starting';
-  }
-
   /** Starts a conversation on the transport that the link has, or on a new one. */
   function begin(): void {
     const isRestart = lifecycle.state !== 'new';
@@ -109,7 +106,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     conversation = current;
     member.isBroadcast = transport.isBroadcast;
     if (transport.needsLocks) current.presence = watchPeers(transport);
-    lifecycle.enter(firstStateOn(transport));
+    lifecycle.enter(transport.isBroadcast ? 'alone' : 'starting');
     const stopListening = transport.listen({
       data: read,
       message: (message) => attempt(context, () => accept(message)),

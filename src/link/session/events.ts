@@ -3,14 +3,16 @@
 import { SmallSet } from '../../bus/trail.js';
 import type { Relay } from '../../bus/wiring.js';
 import { idOf, nextSerial, trailFrom } from '../routing/heard.js';
-import type { LinkTrail } from '../routing/members.js';
+import type { LinkTrail, Member } from '../routing/members.js';
 import type { LinkRoute } from '../retained/route.js';
-import type { BusEvent } from '../wire/messages.js';
+import { noteRefusal } from '../retained/writes.js';
+import type { BusEvent, Value } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
+import type { Context } from './carrier.js';
 import type { Outbox } from './outbox.js';
 
 /** Gives the event a serial if it has none yet, and brings its list of the buses that have heard it up to date. */
-function identify(trail: LinkTrail): Id[] {
+export function identify(trail: LinkTrail): Id[] {
   let { via = [] } = trail;
   for (const bus of trail.heard) {
     trail.serial ??= nextSerial(bus);
@@ -38,12 +40,30 @@ export function relayTo(outbox: Outbox, route: LinkRoute): Relay {
   };
 }
 
-export function receiveEvent(route: LinkRoute, event: BusEvent): void {
-  const { member } = route;
-  const { bus, label } = member;
+/** Whether `incoming` and `validate` let an event or a retained value in. It puts the checked arguments into the message. */
+export function admit(context: Omit<Context, 'carrier'>, member: Member, message: BusEvent | Value): boolean {
+  const { bus, label, validator } = context;
+  const { kind, name, args, stamp } = message;
+  if (!member.takes(name)) {
+    if (kind === 'event') bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
+    return false;
+  }
+  try {
+    if (validator) message.args = validator.checkArguments(name, args);
+    return true;
+  } catch (error) {
+    if (stamp) noteRefusal(bus, name, stamp);
+    bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args, error);
+    context.report(error);
+    return false;
+  }
+}
+
+/** Triggers an event that has come by the link `from`. */
+export function deliverEvent(route: LinkRoute, from: Member, event: BusEvent): void {
+  const { bus } = from;
   const { name, args, stamp } = event;
-  if (!member.takes(name)) return bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
-  const trail = trailFrom(member, bus, name, event);
+  const trail = trailFrom(from, bus, name, event);
   if (stamp) route.receiveEvent({ ...event, stamp }, trail);
   else bus.deliver(name, args, trail);
 }

@@ -9,7 +9,7 @@ import { offersFor, takeOffers } from '../routing/offers.js';
 import type { Adapter } from '../transports/transport.js';
 import type { Bye, Greeting, Hello, Offering } from '../wire/messages.js';
 import { ANYONE, EDITION, newId, type Id, type Offer } from '../wire/protocol.js';
-import { invalidateQueue, tell } from './carrier.js';
+import { tell } from './carrier.js';
 import type { Session } from './session.js';
 
 /** Tabs that crash say no goodbye, so past this many peers the oldest is forgotten. */
@@ -28,7 +28,8 @@ export interface Handshake {
 }
 
 /** A handshake lasts as long as one transport is listened to. */
-export function createHandshake(session: Session, { isBroadcast, isReloadable }: Adapter): Handshake {
+export function createHandshake(session: Session, transport: Adapter): Handshake {
+  const { isBroadcast, isReloadable } = transport;
   const { context, member, lifecycle, route } = session;
   const { id, label, hub } = context;
   const { peers } = member;
@@ -119,7 +120,7 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     for (const old of ousted) peers.delete(old);
     const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
     if (oldest !== undefined) peers.delete(oldest);
-    const peer: Peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition };
+    const peer: Peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition, pace: transport.maxCommands };
     takeOffers(peer, offers);
     peers.set(from, peer);
     peerRealm = newRealm;
@@ -127,7 +128,7 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     if (from !== lastGreeter) answer();
     // A peer that was taken for replaced, and is still there after all, answers this.
     if (ousted.length) tell(context, { kind: 'hello', from: ANYONE });
-    invalidateQueue(context);
+    hub.queue.invalidate();
     noteFirstAnswer();
     for (const old of ousted) forget(old, causeOf('was replaced'));
     if (oldest !== undefined) forget(oldest, causeOf('was one too many'));
@@ -138,7 +139,7 @@ export function createHandshake(session: Session, { isBroadcast, isReloadable }:
     peers.delete(from);
     const isExpectedBack = isReloadable && !forGood;
     if (!peers.size && !isBroadcast) route.loseAllPeers();
-    if (peers.size) invalidateQueue(context, { cause });
+    if (peers.size) hub.queue.invalidate({ cause });
     else if (isBroadcast) lifecycle.enter('empty', cause);
     else lifecycle.enter(isExpectedBack ? 'starting' : 'detached', cause);
     // A page that is soon back may still get the commands that were sent before its goodbye came.

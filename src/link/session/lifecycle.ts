@@ -4,12 +4,9 @@ import type { Relay } from '../../bus/wiring.js';
 import type { LinkRoute } from '../retained/route.js';
 import { watchExit } from '../routing/exit.js';
 import { Stage, type Member } from '../routing/members.js';
-import { closed } from '../wire/errors.js';
-import { attempt, invalidateQueue, type Context } from './carrier.js';
+import type { Context } from './carrier.js';
 import type { CommonLinkOptions } from './options.js';
-
-/** Whether a link has a peer: `'waiting'` for one, `'open'` with one, or `'closed'` for good. */
-export type LinkStatus = 'waiting' | 'open' | 'closed';
+import { StatusNews, type LinkStatus } from './status.js';
 
 interface Meaning {
   stage: Stage;
@@ -30,7 +27,7 @@ const STATES = {
   /** After a pause for more peers to answer, it is `open`. */
   gathering: { stage: Stage.Listening, status: 'open', isAttached: true },
   open: { stage: Stage.Open, status: 'open', isAttached: true },
-  /** Events go out, though no peer is known: a channel that all have left, a hidden page, NATS away, a new client. */
+  /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
   empty: { stage: Stage.Open, status: 'waiting', isAttached: true },
   /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
   detached: { stage: Stage.Waiting, status: 'waiting', isAttached: false },
@@ -63,32 +60,19 @@ export function createLifecycle(
   context: Context,
   { member, relay, route, onStatus, onEnter }: LifecycleParts,
 ): Lifecycle {
-  const { bus, hub, label, carrier } = context;
-  const members = carrier.guest ? hub.guests : hub.routes;
+  const { bus, hub } = context;
+  const news = new StatusNews(context, onStatus);
   let stops: (() => void)[] = [];
-  let settleReady: { resolve(): void; reject(error: unknown): void };
-  const ready = new Promise<void>((resolve, reject) => {
-    settleReady = { resolve, reject };
-  });
-  // Nobody has to await it.
-  ready.catch(() => {});
 
   function attach(): void {
-    members.add(member);
+    hub.routes.add(member);
     stops = member.outgoing!.map((pattern) => bus.relay(pattern, relay));
     stops.push(watchExit());
   }
 
   function detach(): void {
-    members.delete(member);
+    hub.routes.delete(member);
     for (const stop of stops.splice(0)) stop();
-  }
-
-  function announce(status: LinkStatus, cause: unknown): void {
-    if (status === 'open') settleReady.resolve();
-    if (status === 'closed') settleReady.reject(closed('a peer had answered', cause));
-    bus.family.inspector?.notice(bus, 'status', label, status, cause);
-    attempt(context, () => onStatus?.(status, cause));
   }
 
   function enter(state: State, cause?: unknown): void {
@@ -101,11 +85,11 @@ export function createLifecycle(
     if (isAttached && !before.isAttached) attach();
     if (!isAttached && before.isAttached) detach();
     onEnter(state, cause);
-    invalidateQueue(context, cause !== undefined || state === 'closed' ? { cause } : undefined);
-    if (status !== before.status) announce(status, cause);
+    hub.queue.invalidate(cause !== undefined || state === 'closed' ? { cause } : undefined);
+    if (status !== before.status) news.announce(status, cause);
     route.enter(lifecycle.isAttached);
   }
 
-  const lifecycle: Lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready, enter };
+  const lifecycle: Lifecycle = { state: 'new', status: 'waiting', isAttached: false, ready: news.ready, enter };
   return lifecycle;
 }

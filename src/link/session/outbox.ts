@@ -4,8 +4,7 @@ import { nextPlace } from '../routing/causes.js';
 import { Stage, type Member, type Snapshot } from '../routing/members.js';
 import type { Item, Obstacle } from '../routing/queue.js';
 import { overflow, QUEUE_LIMIT, sending, unsendable } from '../wire/errors.js';
-import { toFailure } from '../wire/failures.js';
-import type { Abort, BusEvent, Message, Rejection, Value } from '../wire/messages.js';
+import type { BusEvent, Message, Value } from '../wire/messages.js';
 import { attempt, type Context } from './carrier.js';
 
 /** A message, and what the outbox needs to know to send it. */
@@ -33,8 +32,7 @@ export class Outbox {
 
   /** Whether the hub knows of the link. If it doesn't, the link has no peer and expects none. */
   get isAttached(): boolean {
-    const { hub, carrier } = this.context;
-    return (carrier.guest ? hub.guests : hub.routes).has(this.member);
+    return this.context.hub.routes.has(this.member);
   }
 
   get expectsPeer(): boolean {
@@ -55,22 +53,6 @@ export class Outbox {
   /** Sends something about a command that is in flight, or about a request for a retained value. */
   sendFollowUp(letter: Letter): void {
     this.context.hub.queue.add(new LetterItem(this, letter, nextPlace()));
-  }
-
-  /** Sends what was thrown. If that can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
-  sendFailure(head: Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>, thrown: unknown, moved?: object[]): void {
-    const { kind, from, to, call, name } = head;
-    const sendBare = (value: unknown): void =>
-      this.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
-    try {
-      this.sendFollowUp({ message: { ...head, failure: toFailure(thrown) }, name, moved });
-    } catch {
-      try {
-        sendBare(thrown);
-      } catch (error) {
-        attempt(this.context, () => sendBare(error));
-      }
-    }
   }
 
   /** Posts a letter that the queue has let go. */

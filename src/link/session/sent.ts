@@ -3,13 +3,14 @@
 import { noHandler } from '../../bus/error.js';
 import type { Cancel, Reply } from '../../bus/wiring.js';
 import { ownLoadOf } from '../routing/choice.js';
-import type { Peer, Sender } from '../routing/members.js';
+import { Stage, type Peer, type Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
 import type { Call, Progress, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, type Id } from '../wire/protocol.js';
 import { isObject } from '../wire/reader.js';
-import { invalidateQueue, tell, type Context } from './carrier.js';
+import { tell, type Context } from './carrier.js';
+import { sendFailure } from './failure.js';
 import type { Outbox } from './outbox.js';
 import { startWatchdog } from './watchdog.js';
 
@@ -62,7 +63,7 @@ export class SentCommands {
     const { sender } = sent;
     const reply = this.finish(sent);
     // This comes first, because settling may run the user's code, whose own commands must not take the free place.
-    this.refill();
+    this.refill(sent.peer);
     if (message.kind === 'result') reply?.resolve(message.value);
     else if (reply && sender && isObject(message.returned)) sender.takeBack(message.returned);
     else reply?.reject(fromFailure(message.failure));
@@ -77,6 +78,12 @@ export class SentCommands {
       sent.isRecalled = true;
       tell(this.context, { kind: 'recall', from: this.context.id, to: peer.id, call });
     }
+  }
+
+  /** Ends the pacing once a place is free that no waiting command has taken. */
+  reviewPace(peer: Peer): void {
+    const hasRoom = peer.pace && peer.load! < peer.pace;
+    if (hasRoom && this.outbox.member.state === Stage.Open && this.context.hub.queue.isClear()) peer.pace = undefined;
   }
 
   /** The transport has found nobody to serve a command. */
@@ -103,7 +110,7 @@ export class SentCommands {
     // The aborts must be ahead of the commands that take these places.
     if (tellsPeer) for (const sent of dropped) this.sendAbort(sent, unanswered(sent.name));
     const replies = dropped.map((sent) => this.finish(sent));
-    if (dropped.length) invalidateQueue(this.context);
+    if (dropped.length) this.context.hub.queue.invalidate();
     dropped.forEach(({ name }, index) => replies[index]?.reject(unanswered(name, cause)));
   }
 
@@ -120,12 +127,13 @@ export class SentCommands {
     return reply;
   }
 
-  private refill(): void {
+  private refill(freed: Peer): void {
     const { concurrency } = this.context.carrier;
-    if (!concurrency) return;
+    if (!concurrency && !freed.pace) return;
     const { member } = this.outbox;
-    const isFull = (): boolean => [...member.peers.values()].every((peer) => ownLoadOf(peer) >= concurrency);
-    this.context.hub.queue.refill(member, isFull);
+    const isFull = (peer: Peer): boolean => (peer.pace ? peer.load! >= peer.pace : ownLoadOf(peer) >= concurrency!);
+    this.context.hub.queue.refill(member, () => [...member.peers.values()].every(isFull));
+    this.reviewPace(freed);
   }
 
   private abort(sent: Sent, reason: unknown): void {
@@ -134,7 +142,7 @@ export class SentCommands {
     const { concurrency, watchdog } = carrier;
     sent.reply = undefined;
     // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
-    if (!concurrency && !watchdog) this.finish(sent);
+    if (!concurrency && !watchdog && !sent.peer.pace) this.finish(sent);
     if (watchdog) sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
     this.sendAbort(sent, reason);
     const hasTimedOut = (reason as { code?: unknown } | undefined)?.code === 'TIMEOUT';
@@ -144,7 +152,7 @@ export class SentCommands {
   }
 
   private sendAbort({ peer, call, name }: Sent, reason: unknown): void {
-    this.outbox.sendFailure({ kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+    sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
   }
 
   private stuck({ name }: Sent): Error {

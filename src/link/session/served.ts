@@ -2,29 +2,38 @@
 
 import { noHandler } from '../../bus/error.js';
 import type { Cancel } from '../../bus/wiring.js';
-import type { LinkReply, Receipt } from '../routing/members.js';
+import type { LinkReply, Member, Receipt } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import type { Abort, Call, Recall } from '../wire/messages.js';
+import type { Abort, Call, Recall, Returned } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, type Id } from '../wire/protocol.js';
 import { isObject } from '../wire/reader.js';
 import type { Context } from './carrier.js';
-import type { Outbox } from './outbox.js';
+import { sendFailure, type FollowUps } from './failure.js';
 
 interface Served extends Receipt {
   peerId: Id;
   call: number;
   name: string;
   cancel?: Cancel;
+  /** The payload as it came, if `validate` has replaced it. What a check has made of it is not for the sender. */
+  unchecked?: Returned;
 }
+
+/** `peer` is who a server's client is. */
+export type ServingContext = Omit<Context, 'carrier'> & { peer?: unknown };
 
 export class ServedCommands {
   private readonly running = new Set<Served>();
 
   constructor(
-    private readonly context: Context,
-    private readonly outbox: Outbox,
+    private readonly context: ServingContext,
+    private readonly outbox: FollowUps & { member: Member },
   ) {}
+
+  get count(): number {
+    return this.running.size;
+  }
 
   serve(message: Call): void {
     const { bus, label } = this.context;
@@ -32,7 +41,7 @@ export class ServedCommands {
     const served: Served = { peerId: from, call, name, cancel: undefined };
     const reply = this.replyFor(served);
     const { inspector } = bus.family;
-    const start = (reply: LinkReply): Cancel => this.start(message, reply);
+    const start = (reply: LinkReply): Cancel => this.checkAndStart(served, message, reply);
     this.running.add(served);
     try {
       if (this.outbox.member.takes(name)) {
@@ -80,6 +89,22 @@ export class ServedCommands {
     return undefined;
   }
 
+  private checkAndStart(served: Served, message: Call, reply: LinkReply): Cancel {
+    const { name, payload } = message;
+    const outcome = this.context.validator?.check(name, payload);
+    if (!outcome) return this.start(message, reply);
+    served.unchecked = { payload };
+    if (!(outcome instanceof Promise)) return this.start({ ...message, payload: outcome.value }, reply);
+    let cancel: Cancel | undefined;
+    outcome
+      .then(({ value }) => {
+        // The command may have been aborted, or its link closed, while it was being checked.
+        if (this.running.has(served)) cancel = this.start({ ...message, payload: value }, reply);
+      })
+      .catch(reply.reject);
+    return (reason) => cancel?.(reason);
+  }
+
   private start(message: Call, reply: LinkReply): Cancel {
     const { bus, hub } = this.context;
     const { name, payload, hops } = message;
@@ -91,10 +116,10 @@ export class ServedCommands {
 
   private replyFor(served: Served): LinkReply {
     const { running, outbox } = this;
-    const { id: from, carrier } = this.context;
+    const { id: from, peer } = this.context;
     const { peerId: to, call, name } = served;
     return {
-      peer: carrier.guest?.peer,
+      peer,
       receipt: served,
       progress: (value) => {
         if (running.has(served)) outbox.sendFollowUp({ message: { kind: 'progress', from, to, call, value }, name });
@@ -114,8 +139,10 @@ export class ServedCommands {
     };
   }
 
-  private sendError({ peerId, call, name, returned, moved }: Served, error: unknown): void {
-    this.outbox.sendFailure({ kind: 'error', from: this.context.id, to: peerId, call, name, returned }, error, moved);
+  private sendError({ peerId, call, name, returned, moved, unchecked }: Served, error: unknown): void {
+    const head = { kind: 'error', from: this.context.id, to: peerId, call, name } as const;
+    if (returned && unchecked) sendFailure(this.outbox, { ...head, returned: unchecked }, error);
+    else sendFailure(this.outbox, { ...head, returned }, error, moved);
   }
 }
 

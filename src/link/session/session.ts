@@ -1,7 +1,6 @@
 // A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../../bus/wiring.js';
-import { checkHandler, checkSignal } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
 import { adoptOlderHolders } from '../retained/holdings.js';
 import { LinkRoute } from '../retained/route.js';
@@ -12,12 +11,12 @@ import { idOf } from '../routing/heard.js';
 import { hubOf } from '../routing/hub.js';
 import { Stage, type Departure, type Member } from '../routing/members.js';
 import { messageOf } from '../wire/errors.js';
-import type { CommandMessage, Message, RetainedMessage } from '../wire/messages.js';
+import type { BusEvent, CommandMessage, Message, RetainedMessage, Value } from '../wire/messages.js';
 import { ANYONE, newId, type Id } from '../wire/protocol.js';
 import { attempt, type Carrier, type Context } from './carrier.js';
-import { receiveEvent, relayTo } from './events.js';
+import { admit, deliverEvent, relayTo } from './events.js';
 import { createLifecycle, type Lifecycle, type State } from './lifecycle.js';
-import { createReporter, readList, type CommonLinkOptions, type Link } from './options.js';
+import { readOptions, type CommonLinkOptions, type Link } from './options.js';
 import { Outbox } from './outbox.js';
 import { SentCommands } from './sent.js';
 import { ServedCommands } from './served.js';
@@ -43,13 +42,10 @@ export interface Session {
 export function createSession(given: unknown, options: CommonLinkOptions, carrier: Carrier): Session {
   const bus = wiringOf(given);
   const { label = carrier.label, onStatus, signal } = options;
-  const outgoing = readList('outgoing', options.outgoing);
-  const incoming = readList('incoming', options.incoming);
-  if (onStatus) checkHandler(onStatus, 'onStatus');
-  checkSignal(signal);
+  const { outgoing, incoming, validator, report } = readOptions(options);
   const id = newId();
   const hub = hubOf(bus);
-  const context: Context = { id, label, bus, hub, carrier, report: createReporter(options.onError) };
+  const context: Context = { id, label, bus, hub, carrier, validator, report };
   const isOutgoing = createFilter(outgoing);
 
   const member: RoutedMember = {
@@ -58,6 +54,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     label,
     outgoing,
     incoming,
+    report,
     concurrency: carrier.concurrency,
     isJson: carrier.isJson,
     state: Stage.Waiting,
@@ -82,7 +79,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     },
     answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
   };
-  const route = new LinkRoute({ member, kindOf, send: sendRetained, report: context.report });
+  const route = new LinkRoute({ member, kindOf, send: sendRetained, report, onFollowers: carrier.onFollowers });
   member.route = route;
   const outbox = new Outbox(context, member);
   const sent = new SentCommands(context, outbox);
@@ -92,7 +89,6 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   let departure: Departure | undefined;
 
   function kindOf(): LinkRoute['kind'] {
-    if (carrier.guest) return 'client';
     return carrier.leadsTo ?? (member.isBroadcast ? 'channel' : 'port');
   }
 
@@ -108,7 +104,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     if (state === 'closed') releaseSignal?.();
     else releaseSignal ??= onAbort(signal, link.close);
     if (departure) hub.departures.delete(departure);
-    if (lifecycle.isAttached || cause === undefined || carrier.guest) return;
+    if (lifecycle.isAttached || cause === undefined) return;
     departure = departureOf(context, isOutgoing, cause);
     noteDeparture(hub, departure);
   }
@@ -121,8 +117,14 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     else sent.receive(message);
   }
 
+  function receiveArguments(message: BusEvent | Value): void {
+    if (!admit(context, member, message)) return;
+    if (message.kind === 'event') deliverEvent(route, member, message);
+    else route.receiveValue(member, message);
+  }
+
   function receive(message: Message): void {
-    if (message.kind === 'event') receiveEvent(route, message);
+    if (message.kind === 'event' || message.kind === 'value') receiveArguments(message);
     else if ('call' in message) receiveCommand(message);
     else if ('name' in message) route.receive(message);
   }
@@ -133,8 +135,8 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   }
 
   function review(isLoss?: boolean, cause?: unknown): void {
-    // A guest is offered to nobody, and nothing waits for it.
-    if (!carrier.guest) hub.review(isLoss, cause);
+    hub.review(isLoss, cause);
+    if (carrier.leadsTo === 'server') for (const peer of member.peers.values()) sent.reviewPace(peer);
   }
 
   function close(cause?: unknown): void {

@@ -26,11 +26,14 @@ export interface Socket {
 
 const OPEN = 1;
 const NORMAL_CLOSE = 1000;
+const ABNORMAL_CLOSE = 1006;
 export const POLICY_VIOLATION = 1008;
+export const TOO_LARGE = 1009;
 
 export const HEARTBEAT_MS = 10_000;
 
-export const beatOf = (milliseconds: number): string => stringify({ kind: 'beat', from: ANYONE, milliseconds });
+export const beatOf = (milliseconds: number, nextLength?: number): string =>
+  stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
 
 export interface SocketEvents {
   message(data: unknown): void;
@@ -43,17 +46,27 @@ export interface Watched {
   send(text: string): void;
   /** Sets how often it looks whether anything has come. The third look in a row that finds nothing ends it. */
   pace(milliseconds: number): void;
+  /** Lets that many more looks find nothing, until the next message. */
+  bePatient(looks: number): void;
   /** Closes the socket too. */
   stop(): void;
 }
 
 export function checkSocket(socket: Socket): void {
   if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
+  const methods = ['addEventListener', 'removeEventListener', 'close'] as const;
+  const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
+  if (missing === undefined) return;
+  throw new TypeError(
+    `The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
+      'With Hono on Node or Deno, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
+  );
 }
 
 export function watch(socket: Socket, { message, end, tick }: SocketEvents): Watched {
   const early: string[] = [];
   let timer: ReturnType<typeof setInterval> | undefined;
+  let failing: ReturnType<typeof setTimeout> | undefined;
   // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.
   let looks = 0;
 
@@ -64,13 +77,20 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
     end(new Error('The socket has fallen silent'));
   }
 
-  function close({ code = 1006, reason = '' }): void {
+  function close({ code = ABNORMAL_CLOSE, reason = '' }): void {
     const message = `The socket closed with code ${code}`;
     const cause = new Error(reason ? `${message}: ${reason}` : message);
     end(Object.assign(cause, { code, reason }), code);
   }
 
-  // `ws` throws an error that nobody listens for, also after the link has gone. A close always follows one.
+  /** A close should follow an error, and may have a code. But the WebSocket of Node 22.14 gives none. */
+  function fail({ error }: { error?: { code?: unknown; message?: string } }): void {
+    // `ws` tells the other side that a message was too large, but its own close event doesn't say so.
+    if (error?.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH') close({ code: TOO_LARGE, reason: error.message });
+    else failing ??= setTimeout(() => close({ reason: error?.message }));
+  }
+
+  // `ws` throws an error that nobody listens for, also after the link has gone.
   socket.addEventListener('error', ignore);
   const stopListening = listenTo<never>(socket as unknown as EventTarget, {
     open: () => early.splice(0).forEach((text) => socket.send(text)),
@@ -79,6 +99,7 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
       message(data);
     },
     close,
+    error: fail,
   });
   if (socket.readyState > OPEN) queueMicrotask(() => close({}));
 
@@ -91,8 +112,12 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
       clearInterval(timer);
       timer = setInterval(look, milliseconds);
     },
+    bePatient(more) {
+      looks = -more;
+    },
     stop() {
       clearInterval(timer);
+      clearTimeout(failing);
       stopListening();
       if (socket.readyState <= OPEN) socket.close(NORMAL_CLOSE);
     },

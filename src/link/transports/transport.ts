@@ -43,6 +43,8 @@ export interface Adapter {
   poll?(): void;
   /** The other side is a window, which is waited for while it loads its next page. */
   isReloadable?: boolean;
+  /** How many commands in flight the other side takes, once it has said so. */
+  maxCommands?: number;
   /** Only a Web Lock can tell that a peer has gone. */
   needsLocks?: boolean;
   /**

@@ -1,5 +1,6 @@
 // Errors as data, and back.
 
+import { plainIssues } from './issues.js';
 import type { Failure } from './protocol.js';
 
 /** How many errors, with their causes and those that they gather, one frame tells of. */
@@ -8,7 +9,7 @@ const MAX_ERRORS = 100;
 export const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
 /** An error from another realm is no instance of this realm's class. */
-const isError = (value: unknown): value is AggregateError & { code?: string } =>
+const isError = (value: unknown): value is AggregateError & { code?: string; issues?: unknown } =>
   value instanceof Error || /^(Error|DOMException)$/.test(kindOf(value));
 
 /** The fields that hold a string, number or boolean. Other fields stay behind, as they may hold a whole request. */
@@ -24,10 +25,12 @@ export function toFailure(thrown: unknown, dropsValues?: boolean): Failure {
   function convert(value: unknown): Failure {
     if (!isError(value)) return { value: dropsValues ? undefined : value };
     errorsLeft--;
-    const { name, message, stack, code, cause, errors } = value;
+    const { name, message, stack, code, cause, errors, issues } = value;
     const failure: Failure = { name, message, stack, code };
     const fields = plainFields(value);
     if (fields.length) failure.fields = Object.fromEntries(fields);
+    // The issues of a schema's own error may hold the input.
+    if (name === 'BusError' && Array.isArray(issues)) failure.issues = plainIssues(issues);
     if (errorsLeft > 0 && cause !== undefined) failure.cause = convert(cause);
     if (errorsLeft > 0 && name === 'AggregateError' && Array.isArray(errors))
       failure.errors = errors.slice(0, errorsLeft).map(convert);
@@ -42,7 +45,7 @@ export function fromFailure(failure: unknown): unknown {
   let errorsLeft = MAX_ERRORS;
 
   function convert(given: unknown): unknown {
-    const { name, message, stack, code, cause, errors, fields, value } = Object(given);
+    const { name, message, stack, code, cause, errors, fields, issues, value } = Object(given);
     if (typeof message !== 'string') return value;
     errorsLeft--;
     const options = cause && errorsLeft > 0 ? { cause: convert(cause) } : {};
@@ -51,6 +54,7 @@ export function fromFailure(failure: unknown): unknown {
       ? new AggregateError(errors.slice(0, Math.max(errorsLeft, 0)).map(convert), message, options)
       : new Kind(message, options);
     Object.assign(error, Object.fromEntries(plainFields(Object(fields))), { name, stack });
+    if (name === 'BusError' && Array.isArray(issues)) Object.assign(error, { issues: plainIssues(issues) });
     return code === undefined ? error : Object.assign(error, { code });
   }
 

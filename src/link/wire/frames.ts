@@ -3,7 +3,7 @@
 // is where a later release adds a field. A user's value comes last, so that JSON can leave it out if it is undefined.
 
 import type { Message } from './messages.js';
-import { VERSION } from './protocol.js';
+import { VERSION, type Id } from './protocol.js';
 
 const TAG = 'busbar';
 
@@ -15,6 +15,13 @@ export const isFrame = (data: unknown): data is Frame => Array.isArray(data) && 
 
 export const versionOf = (frame: Frame): unknown => frame[1];
 
+/** Whether some JSON is a `value` frame, as far as its beginning tells. */
+export const beginsAsValue = (text: string): boolean => /^\["busbar",1,\d{1,16},"value",/.test(text);
+
+/** The JSON of a `batch`, made from the JSON of its frames. */
+export const joinFrames = (from: Id, texts: string[]): string =>
+  `["${TAG}",${VERSION},${from},"batch",[${texts.join(',')}]]`;
+
 function withOptional(frame: Frame, last: unknown): Frame {
   if (last !== undefined) frame.push(last);
   return frame;
@@ -24,13 +31,19 @@ export function toFrame(message: Message): Frame {
   const { from, kind } = message;
   switch (kind) {
     case 'hello':
+      if (message.time !== undefined) return [TAG, VERSION, from, kind, false, null, message.time];
+      if (message.terms) return [TAG, VERSION, from, kind, false, message.terms];
       return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
     case 'offer':
       return [TAG, VERSION, from, kind, message.realm, message.offers, message.time ?? null, message.edition];
     case 'bye':
       return [TAG, VERSION, from, kind, message.forGood];
     case 'beat':
-      return [TAG, VERSION, from, kind, message.milliseconds];
+      return withOptional([TAG, VERSION, from, kind, message.milliseconds], message.nextLength);
+    case 'batch':
+      return [TAG, VERSION, from, kind, message.frames];
+    case 'piece':
+      return [TAG, VERSION, from, kind, message.text, message.isLast];
     case 'event': {
       const { name, args, via, serial, stamp } = message;
       return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
@@ -41,6 +54,8 @@ export function toFrame(message: Message): Frame {
     }
     case 'unwant':
       return [TAG, VERSION, from, kind, message.name];
+    case 'has':
+      return [TAG, VERSION, from, kind, message.name, message.mayHave];
     case 'value': {
       const { name, args, stamp, isSilent } = message;
       return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
@@ -71,13 +86,17 @@ export function fromFrame(frame: Frame): Message | undefined {
   const kind: Message['kind'] = frame[3];
   switch (kind) {
     case 'hello':
-      return { kind, from, isRestart: frame[4] === true };
+      return { kind, from, isRestart: frame[4] === true, terms: frame[5], time: frame[6] };
     case 'offer':
       return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
     case 'bye':
       return { kind, from, forGood: frame[4] };
     case 'beat':
-      return { kind, from, milliseconds: frame[4] };
+      return { kind, from, milliseconds: frame[4], nextLength: frame[5] };
+    case 'batch':
+      return { kind, from, frames: frame[4] };
+    case 'piece':
+      return { kind, from, text: frame[4], isLast: frame[5] === true };
     case 'event':
       return {
         kind,
@@ -100,6 +119,8 @@ export function fromFrame(frame: Frame): Message | undefined {
       };
     case 'unwant':
       return { kind, from, name: frame[4] };
+    case 'has':
+      return { kind, from, name: frame[4], mayHave: frame[5] === true };
     case 'value':
       return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
     case 'searched':

@@ -12,6 +12,17 @@ interface Base<Kind extends string> {
 export interface Hello extends Base<'hello'> {
   /** The sender has had another connection, and has forgotten the commands that were in flight on it. */
   isRestart?: boolean;
+  /** From a server to its client. */
+  terms?: Terms;
+  /** From a client to a server that has told its terms: the client's clock. Its requests follow, and then its offer. */
+  time?: number;
+}
+
+/** The limits of a server that its client can keep to by itself. JSON turns one that is lifted into `null`. */
+export interface Terms {
+  maxFrameSize?: number;
+  maxDepth?: number;
+  maxCommands?: number;
 }
 
 /** Lists the commands that can be reached through the sender. The first one also says that the sender is ready. */
@@ -31,6 +42,19 @@ export interface Bye extends Base<'bye'> {
 /** A socket's heartbeat. */
 export interface Beat extends Base<'beat'> {
   milliseconds: number;
+  /** From a client: its next message has this many characters, and may take a while. */
+  nextLength?: number;
+}
+
+/** Several frames from a server in one message. */
+export interface Batch extends Base<'batch'> {
+  frames: unknown[];
+}
+
+/** A part of the text of a server's long frame. */
+export interface Piece extends Base<'piece'> {
+  text: string;
+  isLast: boolean;
 }
 
 export interface BusEvent extends Base<'event'> {
@@ -59,6 +83,12 @@ export interface Want extends Base<'want'> {
 /** Closes the sender's request. */
 export interface Unwant extends Base<'unwant'> {
   name: string;
+}
+
+/** Tells a server whether to ask this client for a retained value. */
+export interface Has extends Base<'has'> {
+  name: string;
+  mayHave: boolean;
 }
 
 /** Answers a `want`. Unlike an event, it is heard only by a holder whose own value is earlier. */
@@ -125,6 +155,6 @@ export type Greeting = Hello | Offering | Bye;
 
 export type CommandMessage = Call | Progress | Result | Rejection | Abort | Recall;
 
-export type RetainedMessage = Want | Unwant | Value | Searched;
+export type RetainedMessage = Want | Unwant | Has | Value | Searched;
 
-export type Message = Greeting | Beat | BusEvent | RetainedMessage | CommandMessage;
+export type Message = Greeting | Beat | Batch | Piece | BusEvent | RetainedMessage | CommandMessage;

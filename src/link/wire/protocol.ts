@@ -1,10 +1,13 @@
 // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
 
+import type { Issue } from '../../bus/error.js';
+
 export const VERSION = 1;
 
 /**
  * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
- * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give.
+ * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
+ * client reads `batch` and `piece`, and sends `has`.
  */
 export const EDITION = 1;
 
@@ -50,5 +53,6 @@ export type Failure =
       cause?: Failure;
       errors?: Failure[];
       fields?: Record<string, unknown>;
+      issues?: Issue[];
     }
   | { value?: unknown };

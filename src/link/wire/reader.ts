@@ -30,6 +30,10 @@ export function isWellFormed(message: Message): boolean {
     case 'hello':
     case 'beat':
       return true;
+    case 'batch':
+      return Array.isArray(message.frames);
+    case 'piece':
+      return typeof message.text === 'string';
     case 'offer':
       return isCount(message.realm) && isListOf(message.offers, isOffer);
     case 'bye':
@@ -42,6 +46,7 @@ export function isWellFormed(message: Message): boolean {
     case 'want':
       return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount(message.hops ?? 0);
     case 'unwant':
+    case 'has':
       return isName(message.name);
     case 'searched':
       return isName(message.name) && isCount(message.requestId) && isCount(message.depth);

@@ -1,0 +1,124 @@
+// The `validate` option: checks on the values that come in by a link.
+
+import { BusError } from '../../bus/error.js';
+import { checkName, expected } from '../../core/checks.js';
+import { createNode, insert, isPattern, search, type PatternNode } from '../../core/patterns.js';
+import { messageOf } from '../wire/errors.js';
+import { plainIssues } from '../wire/issues.js';
+
+/** A schema of any library that follows Standard Schema, such as Zod or Valibot. */
+export interface StandardSchema {
+  /** As much of the standard as a link uses. */
+  readonly '~standard': { validate(value: unknown): unknown };
+}
+
+/** What a check is told besides the value. */
+export interface CheckContext {
+  /** The name of the event or command. */
+  name: string;
+  /** On a link that `acceptSocket` has made, its `peer` option. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the server knows its users by
+  peer?: any;
+}
+
+/** An entry of `validate`. Its result replaces the value. A function refuses the value by throwing. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever has come in, or an earlier check has returned
+export type Check = StandardSchema | ((value: any, context: CheckContext) => unknown);
+
+/** The wrapper keeps a value apart from the promise of an async check. */
+interface Checked {
+  value: unknown;
+}
+
+/** Valibot's failures have a `value` too, so only `issues` tells them apart. */
+interface SchemaResult extends Checked {
+  issues?: readonly unknown[];
+}
+
+const isSchema = (check: unknown): check is StandardSchema =>
+  typeof (check as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> => typeof Object(value).then === 'function';
+
+/** A function may have called a schema's own `parse`, whose error has issues. */
+function invalid(name: string, thrown: unknown): BusError {
+  const { issues: given } = Object(thrown);
+  const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
+  const [{ message, path }] = issues;
+  const place = path.length ? ` at ${path.join('.')}` : '';
+  return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
+}
+
+function runCheck(check: Check, value: unknown, context: CheckContext): Checked | Promise<Checked> {
+  function refuse(thrown: unknown): never {
+    throw invalid(context.name, thrown);
+  }
+
+  function read(result: unknown): Checked {
+    if (!isSchema(check)) return { value: result };
+    const { issues, value } = result as SchemaResult;
+    return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+  }
+
+  let result: unknown;
+  try {
+    // Some schemas are functions too.
+    result = isSchema(check) ? check['~standard'].validate(value) : check(value, context);
+  } catch (thrown) {
+    refuse(thrown);
+  }
+  return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
+}
+
+/** A server has one for each client, so it keeps no cache of names. */
+export class Validator {
+  private readonly keys: string[];
+  private readonly checks: Check[];
+  private patterns: PatternNode | undefined = undefined;
+
+  constructor(
+    table: Record<string, Check | undefined>,
+    private readonly peer?: unknown,
+  ) {
+    if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
+      throw expected('validate to be an object with a check for each name or pattern', table);
+    this.keys = Object.keys(table);
+    this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+  }
+
+  /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
+  check(name: string, value: unknown): Checked | Promise<Checked> | undefined {
+    const matched = this.patterns ? search(this.patterns, name).map(({ pattern }) => pattern) : [];
+    const checks = this.checks.filter((_, index) => this.keys[index] === name || matched.includes(this.keys[index]));
+    if (!checks.length) return undefined;
+    const context = { name, peer: this.peer };
+    let outcome: Checked | Promise<Checked> = { value };
+    for (const check of checks) {
+      const next = (checked: Checked): Checked | Promise<Checked> => runCheck(check, checked.value, context);
+      outcome = outcome instanceof Promise ? outcome.then(next) : next(outcome);
+    }
+    return outcome;
+  }
+
+  /** The arguments with which an event or a retained value goes on. It throws if that is refused. */
+  checkArguments(name: string, args: unknown[]): unknown[] {
+    const outcome = this.check(name, args[0]);
+    if (!outcome) return args;
+    if (!(outcome instanceof Promise)) return [outcome.value];
+    outcome.catch(() => {});
+    throw new TypeError(
+      `The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`,
+    );
+  }
+
+  private readEntry(key: string, check: Check | undefined): Check {
+    checkName(key);
+    if (!isSchema(check) && typeof check !== 'function')
+      throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
+    if (isPattern(key)) {
+      this.patterns ??= createNode();
+      insert(this.patterns, key);
+    }
+    return check;
+  }
+}

@@ -1,0 +1,127 @@
+// One connection of a client's, as the transport that its link talks through.
+
+import type { Adapter, Listener } from '../../transports/transport.js';
+import { parse, stringify } from '../../wire/json.js';
+import type { Hello, Message, Piece, Terms } from '../../wire/messages.js';
+import { ANYONE, FULL_DEPTH, timeNow } from '../../wire/protocol.js';
+import { readMessage } from '../../wire/reader.js';
+import { PIECE_LENGTH } from '../sizes.js';
+import {
+  beatOf,
+  checkSocket,
+  HEARTBEAT_MS,
+  POLICY_VIOLATION,
+  TOO_LARGE,
+  watch,
+  type Socket,
+  type Watched,
+} from '../socket.js';
+import type { Allowance } from './allowance.js';
+import type { Announcer } from './announcer.js';
+
+/** The user's function has as long to give a socket as that socket then has to open. */
+const MAKING_MS = 3 * HEARTBEAT_MS;
+
+const isFinal = (code = 0): boolean => code === POLICY_VIOLATION || code >= 4000;
+
+/** The server's hello starts the handshake, closing the socket says goodbye, and a server waits only for a full search. */
+const isNeedless = (message: Message): boolean =>
+  message.kind === 'hello' || message.kind === 'bye' || (message.kind === 'searched' && message.depth < FULL_DEPTH);
+
+export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance, announcer: Announcer): Adapter {
+  /** Missing until the socket has been made. */
+  let watched: Watched | undefined;
+  /** Missing once the link has left this connection. */
+  let listener: Listener | undefined;
+  let making: ReturnType<typeof setTimeout> | undefined;
+  let heartbeat = HEARTBEAT_MS;
+  let beatAt = Date.now();
+  let pieces = '';
+  /** There while the link answers the server's hello. It gathers the offer. */
+  let lastWords: string[] | undefined;
+
+  function beat(nextLength?: number): void {
+    beatAt = Date.now();
+    watched?.send(beatOf(heartbeat, nextLength));
+  }
+
+  function post(message: Message): void {
+    if (isNeedless(message)) return;
+    // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
+    const text = stringify(message.kind === 'offer' ? { ...message, time: timeNow() } : message);
+    if (message.kind === 'offer' && lastWords) return void lastWords.push(text);
+    if ('name' in message) allowance.check(message.name, text);
+    if (text.length > PIECE_LENGTH) beat(text.length);
+    watched?.send(text);
+    if (message.kind === 'event' && message.stamp) announcer.noteWrite(message.name);
+  }
+
+  /** The offer opens the server's link, so it goes last. By then the server knows which values it can ask for. */
+  function answerHello(hello: Hello, terms: Terms): void {
+    allowance.start(terms);
+    adapter.maxCommands = terms.maxCommands ?? undefined;
+    watched!.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
+    lastWords = [];
+    announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
+    listener?.message(hello);
+    const offers = lastWords;
+    lastWords = undefined;
+    for (const offer of offers) watched!.send(offer);
+  }
+
+  function addPiece({ text, isLast }: Piece): void {
+    pieces += text;
+    if (!isLast) return;
+    const whole = pieces;
+    pieces = '';
+    read(parse(whole));
+  }
+
+  function read(data: unknown): void {
+    const message = readMessage(data);
+    if (!message) return listener?.data(data);
+    if (message.kind === 'batch') return message.frames.forEach(read);
+    if (message.kind === 'piece') return addPiece(message);
+    if (message.kind === 'hello' && message.terms) return answerHello(message, message.terms);
+    if (message.kind !== 'beat') return listener?.message(message);
+    heartbeat = Number(message.milliseconds) || HEARTBEAT_MS;
+    watched!.pace(heartbeat);
+    beat();
+  }
+
+  function receive(text: unknown): void {
+    read(parse(text as string));
+    // On a slow connection the server's beat waits behind all that it has sent, so this side speaks up by itself.
+    if (Date.now() - beatAt > heartbeat) beat();
+  }
+
+  function end(cause: Error, code?: number): void {
+    if (code !== TOO_LARGE) return listener?.end(cause, isFinal(code) ? 'final' : 'expected');
+    allowance.learnFrom(cause);
+    listener?.end(cause);
+  }
+
+  function start(socket: Socket): void {
+    clearTimeout(making);
+    checkSocket(socket);
+    watched = watch(socket, { message: receive, end });
+    if (listener) watched.pace(HEARTBEAT_MS);
+    else watched.stop();
+  }
+
+  function listen(given: Listener): () => void {
+    listener = given;
+    allowance.start();
+    making = setTimeout(() => given.end(new Error(`The socket function gave no socket in ${MAKING_MS} ms`)), MAKING_MS);
+    Promise.resolve(coming).then(start).catch(given.end);
+    return () => {
+      listener = undefined;
+      clearTimeout(making);
+      announcer.stop();
+      watched?.stop();
+    };
+  }
+
+  const adapter: Adapter = { whenHidden: 'close', post, listen };
+  return adapter;
+}

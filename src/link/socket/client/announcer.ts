@@ -1,0 +1,62 @@
+// Tells a server which retained values it may ask this client for. A server names no value that a client hasn't.
+
+import type { Wiring } from '../../../bus/wiring.js';
+import { nameAt, topicAt, type Route, type Topic } from '../../retained/topic.js';
+
+/** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
+const MAX_PASSED = 100;
+
+/** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
+const isKnown = ({ holdings, audiences, requests }: Topic): boolean =>
+  holdings.size > 0 || audiences.size > 0 || [...requests.keys()].some(({ kind }) => kind !== 'server');
+
+export class Announcer {
+  /** The names that the server of this connection has been told. */
+  private readonly announced = new Set<string>();
+  /** The values whose writes have passed this bus on their way to the server, the oldest first. */
+  private readonly passed = new Set<string>();
+  /** Missing until a server has shown that it reads `has`. */
+  private tell: ((name: string, mayHave: boolean) => void) | undefined;
+
+  constructor(private readonly bus: Wiring) {}
+
+  /** Called when a server has greeted, before the link goes through its values. */
+  start(tell: (name: string, mayHave: boolean) => void): void {
+    this.tell = tell;
+    for (const name of this.passed) this.update(name);
+  }
+
+  stop(): void {
+    this.tell = undefined;
+    this.announced.clear();
+  }
+
+  /** Called when the followers of a value may have changed. */
+  review(topic: Topic, route: Route): void {
+    const name = nameAt(topic, this.bus);
+    if (name && route.member.sends(name)) this.update(name);
+  }
+
+  /** Called when a write has left. Its holder may lie behind a link that goes one way, and so never ask this bus. */
+  noteWrite(name: string): void {
+    if (this.passed.delete(name) || !this.knows(name)) this.passed.add(name);
+    this.update(name);
+    if (this.passed.size <= MAX_PASSED) return;
+    const [oldest] = this.passed;
+    this.passed.delete(oldest);
+    this.update(oldest);
+  }
+
+  private knows(name: string): boolean {
+    const topic = topicAt(this.bus, name);
+    return !!topic && isKnown(topic);
+  }
+
+  private update(name: string): void {
+    const mayHave = this.passed.has(name) || this.knows(name);
+    if (!this.tell || mayHave === this.announced.has(name)) return;
+    if (mayHave) this.announced.add(name);
+    else this.announced.delete(name);
+    this.tell(name, mayHave);
+  }
+}

@@ -1,0 +1,270 @@
+// A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
+// Nothing that it claims counts against anyone else, and it learns little.
+
+import { topicAt } from '../../retained/topic.js';
+import { Stage, type LinkedBus, type Member, type Peer } from '../../routing/members.js';
+import { admit, deliverEvent } from '../../session/events.js';
+import type { Letter as FollowUp } from '../../session/outbox.js';
+import type { CommonLinkOptions, Settings } from '../../session/options.js';
+import { ServedCommands, type ServingContext } from '../../session/served.js';
+import { StatusNews, type LinkStatus } from '../../session/status.js';
+import type { BusEvent, Call, Hello, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
+import { ANYONE, MAX_HOPS, newId, type Failure, type Id } from '../../wire/protocol.js';
+import { isCount } from '../../wire/reader.js';
+import { PIECE_LENGTH } from '../sizes.js';
+import type { Socket } from '../socket.js';
+import { ClientClock } from './clock.js';
+import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
+import type { Guard } from './guard.js';
+import { takesNoCommand, type ClientHost } from './host.js';
+import { Letter, type Recipient } from './post-office.js';
+import { ClientValues } from './values.js';
+import { SERVER } from './writer.js';
+
+export interface ClientSettings extends Settings, SocketSettings {
+  label: string;
+  peer: unknown;
+  onStatus: CommonLinkOptions['onStatus'];
+  onClosed(): void;
+}
+
+/** The origin and the latest serial of all the events that come from clients. */
+let origin: Id | undefined;
+let serial = 0;
+
+const NO_PEERS = /* @__PURE__ */ new Map<Id, Peer>();
+
+function bare(failure: Failure): Failure {
+  if (!('message' in failure)) return failure;
+  const { name, message, code, issues } = failure;
+  return { name, message, code, issues };
+}
+
+export class Client implements Member, Recipient, ConnectionEvents {
+  readonly bus: LinkedBus;
+  readonly label: string;
+  readonly outgoing: string[];
+  readonly incoming: string[];
+  readonly report: (error: unknown) => void;
+  readonly state = Stage.Open;
+  readonly peers = NO_PEERS;
+  readonly call = takesNoCommand;
+  readonly offer = takesNoCommand;
+  /** It is `'open'` from the client's first offer on. */
+  status: LinkStatus = 'waiting';
+  readonly context: ServingContext;
+  readonly news: StatusNews;
+  readonly values: ClientValues;
+  private readonly connection: Connection;
+  private readonly clock: ClientClock;
+  private readonly served: ServedCommands;
+  /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
+  private peerId: Id | undefined = undefined;
+  /** What waits until the client has told its clock, and what it can read. */
+  private early: Letter[] | undefined = [];
+  private earlyLength = 0;
+
+  constructor(
+    private readonly host: ClientHost,
+    socket: Socket,
+    private readonly settings: ClientSettings,
+  ) {
+    const { bus, hub } = host;
+    const { label, peer, validator, report } = settings;
+    this.bus = bus;
+    this.label = label;
+    this.outgoing = settings.outgoing;
+    this.incoming = settings.incoming;
+    this.report = report;
+    this.context = { id: SERVER, label, bus, hub, peer, validator, report };
+    this.news = new StatusNews(this.context, settings.onStatus);
+    this.values = new ClientValues(this, host);
+    this.connection = new Connection(socket, settings, this);
+    this.clock = new ClientClock(bus);
+    this.served = new ServedCommands(this.context, this);
+  }
+
+  get member(): Member {
+    return this;
+  }
+
+  get guard(): Guard {
+    return this.connection.guard;
+  }
+
+  /** Whether the client is of this release or a later one. */
+  get isCurrent(): boolean {
+    return this.connection.writer.isCurrent;
+  }
+
+  /** If the socket can't be listened to, this throws before the host knows of the client. */
+  start(): void {
+    this.connection.listen();
+    this.host.add(this);
+    this.connection.greet();
+  }
+
+  sends(name: string): boolean {
+    return this.host.listeners.has(name, this);
+  }
+
+  takes(name: string): boolean {
+    return this.host.speakers.has(name, this);
+  }
+
+  /** Sends a message about a retained value that has none of the user's values in it. */
+  send(message: Exclude<RetainedMessage, Value>): void {
+    this.sendFollowUp({ message, name: message.name });
+  }
+
+  sendFollowUp({ message, name }: FollowUp): void {
+    if (this.status === 'closed') return;
+    const told = message.kind === 'error' ? { ...message, failure: bare(message.failure) } : message;
+    this.host.office.send([this], new Letter(told, name));
+  }
+
+  /** Sends a text that has no place in the queue. */
+  tell(text: string): void {
+    this.connection.writer.write(text);
+  }
+
+  take(letter: Letter): void {
+    const { early, clock } = this;
+    const { text, stamp } = letter;
+    if (early && (early.length > 0 || stamp || text.length > PIECE_LENGTH)) {
+      this.earlyLength += text.length;
+      if (this.connection.mayTakeMore(this.earlyLength)) early.push(letter);
+    } else {
+      this.tell(stamp && clock.isShifted ? letter.withStamp(clock.toTheirs(stamp)) : text);
+    }
+  }
+
+  receive(message: Message): void {
+    try {
+      if (message.kind === 'offer') return this.receiveOffer(message);
+      if (message.kind === 'hello') return this.receiveHello(message);
+      // A client of this release sends its offer soon, and the server's own offer is not to wait behind much.
+      if (!this.isCurrent) this.sendEarly();
+      if (this.status !== 'closed') this.dispatch(message);
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  tick(): void {
+    this.sendEarly();
+  }
+
+  end(cause: unknown, isFailure: boolean): void {
+    this.host.office.whenIdle(() => {
+      this.close(cause);
+      if (isFailure) this.report(cause);
+    });
+  }
+
+  close(cause?: unknown): void {
+    const { host, connection } = this;
+    if (this.status === 'closed') return;
+    this.status = 'closed';
+    // What a handler has sent to this client before it closes the link still leaves.
+    host.office.sendBeforeClose(this);
+    this.sendEarly();
+    connection.writer.flush();
+    connection.stop();
+    this.values.leaveAll();
+    host.remove(this);
+    this.settings.onClosed();
+    this.news.announce('closed', cause);
+    this.served.drop(undefined, cause);
+  }
+
+  private receiveHello({ time }: Hello): void {
+    if (!isCount(time)) return;
+    this.clock.read(time);
+    this.connection.writer.isCurrent = true;
+  }
+
+  private receiveOffer({ time, edition }: Offering): void {
+    const { host } = this;
+    if (isCount(time)) this.clock.read(time);
+    if (this.status !== 'waiting') return;
+    this.connection.writer.isCurrent ||= isCount(edition) && edition > 0;
+    host.hub.flush();
+    this.tell(host.offers.textFor(this));
+    this.sendEarly();
+    if (this.status !== 'waiting') return;
+    this.status = 'open';
+    if (!this.isCurrent) this.values.greetOlder();
+    this.news.announce('open');
+  }
+
+  private sendEarly(): void {
+    const { early } = this;
+    if (!early) return;
+    this.early = undefined;
+    for (const letter of early) this.take(letter);
+  }
+
+  /** The client is sent no commands, so it has none to answer. */
+  private dispatch(message: Message): void {
+    const { served, values, clock } = this;
+    switch (message.kind) {
+      case 'event':
+        return this.receiveEvent(message);
+      case 'value':
+        return this.receiveValue(message);
+      case 'want':
+        return values.receive({ ...message, stamp: clock.toOurs(message.name, message.stamp) });
+      case 'unwant':
+      case 'has':
+      case 'searched':
+        return values.receive(message);
+      case 'call':
+        return this.receiveCall(this.fromOnePeer(message));
+      case 'abort':
+        return served.abort({ ...this.fromOnePeer(message), to: ANYONE });
+      case 'recall':
+        return served.recall(this.fromOnePeer(message));
+    }
+  }
+
+  private fromOnePeer<Told extends Message>(message: Told): Told {
+    this.peerId ??= message.from;
+    message.from = this.peerId;
+    return message;
+  }
+
+  private receiveCall(message: Call): void {
+    const { from: to, call, name } = message;
+    const { maxCommands } = this.settings.limits;
+    if (this.served.count < maxCommands) return this.served.serve(message);
+    const text = `"${name}" is refused: ${maxCommands} commands are in flight`;
+    const failure = { name: 'BusError', message: text, code: 'OVERFLOW' };
+    this.sendFollowUp({ message: { kind: 'error', from: SERVER, to, call, name, failure }, name });
+  }
+
+  private receiveEvent(event: BusEvent): void {
+    const { host, clock } = this;
+    const { name } = event;
+    if (event.stamp) event.stamp = clock.toOurs(name, event.stamp);
+    if (!admit(this.context, this, event)) return;
+    origin ??= newId();
+    serial++;
+    event.serial = serial;
+    // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
+    event.via = [origin, ...event.via.slice(-MAX_HOPS)];
+    if (topicAt(this.bus, name)) event.stamp ??= clock.stampNow(name);
+    this.receiveWrite(event, () => deliverEvent(host.route, this, event));
+  }
+
+  private receiveValue(value: Value): void {
+    value.stamp = this.clock.toOurs(value.name, value.stamp);
+    if (admit(this.context, this, value)) this.receiveWrite(value, () => this.host.route.receiveValue(this, value));
+  }
+
+  private receiveWrite({ kind, name, args, stamp }: BusEvent | Value, deliver: () => void): void {
+    const audience = stamp && this.host.audienceOf(name);
+    if (audience) audience.takeWrite(this, { kind, args, stamp }, deliver);
+    else deliver();
+  }
+}

@@ -1,0 +1,59 @@
+// Turns a client's stamps into the server's and back, so that no write wins or loses by a wrong clock.
+
+import { newWriteId } from '../../retained/stamps.js';
+import { topicAt } from '../../retained/topic.js';
+import type { LinkedBus } from '../../routing/members.js';
+import { timeNow, type Stamp } from '../../wire/protocol.js';
+
+/** A smaller time is no reading of a clock. It is 0 for a value that was never set, or counts writes that had no stamp. */
+const LEAST_TIME = 1e12;
+
+/** The random part of a millisecond keeps the shifts of two connections from giving two writes of 0.2.0 one stamp. */
+const withJitter = (shift: number): number => shift + Math.ceil(Math.random() * 999);
+
+const shifted = ([time, id]: Stamp, shift: number): Stamp => [
+  time < LEAST_TIME ? time : Math.max(time + shift, LEAST_TIME),
+  id,
+];
+
+export class ClientClock {
+  /** How far the client's clock is ahead. After the first reading it can only grow. */
+  private ahead = 0;
+  /** When the server said hello, until the client's answer has come. */
+  private greetedAt: number | undefined = timeNow();
+
+  constructor(private readonly bus: LinkedBus) {}
+
+  get isShifted(): boolean {
+    return this.ahead !== 0;
+  }
+
+  /** The client read `time` between the server's hello and now. A clock that may be right is taken to be right. */
+  read(time: number): void {
+    const { greetedAt = 0 } = this;
+    const lead = time - timeNow();
+    this.greetedAt = undefined;
+    if (lead > this.ahead) this.ahead = withJitter(lead);
+    else if (time < greetedAt && time >= LEAST_TIME) this.ahead = withJitter(time - greetedAt);
+  }
+
+  /** No stamp comes out later than a write that the server would make now, so a client can't pin a value. */
+  toOurs(name: string, stamp: Stamp): Stamp {
+    const [time] = stamp;
+    if (time >= LEAST_TIME) this.ahead = Math.max(this.ahead, time - this.nextTime(name));
+    return shifted(stamp, -this.ahead);
+  }
+
+  toTheirs(stamp: Stamp): Stamp {
+    return shifted(stamp, this.ahead);
+  }
+
+  /** For a write that came with no stamp. */
+  stampNow(name: string): Stamp {
+    return [this.nextTime(name), newWriteId()];
+  }
+
+  private nextTime(name: string): number {
+    return Math.max(timeNow(), (topicAt(this.bus, name)?.clock ?? 0) + 1);
+  }
+}

@@ -1,0 +1,131 @@
+// The socket of one client: the heartbeat, reading within the limits, writing, and the end.
+
+import { stringify } from '../../wire/json.js';
+import type { Beat, Message } from '../../wire/messages.js';
+import { isCount } from '../../wire/reader.js';
+import { PIECE_LENGTH } from '../sizes.js';
+import { beatOf, POLICY_VIOLATION, TOO_LARGE, watch, type Socket, type Watched } from '../socket.js';
+import { Guard } from './guard.js';
+import type { Limits } from './limits.js';
+import { SERVER, Writer, type Outlet } from './writer.js';
+
+/** Unlike a policy violation, it lets the client come back. */
+const TRY_AGAIN_LATER = 1013;
+
+export interface SocketSettings {
+  limits: Limits;
+  heartbeat: number;
+  batch: boolean;
+}
+
+/** What a connection tells its client. */
+export interface ConnectionEvents {
+  receive(message: Message): void;
+  /** A heartbeat has passed. */
+  tick(): void;
+  /** `isFailure` says that `onError` is to hear of the cause. */
+  end(cause: unknown, isFailure: boolean): void;
+  report(error: unknown): void;
+}
+
+export class Connection implements Outlet {
+  readonly guard: Guard;
+  readonly writer: Writer;
+  /** Missing before the start, and after the end. */
+  private watched: Watched | undefined = undefined;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly settings: SocketSettings,
+    private readonly events: ConnectionEvents,
+  ) {
+    this.guard = new Guard(settings.limits);
+    this.writer = new Writer(this, settings.batch);
+  }
+
+  listen(): void {
+    this.watched = watch(this.socket, {
+      message: (text) => this.read(text),
+      end: (cause, code) => this.end(cause, code === TOO_LARGE),
+      tick: () => {
+        this.events.tick();
+        if (this.mayTakeMore()) this.beat();
+      },
+    });
+    this.watched.pace(this.settings.heartbeat);
+  }
+
+  greet(): void {
+    const { maxFrameSize, maxDepth, maxCommands } = this.settings.limits;
+    this.beat();
+    this.send(stringify({ kind: 'hello', from: SERVER, terms: { maxFrameSize, maxDepth, maxCommands } }));
+  }
+
+  beat(): void {
+    this.send(beatOf(this.settings.heartbeat));
+  }
+
+  /** A socket that throws ends its own link, and costs no other client its message. */
+  send(text: string): void {
+    try {
+      this.watched?.send(text);
+    } catch (error) {
+      this.end(error, true);
+    }
+  }
+
+  /** `alsoUnsent` counts what waits outside the socket. */
+  mayTakeMore(alsoUnsent = 0): boolean {
+    const { socket } = this;
+    const { maxUnsentBytes } = this.settings.limits;
+    if (!this.watched) return false;
+    if ((socket.bufferedAmount || 0) + alsoUnsent <= maxUnsentBytes) return true;
+    this.expel(TRY_AGAIN_LATER, `More than ${maxUnsentBytes} bytes are unread`);
+    // It would never read the close either.
+    socket.terminate?.();
+    return false;
+  }
+
+  /** Closes the socket, if it is still open. */
+  stop(): void {
+    const { watched } = this;
+    this.watched = undefined;
+    try {
+      watched?.stop();
+    } catch (error) {
+      this.events.report(error);
+    }
+  }
+
+  private read(text: unknown): void {
+    const read = this.guard.read(text);
+    if (read === undefined) return;
+    if (read.kind === 'beat') return this.readBeat(read);
+    if (read.kind !== 'breach') return this.events.receive(read);
+    if (read.isExcused) this.events.report(new RangeError(`A client's retained value is dropped. ${read.reason}`));
+    else this.expel(POLICY_VIOLATION, read.reason);
+  }
+
+  /** The client's beats wait behind the long message that it has announced. */
+  private readBeat({ nextLength }: Beat): void {
+    if (!isCount(nextLength)) return;
+    const length = Math.min(nextLength, this.settings.limits.maxFrameSize);
+    this.watched?.bePatient(Math.ceil(length / PIECE_LENGTH));
+  }
+
+  private expel(code: number, reason: string): void {
+    try {
+      this.socket.close(code, reason);
+    } catch {
+      // A standard WebSocket takes only codes from 3000 on. To a client 4008 is final too, and 3013 is not.
+      this.socket.close(code === POLICY_VIOLATION ? 4008 : 3013, reason);
+    }
+    this.end(Object.assign(new Error(reason), { code }), true);
+  }
+
+  private end(cause: unknown, isFailure: boolean): void {
+    if (!this.watched) return;
+    this.stop();
+    this.events.end(cause, isFailure);
+  }
+}

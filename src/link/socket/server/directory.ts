@@ -1,0 +1,52 @@
+// Finds the clients whose list matches a name, without looking at the others.
+
+import { isPattern } from '../../../core/patterns.js';
+import { add, createRegistry, match, remove, type Entry } from '../../../core/registry.js';
+
+/** All who have one name or pattern in their lists. */
+interface Listing<Item> {
+  isPattern: boolean;
+  items: Set<Item>;
+}
+
+function ignore(): void {}
+
+export class Directory<Item> {
+  private readonly registry = createRegistry<Listing<Item>>();
+
+  add(patterns: readonly string[], item: Item): void {
+    for (const pattern of patterns) {
+      const { details } = this.registry.lists[pattern] ?? this.list(pattern);
+      details.items.add(item);
+    }
+  }
+
+  remove(patterns: readonly string[], item: Item): void {
+    for (const pattern of patterns) {
+      const entry = this.registry.lists[pattern];
+      entry?.details.items.delete(item);
+      if (entry?.details.items.size === 0) remove(this.registry, entry);
+    }
+  }
+
+  /** Whether the list of this item matches the name. */
+  has(name: string, item: Item): boolean {
+    for (const { details } of match(this.registry, name)) if (details.items.has(item)) return true;
+    return false;
+  }
+
+  hasAny(name: string): boolean {
+    return match(this.registry, name).length > 0;
+  }
+
+  /** Each item whose list matches the name, once. */
+  matching(name: string): Item[] {
+    const entries = match(this.registry, name);
+    if (entries.length === 1) return [...entries[0].details.items];
+    return [...new Set(entries.flatMap(({ details }) => [...details.items]))];
+  }
+
+  private list(pattern: string): Entry<Listing<Item>> {
+    return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Set() });
+  }
+}

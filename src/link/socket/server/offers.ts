@@ -1,0 +1,61 @@
+// Tells a host's clients which commands they can reach. What the bus offers is worked out once for all of them.
+
+import { shared } from '../../../core/hidden.js';
+import { isPattern } from '../../../core/patterns.js';
+import { stringify } from '../../wire/json.js';
+import { EDITION, GATEWAY, newId, type Offer } from '../../wire/protocol.js';
+import type { Client } from './client.js';
+import type { Directory } from './directory.js';
+import { SERVER } from './writer.js';
+
+/** The name that a client's `incoming` must list to be told of an offer. Every client is told of a gateway for a pattern. */
+function neededFor([name, , pattern]: Offer): string | undefined {
+  if (name !== GATEWAY) return name;
+  return pattern === undefined || isPattern(pattern) ? undefined : pattern;
+}
+
+function differences(before: Offer[], after: Offer[]): Offer[] {
+  const missingFrom = (offers: Offer[], others: Offer[]): Offer[] => {
+    const known = new Set(others.map(String));
+    return offers.filter((offer) => !known.has(String(offer)));
+  };
+  return [...missingFrom(before, after), ...missingFrom(after, before)];
+}
+
+export class HostOffers {
+  private offers: Offer[] = [];
+  /** The text that the latest client got. Most clients have the same `incoming`, and this avoids writing it for each. */
+  private latest: { incoming: readonly string[]; text: string } | undefined;
+
+  constructor(
+    private readonly clients: Set<Client>,
+    private readonly speakers: Directory<Client>,
+  ) {}
+
+  /** Takes what the bus now offers, and tells the clients to whom that makes a difference. */
+  update(offers: Offer[]): void {
+    const names = differences(this.offers, offers).map(neededFor);
+    if (!names.length) return;
+    this.offers = offers;
+    this.latest = undefined;
+    const isForAll = names.includes(undefined);
+    const concerned = new Set(isForAll ? this.clients : []);
+    for (const name of isForAll ? [] : names) for (const client of this.speakers.matching(name!)) concerned.add(client);
+    for (const client of concerned) if (client.status === 'open') client.tell(this.textFor(client));
+  }
+
+  textFor(client: Client): string {
+    const { latest } = this;
+    const { incoming } = client;
+    const isSame = (other: readonly string[]): boolean =>
+      other.length === incoming.length && other.every((pattern, index) => pattern === incoming[index]);
+    if (latest && isSame(latest.incoming)) return latest.text;
+    // A gateway's pattern comes from the lists of the server's other links, which are not the client's to know.
+    const offers = this.offers
+      .filter((offer) => neededFor(offer) === undefined || client.takes(neededFor(offer)!))
+      .map(([name, distance]): Offer => [name, distance]);
+    const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
+    this.latest = { incoming, text };
+    return text;
+  }
+}

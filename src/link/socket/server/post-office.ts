@@ -1,0 +1,116 @@
+// The way from a host's messages to its clients: through the hub's queue, as one item however many clients get it.
+
+import { nextPlace } from '../../routing/causes.js';
+import type { Hub, Member } from '../../routing/members.js';
+import type { Item } from '../../routing/queue.js';
+import { unsendable } from '../../wire/errors.js';
+import { fromFrame, type Frame } from '../../wire/frames.js';
+import { parse, stringify } from '../../wire/json.js';
+import type { Message } from '../../wire/messages.js';
+import type { Stamp } from '../../wire/protocol.js';
+
+/** A message as it was when it was sent, written once for all the clients. */
+export class Letter {
+  readonly text: string;
+  readonly stamp: Stamp | undefined;
+  private copy: Message | undefined = undefined;
+
+  /** It throws if JSON can't carry the message. `name` is for that error. */
+  constructor(message: Message, name: string) {
+    this.stamp = 'stamp' in message ? message.stamp : undefined;
+    try {
+      this.text = stringify(message);
+    } catch (cause) {
+      throw unsendable(name, cause);
+    }
+  }
+
+  /** The text for a client whose clock differs. */
+  withStamp(stamp: Stamp): string {
+    this.copy ??= fromFrame(parse(this.text) as Frame);
+    return stringify({ ...this.copy, stamp } as Message);
+  }
+}
+
+export interface Recipient {
+  /** It never throws, and runs none of the user's code. */
+  take(letter: Letter): void;
+}
+
+class Parcel implements Item {
+  waitsFor: Item['waitsFor'] = undefined;
+
+  constructor(
+    private readonly office: PostOffice,
+    readonly letter: Letter,
+    public recipients: Iterable<Recipient>,
+    readonly place: number,
+  ) {}
+
+  get links(): Member[] {
+    return this.office.links;
+  }
+
+  plan(): undefined {
+    return undefined;
+  }
+
+  /** The letter is a text already, so there is nothing to copy. */
+  keep(): void {
+    this.office.held.add(this);
+  }
+
+  leave(): void {
+    this.office.deliver(this);
+  }
+}
+
+export class PostOffice {
+  readonly links: Member[];
+  /** The parcels that wait for their cause to leave first. */
+  readonly held = new Set<Parcel>();
+  /** There while a parcel is being delivered. */
+  private afterwards: (() => void)[] | undefined = undefined;
+
+  constructor(
+    private readonly hub: Hub,
+    host: Member,
+  ) {
+    this.links = [host];
+  }
+
+  /** `place` is that of an event in the line. */
+  send(recipients: Recipient[], letter: Letter, place = nextPlace()): void {
+    this.hub.queue.add(new Parcel(this, letter, recipients, place));
+  }
+
+  deliver(parcel: Parcel): void {
+    const { afterwards: outer } = this;
+    const afterwards = outer ?? [];
+    if (this.held.size) this.held.delete(parcel);
+    this.afterwards = afterwards;
+    try {
+      this.hub.flush();
+      for (const recipient of parcel.recipients) recipient.take(parcel.letter);
+    } finally {
+      this.afterwards = outer;
+    }
+    if (!outer) for (const action of afterwards) action();
+  }
+
+  /** Runs an action once no parcel is half delivered, because what the user's code sends must not overtake that parcel. */
+  whenIdle(action: () => void): void {
+    if (this.afterwards) this.afterwards.push(action);
+    else action();
+  }
+
+  /** Gives a client that is about to be closed what is held for it. The other clients still wait for the cause. */
+  sendBeforeClose(recipient: Recipient): void {
+    for (const parcel of [...this.held].sort((one, other) => one.place - other.place)) {
+      // A set avoids searching all the recipients for each of many clients that one handler closes.
+      const recipients = parcel.recipients instanceof Set ? parcel.recipients : new Set(parcel.recipients);
+      parcel.recipients = recipients;
+      if (recipients.delete(recipient)) recipient.take(parcel.letter);
+    }
+  }
+}
