@@ -84,6 +84,10 @@ export const tasks = {
     act: (controller) => retain(bus, `order.${newName()}`, 0, controller).ready.then(() => controller),
     undo: (controller) => controller.abort(),
   }),
+  'For comparison: a `Map` from user to socket': (_, crowd) => {
+    const sockets = new Map(crowd.map(({ user, socket }) => [`user.${user}`, socket]));
+    return { act: ({ user }) => sockets.get(`user.${user}`).send() };
+  },
 };
 
 async function timeOf({ prepare, act, undo }, crowd) {
@@ -122,9 +126,10 @@ async function weigh({ join }, clients) {
   return { each, left: ((await heapInUse()) - before) / clients };
 }
 
-/** Microseconds for one `task` among that many clients. With no task, the bytes that `each` takes and has `left`. */
-export async function measure({ task, clients }) {
+/** Microseconds for one `task` among that many clients, of which `busy` take turns. With no task, the bytes of one. */
+export async function measure({ task, clients, busy = clients }) {
   const server = await createServer();
   if (!task) return weigh(server, clients);
-  return timeOf(tasks[task](server), Array.from({ length: clients }, server.join));
+  const crowd = Array.from({ length: clients }, server.join);
+  return timeOf(tasks[task](server, crowd), crowd.slice(0, busy));
 }

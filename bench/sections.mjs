@@ -237,18 +237,16 @@ async function sockets() {
 }
 
 async function crowds() {
-  const sizes = [100, 10_000];
+  const sizes = [{ clients: 100 }, { clients: 10_000, busy: 100 }, { clients: 10_000 }];
   const rows = await mapInTurn(Object.keys(crowdTasks), async (task) => {
-    const [few, many] = await timesOf(
-      sizes.map((clients) => ({ task, clients })),
-      undefined,
-      'crowds',
-    );
-    return [task, figure(few), figure(many), `**${ratio(many / few)}**`];
+    const jobs = sizes.map((size) => ({ task, ...size }));
+    const [few, ...many] = await timesOf(jobs, undefined, 'crowds');
+    return [task, figure(few), ...many.flatMap((time) => [figure(time), `**${ratio(time / few)}**`])];
   });
+  const head = ['µs', '100 clients', '10,000, with 100 busy', 'Growth', '10,000, all busy', 'Growth'];
   const { each, left } = await openRealm('node').run('crowds', { clients: 10_000 });
   const memory = `Among 10,000, a client takes ${whole(each)} bytes, and leaves ${whole(Math.max(left, 0))} when all have gone.`;
-  return `${table(['µs', ...sizes.map((size) => `Among ${whole(size)}`), 'Growth'], rows)}\n\n${memory}`;
+  return `${table(head, rows)}\n\n${memory}`;
 }
 
 async function inspector() {
