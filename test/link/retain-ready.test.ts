@@ -200,6 +200,7 @@ test('a server waits less than a second for a client, even one that says that it
   const [net, server, socket, mute] = [createNetwork(), new Bus(), fakeSocket(), fakeSocket()];
   const links = [socket, mute].map((each) => acceptSocket(server, each, ALL));
   socket.say(JSON.stringify(['busbar', 1, 4001, 'offer', 5001, [], null, 1]));
+  socket.say(JSON.stringify(['busbar', 1, 4001, 'has', 'cart', true]));
   const outcome = whenReady(server);
   await net.settle();
   socket.say(JSON.stringify(['busbar', 1, 4001, 'searched', 'cart', socket.sent.at(-1)[6], 1]));

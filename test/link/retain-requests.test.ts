@@ -111,8 +111,7 @@ test.each([true, false])(
       const earlier = () => sockets.slice(0, index).flatMap(({ sent }) => sent).length;
       const [before, link] = [earlier(), acceptSocket(server, socket, ALL)];
       for (const frame of [recorded.offer, want.with(6, 8000 + index)]) socket.say(JSON.stringify(frame));
-      // The first client is asked once, on behalf of the second.
-      expect(earlier() - before).toBe(index === 1 && !holds ? 1 : 0);
+      expect(earlier() - before).toBe(0);
       return link;
     });
     for (const { close } of links) close();

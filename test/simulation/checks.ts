@@ -4,6 +4,7 @@ import { HOLDER_CHECKS, maySearchForEver } from './holder-checks.js';
 import { CURRENT } from './realm.js';
 import { isAt, isDisturbed, lets, liveHandlersOf, mayReach, mustReach, NEWS_MS } from './reach.js';
 import { CLOSE_AT, REST_AT } from './run.js';
+import { SERVER_CHECKS } from './server-checks.js';
 
 const ofKind = ({ messages }, kind) => messages.filter((message) => message.kind === kind && message.at < CLOSE_AT);
 const farSightings = ({ seenAt, origin }) => seenAt.filter(({ node }) => node !== origin);
@@ -275,6 +276,7 @@ function* nothingIsLeftAfterClose({ leftovers, wires, frames, framesAtClose }) {
 }
 
 const CHECKS = [
+  ...SERVER_CHECKS,
   nothingIsLost,
   valuesArriveAsTheyWere,
   eachBusHearsOnce,

@@ -10,7 +10,8 @@ const isAmong = (places, holder) => places.some((place) => textOf(place) === tex
 const liveHolders = ({ holders }) => holders.filter(({ until }) => until === Infinity);
 const valueAt = ({ seen }, time) => seen.findLast(({ at }) => at <= time)?.id ?? INITIAL.write;
 const isCurrent = (history, { node }) => history.nodes[node].release === CURRENT;
-const isAboutValue = ({ frame }) => ['want', 'unwant', 'value', 'searched'].includes(frame[3]);
+const isToServer = ({ kind, sides }, to) => kind === 'socket' && to === sides[1];
+const isAboutValue = ({ frame }) => ['want', 'unwant', 'has', 'value', 'searched'].includes(frame[3]);
 
 /** Whether a wire still works between two of its sides once all has come to rest. */
 const isWhole = (wire, ...sides) => !wire.ends.isHung() && sides.every(({ statusAtRest }) => statusAtRest === 'open');
@@ -25,9 +26,19 @@ function placesFedBy(history, holder, isUsable) {
     return release === CURRENT || (release === '0.2.0' && child === undefined && !pipe);
   };
   if (!passes(holder)) return [];
+  // A server asks a client only for a value that the client holds, or that the holder has asked the client for.
+  function isKnownAt({ node, bus, outgoing, incoming }) {
+    const isCurrentClient = history.nodes[node].release === CURRENT;
+    if (!isCurrentClient && !(incoming.includes('**') && outgoing.includes('**'))) return false;
+    if (node === holder.node && (isCurrentClient || bus === holder.bus)) return true;
+    const isAskedBy = (wire, from, to) => passes(from) && isUsable(wire, from, to) && !isToServer(wire, to);
+    const place = { node, bus, name: holder.name };
+    return isAmong(placesOfValue(history, place, { takesPipes: false, isUsable: isAskedBy }), holder);
+  }
   return placesOfValue(history, holder, {
     takesPipes: false,
-    isUsable: (wire, from, to) => passes(from) && passes(to) && isUsable(wire, from, to),
+    isUsable: (wire, from, to) =>
+      passes(from) && passes(to) && isUsable(wire, from, to) && (!isToServer(wire, to) || isKnownAt(from)),
   });
 }
 
@@ -130,7 +141,8 @@ function* framesStayInProportion(history) {
   if (!history.plan.isAllCurrent || maySearchForEver(history)) return;
   const sides = history.wires.flatMap((wire) => wire.sides).length;
   const faults = history.wires.flatMap((wire) => wire.faults).length;
-  const happenings = history.holders.length + history.writes.length + faults + history.nodes.length;
+  const forged = history.stranger?.said.length ?? 0;
+  const happenings = history.holders.length + history.writes.length + faults + forged + history.nodes.length;
   const count = history.frames.filter(isAboutValue).length;
   if (count > sides * happenings * (history.plan.isTree ? 2 : 12))
     yield `${happenings} happenings cost ${count} frames about values on ${sides} sides`;

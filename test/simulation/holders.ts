@@ -36,7 +36,9 @@ export function createHolders({ clock, history }) {
     history.tell(`${textOf(place)} is ${isStored ? 'persisted' : 'retained'}`);
     history.holders.push(holder);
     holder.value = (isStored ? persist : retain)(node.buses[place.bus], place.name, INITIAL, options);
-    holder.value.subscribe(({ write }) => see(holder, write));
+    holder.value.subscribe((value) =>
+      value?.write === undefined ? history.forgeries.push(place) : see(holder, value.write),
+    );
     holder.value.ready?.then(() => {
       history.tell(`${textOf(place)} is ready`);
       Object.assign(holder, { readyAt: clock.now, whenReady: holder.value.get().write });

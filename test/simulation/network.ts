@@ -2,6 +2,7 @@
 
 import { createRandom } from './random.js';
 import { createRealm } from './realm.js';
+import { createStranger } from './stranger.js';
 import { createSocketWire, createWire } from './wires.js';
 
 /** `traffic` sends the events and commands, and handles them. */
@@ -24,7 +25,9 @@ export function createNetwork(plan, { clock, history, traffic }) {
   });
 
   function optionsOf(wire, side) {
-    const { outgoing, incoming, concurrency, terminateAfter } = side;
+    const { outgoing, incoming, concurrency, terminateAfter, batch, isChecked } = side;
+    // A check that lets everything in must change nothing.
+    const validate = isChecked ? { '**': (value) => value && { ...value } } : undefined;
     const label = `w${wire.index}`;
     const statuses = [];
     const toDo = [...side.onOpen];
@@ -35,7 +38,10 @@ export function createNetwork(plan, { clock, history, traffic }) {
       if (status === 'open') for (const action of toDo.splice(0)) traffic.perform(action, nodes[side.node]);
     }
     const onError = (error) => history.errors.push({ wire, error });
-    return { statuses, options: { label, outgoing, incoming, concurrency, terminateAfter, onStatus, onError } };
+    return {
+      statuses,
+      options: { label, outgoing, incoming, concurrency, terminateAfter, batch, validate, onStatus, onError },
+    };
   }
 
   const isServer = (wire, side) => wire.kind === 'socket' && side === wire.sides[1];
@@ -93,6 +99,8 @@ export function createNetwork(plan, { clock, history, traffic }) {
 
   const faults = {
     close,
+    forge:
+      plan.stranger && createStranger(plan.stranger, { nodes, clock, history, random: createRandom(plan.seed * 41) }),
 
     replace(action) {
       const { closedAt } = wires[action.wire].sides[action.side];
@@ -132,6 +140,7 @@ export function createNetwork(plan, { clock, history, traffic }) {
       if (wire.kind === 'socket') wire.ends.serve(undefined);
       for (const { link } of wire.sides.flatMap(({ links }) => links)) link.close();
     }
+    history.stranger?.link?.close();
     for (const stop of nodes.flatMap(({ stops }) => stops)) stop();
   }
 

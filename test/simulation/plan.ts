@@ -5,6 +5,7 @@
 import { VALUE } from './holders.js';
 import { createRandom } from './random.js';
 import { CURRENT } from './realm.js';
+import { planStranger } from './stranger.js';
 
 export const EVENTS = ['a', 'b'];
 export const COMMANDS = ['job', 'task'];
@@ -22,6 +23,7 @@ const TRAITS = {
   hasFaults: 0.55,
   hasFewHandlers: 0.6,
   hasValues: 0.6,
+  hasOneServer: 0.25,
 };
 
 function planNode(random, index, { releases, hasNamespaces, hasLateStarts, hasFewHandlers }) {
@@ -60,6 +62,8 @@ function planSide(random, node, kind, traits) {
     isCustom: canOwn && random.chance(0.4),
     concurrency: isPooled ? random.pick(1, 1, 2) : undefined,
     terminateAfter: undefined,
+    batch: random.chance(0.3),
+    isChecked: random.chance(0.2),
     onOpen: canOwn && random.chance(0.15) ? [planMessage(random, 2)] : [],
   };
 }
@@ -79,15 +83,17 @@ function planWires(random, nodes, traits) {
   const wires = [];
   const regions = [0];
   for (const node of nodes.slice(1)) {
-    const other = nodes[random.below(node.index)];
+    const isClient = traits.hasOneServer && random.chance(0.75);
+    const other = nodes[isClient ? 0 : random.below(node.index)];
     const channel = wires.find(
       ({ kind, sides }) => kind === 'channel' && sides.some((side) => side.node === other.index),
     );
     const hasSockets = [node, other].every(({ release }) => release !== '0.1.0');
-    const kind = random.pick('port', 'port', 'port', 'channel', hasSockets ? 'socket' : 'port');
+    const socket = hasSockets ? 'socket' : 'port';
+    const kind = isClient ? socket : random.pick('port', 'port', 'port', 'channel', socket);
     regions[node.index] = kind === 'socket' ? node.index : regions[other.index];
     if (kind === 'channel' && channel) channel.sides.push(planSide(random, node, kind, traits));
-    else wires.push(planWire(random, kind, random.chance(0.5) ? [node, other] : [other, node], traits));
+    else wires.push(planWire(random, kind, isClient || random.chance(0.5) ? [node, other] : [other, node], traits));
   }
   const inTree = wires.length;
   for (let count = traits.hasRings ? 1 + random.below(4) : 0; count > 0; count--) {
@@ -203,7 +209,12 @@ export function planFor(seed) {
   const batch = { deed: 'send', node: busiest, bus: 'root', name: 'job', manner: 'slow', inside: [], at: when() };
   const jobs = random.times(5, () => batch);
   const values = random.times(traits.hasValues ? 16 : 0, () => planValueDeed(random, releases.length, traits));
-  const script = [...messages, ...faults, ...jobs, ...values].map((action) => ({
+  const [, server] = plan.wires.find(({ kind }) => kind === 'socket')?.sides ?? [];
+  const hasStranger = server && releases[server.node] === CURRENT && random.chance(0.6);
+  if (hasStranger) plan.stranger = planStranger(random, server, [...EVENTS, ...COMMANDS, VALUE]);
+  const forge = () => ({ deed: 'forge', node: server.node, count: 1 + random.below(8) });
+  const forgeries = hasStranger ? Array.from({ length: 8 }, forge) : [];
+  const script = [...messages, ...faults, ...jobs, ...values, ...forgeries].map((action) => ({
     at: when(),
     ...action,
     rank: random.next(),

@@ -27,6 +27,7 @@ export async function run(plan) {
     replacements: [],
     frames: [],
     errors: [],
+    forgeries: [],
     tell: (text) => history.story.push({ at: clock.now, text }),
   };
   const traffic = createTraffic({ clock, history }, () => network.faults);

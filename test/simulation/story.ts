@@ -54,13 +54,15 @@ function describeNode({ index, release, startsAt, isInspected, child, pipe, hand
   ])}`;
 }
 
-function describeSide({ node, bus, outgoing, incoming, isOwned, concurrency, terminateAfter }) {
+function describeSide({ node, bus, outgoing, incoming, isOwned, concurrency, terminateAfter, batch, isChecked }) {
   return `n${node}.${bus} (${listOf([
     isOwned ? 'owned' : 'given',
     outgoing[0] !== '**' && `outgoing [${outgoing}]`,
     incoming[0] !== '**' && `incoming [${incoming}]`,
     concurrency && `concurrency ${concurrency}`,
     terminateAfter && 'terminateAfter',
+    batch && 'batch',
+    isChecked && 'validate',
   ])})`;
 }
 
@@ -78,6 +80,7 @@ export async function storyOf(failing, check) {
     `Seed ${plan.seed} breaks ${check}: ${breach.sentence}`,
     ...plan.nodes.map(describeNode),
     ...plan.wires.map(describeWire),
+    ...(plan.stranger ? [`A stranger: ${JSON.stringify({ ...plan.stranger, names: undefined })}`] : []),
     ...history.story.filter(isTold).map(({ at, text }) => `${at.toFixed(1).padStart(9)}  ${text}`),
   ].join('\n');
 }

@@ -1,6 +1,7 @@
 // The application that runs on each node: it triggers, sends and handles, and writes down all that it sees.
 
 import { createHolders, isWrite } from './holders.js';
+import { isForged } from './stranger.js';
 
 export const TIMEOUT_MS = 20_000;
 
@@ -103,7 +104,10 @@ export function createTraffic({ clock, history }, otherDeeds) {
 
   function addHandler(node, { name, bus }, isFromStart) {
     const handler = { node: node.index, bus, name, isFromStart, since: clock.now, until: Infinity };
-    handler.stop = node.buses[bus].handle(name, (payload, context) => runJob(handler, node, payload, context));
+    handler.stop = node.buses[bus].handle(name, (payload, context) => {
+      if (isForged(payload)) return history.forgeries.push({ node: node.index, name });
+      return runJob(handler, node, payload, context);
+    });
     history.handlers.push(handler);
   }
 
@@ -132,8 +136,12 @@ export function createTraffic({ clock, history }, otherDeeds) {
   }
 
   function serve(node) {
-    for (const [name, bus] of Object.entries(node.buses))
-      bus.on('**', (_, payload) => (isWrite(payload) ? holders.hear : hear)(node, name, payload));
+    for (const [busName, bus] of Object.entries(node.buses)) {
+      bus.on('**', (name, payload) => {
+        if (isForged(payload)) history.forgeries.push({ node: node.index, name });
+        else (isWrite(payload) ? holders.hear : hear)(node, busName, payload);
+      });
+    }
     for (const handler of node.handlers) addHandler(node, handler, true);
   }
 

@@ -129,7 +129,8 @@ export function createSocketWire({ delay }, { clock, random, onFrame }) {
       pair.forEach((socket, index) => {
         const other = pair[1 - index];
         socket.send = (data) => {
-          onFrame(index, JSON.parse(data));
+          const frame = JSON.parse(data);
+          for (const each of frame[3] === 'batch' ? frame[4] : [frame]) onFrame(index, each);
           later(other, () => other.dispatch('message', { data }));
         };
         socket.close = (code) => {

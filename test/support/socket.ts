@@ -15,6 +15,7 @@ export function fakeSocket() {
     addEventListener: (type, listener) => (listeners[type] = listener),
     removeEventListener: (type) => delete listeners[type],
     say: (data) => listeners.message?.({ data }),
+    fail: () => listeners.error?.({}),
     hangUp: (code) => listeners.close?.({ code }),
   };
 }

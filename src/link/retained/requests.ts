@@ -44,7 +44,13 @@ function tellDepth(topic: Topic, { route, bus, askers }: Request, depth: number)
 }
 
 function requestOf(topic: Topic, route: Route, stamp: Stamp): Request {
-  const request: Request = topic.requests.get(route) ?? { route, bus: route.member.bus, stamp, askers: new Map() };
+  const request: Request = topic.requests.get(route) ?? {
+    route,
+    bus: route.member.bus,
+    stamp,
+    askers: new Map(),
+    hops: Infinity,
+  };
   request.stamp = earlierOf(request.stamp, stamp);
   if (route.kind === 'server') request.crossed = new Set();
   topic.requests.set(route, request);
@@ -63,6 +69,7 @@ function serve(topic: Topic, request: Request, origin: Pick<Search, 'requestId' 
 export function openRequest(topic: Topic, route: Route, want: Want): void {
   const { from, stamp, requestId, hops = 0, needsReply } = want;
   const request = requestOf(topic, route, stamp);
+  request.hops = Math.min(request.hops, hops);
   request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
   countRequest(topic, route);
   const isEcho = topic.echoes?.requestIds.has(requestId);

@@ -157,13 +157,13 @@ export class LinkRoute implements Route {
     adoptOlderHolders(bus, name);
     installGate(bus);
     const topic = openTopic(bus, name);
-    const isNew = !topic.requests.has(this);
+    const isNearer = (want.hops ?? 0) < (topic.requests.get(this)?.hops ?? Infinity);
     // The stamp of a request is that of a value which the asker has, and so could supply.
     const [time] = want.stamp;
     if (time > topic.clock) topic.supplier = this;
     noteTime(topic, want.stamp);
     openRequest(topic, this, this.kind === 'NATS' ? { ...want, from: ANYONE } : want);
-    if (isNew && topic.requests.has(this)) noteFollower(topic);
+    if (isNearer && topic.requests.has(this)) noteFollower(topic);
     askOlderLinks(bus, want);
     const below = olderValueBelow(bus, name);
     if (below) spread(bus, name, below);

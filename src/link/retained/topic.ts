@@ -75,6 +75,8 @@ export interface Request extends Follower {
   route: Route;
   /** The peers that have asked, each with the reply that it still waits for. */
   askers: Map<Id, { requestId: Id; depth: number } | undefined>;
+  /** The fewest links that it had crossed when it came. It is infinite if nobody has asked. */
+  hops: number;
   /** For a server: the ids of the latest writes that have crossed the link since it asked. */
   crossed?: Set<Id>;
 }

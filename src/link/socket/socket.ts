@@ -32,6 +32,12 @@ export const TOO_LARGE = 1009;
 
 export const HEARTBEAT_MS = 10_000;
 
+/**
+ * A server's request for a retained value starts with this count of hops. In a ring it comes back to the client, which
+ * must not take it for a holder's request, or the client and its server would keep each other interested for ever.
+ */
+export const SERVER_HOPS = 16;
+
 export const beatOf = (milliseconds: number, nextLength?: number): string =>
   stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
 

@@ -1,10 +1,9 @@
 // One connection of a client's, as the transport that its link talks through.
 
 import type { Adapter, Listener } from '../../transports/transport.js';
-import { parse, stringify } from '../../wire/json.js';
-import type { Hello, Message, Piece, Terms } from '../../wire/messages.js';
+import { stringify } from '../../wire/json.js';
+import type { Hello, Message, Terms } from '../../wire/messages.js';
 import { ANYONE, FULL_DEPTH, timeNow } from '../../wire/protocol.js';
-import { readMessage } from '../../wire/reader.js';
 import { PIECE_LENGTH } from '../sizes.js';
 import {
   beatOf,
@@ -18,6 +17,7 @@ import {
 } from '../socket.js';
 import type { Allowance } from './allowance.js';
 import type { Announcer } from './announcer.js';
+import { Inbox } from './inbox.js';
 
 /** The user's function has as long to give a socket as that socket then has to open. */
 const MAKING_MS = 3 * HEARTBEAT_MS;
@@ -36,7 +36,7 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
   let making: ReturnType<typeof setTimeout> | undefined;
   let heartbeat = HEARTBEAT_MS;
   let beatAt = Date.now();
-  let pieces = '';
+  const inbox = new Inbox(take);
   /** There while the link answers the server's hello. It gathers the offer. */
   let lastWords: string[] | undefined;
 
@@ -69,33 +69,24 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
     for (const offer of offers) watched!.send(offer);
   }
 
-  function addPiece({ text, isLast }: Piece): void {
-    pieces += text;
-    if (!isLast) return;
-    const whole = pieces;
-    pieces = '';
-    read(parse(whole));
-  }
-
-  function read(data: unknown): void {
-    const message = readMessage(data);
-    if (!message) return listener?.data(data);
-    if (message.kind === 'batch') return message.frames.forEach(read);
-    if (message.kind === 'piece') return addPiece(message);
+  function take(message: Message | undefined, data: unknown): void {
+    if (!listener) return;
+    if (!message) return listener.data(data);
     if (message.kind === 'hello' && message.terms) return answerHello(message, message.terms);
-    if (message.kind !== 'beat') return listener?.message(message);
+    if (message.kind !== 'beat') return listener.message(message);
     heartbeat = Number(message.milliseconds) || HEARTBEAT_MS;
     watched!.pace(heartbeat);
     beat();
   }
 
   function receive(text: unknown): void {
-    read(parse(text as string));
+    inbox.add(text as string);
     // On a slow connection the server's beat waits behind all that it has sent, so this side speaks up by itself.
     if (Date.now() - beatAt > heartbeat) beat();
   }
 
   function end(cause: Error, code?: number): void {
+    inbox.flush();
     if (code !== TOO_LARGE) return listener?.end(cause, isFinal(code) ? 'final' : 'expected');
     allowance.learnFrom(cause);
     listener?.end(cause);

@@ -2,13 +2,14 @@
 
 import type { Wiring } from '../../../bus/wiring.js';
 import { nameAt, topicAt, type Route, type Topic } from '../../retained/topic.js';
+import { SERVER_HOPS } from '../socket.js';
 
 /** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
 const MAX_PASSED = 100;
 
 /** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
 const isKnown = ({ holdings, audiences, requests }: Topic): boolean =>
-  holdings.size > 0 || audiences.size > 0 || [...requests.keys()].some(({ kind }) => kind !== 'server');
+  holdings.size > 0 || audiences.size > 0 || [...requests.values()].some(({ hops }) => hops < SERVER_HOPS);
 
 export class Announcer {
   /** The names that the server of this connection has been told. */

@@ -1,11 +1,8 @@
 // The clients that have spoken of one retained value. To the value's topic they are one link, with one request.
-//
-// A *follower* has asked for the value, and a *source* may have it. A source is asked once, when it says so, and from
-// then on sends any later value by itself. So the server knows which source has the latest, and asks only that one when
-// somebody lacks the value.
+// A *follower* has asked for the value, and a *source* may have it. One client may be both.
 
-import { installGate, adoptOlderHolders } from '../../retained/holdings.js';
-import { dropQuery, PATIENCE_MS } from '../../retained/queries.js';
+import { adoptOlderHolders, installGate } from '../../retained/holdings.js';
+import { dropQuery } from '../../retained/queries.js';
 import { noteFollower, removeAsker, tidyNow } from '../../retained/requests.js';
 import { advanceSearches, askNewPeer, awaitRoute, forgetRoute } from '../../retained/search.js';
 import { earlierOf, isLater, isSameWrite, laterOf, NO_STAMP } from '../../retained/stamps.js';
@@ -19,6 +16,7 @@ import type { ClientHost } from './host.js';
 import { Ladder } from './ladder.js';
 import { Letter } from './post-office.js';
 import { Replies } from './replies.js';
+import { Sources } from './sources.js';
 import { SERVER } from './writer.js';
 
 /** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
@@ -31,12 +29,7 @@ type Timer = ReturnType<typeof setTimeout>;
 export class Audience implements Known {
   /** By the latest value that each has had. */
   private readonly followers = new Ladder<Client>();
-  /** By the latest value that each may have, and won't send unless it is asked again. */
-  private readonly sources = new Ladder<Client>();
-  /** The sources that have yet to answer. */
-  private readonly asked = new Map<Client, { requestId: Id; timer: Timer }>();
-  /** The one of them that was asked because somebody lacks the value. */
-  private supplier: Client | undefined = undefined;
+  private readonly sources: Sources;
   /** The stamp of the latest value that has passed. */
   private latest = NO_STAMP;
   /** That value, if it was an answer, and `from` if it was a client's. */
@@ -53,6 +46,7 @@ export class Audience implements Known {
   ) {
     const { bus, route } = host;
     this.replies = new Replies(name);
+    this.sources = new Sources(name, () => this.review());
     this.route = route;
     adoptOlderHolders(bus, name);
     installGate(bus);
@@ -66,19 +60,20 @@ export class Audience implements Known {
   }
 
   has(client: Client): boolean {
-    return !!(this.followers.stampOf(client) ?? this.sources.stampOf(client));
+    return !!(this.followers.stampOf(client) ?? this.sources.ladder.stampOf(client));
   }
 
   recount(): void {
-    for (const client of [...this.followers.items(), ...this.sources.items()]) client.values.count(this);
+    for (const client of [...this.followers.items(), ...this.sources.ladder.items()]) client.values.count(this);
   }
 
   follow(client: Client, want: Want): void {
     const { stamp, requestId, needsReply } = want;
     this.followers.set(client, earlierOf(stamp, this.followers.stampOf(client) ?? stamp));
     this.serve(client, want);
-    // A server that holds the value has all that its clients have sent.
-    const awaitsClients = !this.isHeld && this.asked.size > 0;
+    // A holder on the clients' own bus has all that they have sent.
+    const isHeldHere = [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
+    const awaitsClients = !isHeldHere && this.sources.isAsking;
     if (needsReply && this.followers.stampOf(client)) this.replies.add(client, requestId, awaitsClients);
   }
 
@@ -91,21 +86,19 @@ export class Audience implements Known {
 
   /** A client that doesn't follow the value is not told when it was last written. */
   addSource(client: Client): void {
-    if (this.sources.stampOf(client)) return;
-    this.sources.set(client, NO_STAMP);
-    if (this.sources.size === 1) this.openToBus();
+    if (this.sources.ladder.stampOf(client)) return;
+    this.sources.ladder.set(client, NO_STAMP);
+    if (this.sources.ladder.size === 1) this.openToBus();
     // Sending may have shown that the client has gone.
-    if (!this.sources.stampOf(client)) return;
+    if (!this.sources.ladder.stampOf(client)) return;
     // What a client claims to have is believed only as far as the server has seen that it exists.
     const known = laterOf(this.latest, this.stampAtBus);
-    this.ask(client, earlierOf(this.followers.stampOf(client) ?? NO_STAMP, known));
+    this.sources.ask(client, earlierOf(this.followers.stampOf(client) ?? NO_STAMP, known));
     this.review();
   }
 
   removeSource(client: Client): void {
-    if (!this.sources.delete(client)) return;
-    client.send({ kind: 'unwant', from: SERVER, name: this.name });
-    this.endQuestion(client);
+    this.sources.remove(client);
     this.closeIfEmpty();
   }
 
@@ -130,13 +123,13 @@ export class Audience implements Known {
     } finally {
       if (had && isLater(had, stamp) && !isSameWrite(had, stamp)) this.correct(client, stamp);
       // A client of 0.2.0 doesn't say when it has answered in full.
-      if (!client.isCurrent) this.endQuestion(client);
+      if (!client.isCurrent) this.sources.noteAnswer(client);
       this.review();
     }
   }
 
   takeReply(client: Client, { requestId, depth }: Searched): void {
-    if (depth >= FULL_DEPTH && this.asked.get(client)?.requestId === requestId) this.endQuestion(client);
+    if (depth >= FULL_DEPTH) this.sources.noteAnswer(client, requestId);
   }
 
   /** Takes what the topic sends to the clients as a whole. */
@@ -201,7 +194,7 @@ export class Audience implements Known {
 
   private noteCrossing(client: Client, stamp: Stamp): void {
     this.followers.raise(client, stamp);
-    this.sources.raise(client, stamp);
+    this.sources.ladder.raise(client, stamp);
   }
 
   private notePassing(stamp: Stamp): void {
@@ -221,29 +214,13 @@ export class Audience implements Known {
     this.kept = undefined;
   }
 
-  /** Asks a source for any value that is later than `stamp`. Until it answers, it is not counted on for more than that. */
-  private ask(client: Client, stamp: Stamp): void {
-    const requestId = newId();
-    clearTimeout(this.asked.get(client)?.timer);
-    this.asked.set(client, { requestId, timer: setTimeout(() => this.endQuestion(client), PATIENCE_MS) });
-    this.sources.set(client, stamp);
-    client.guard.noteQuestion(client === this.supplier);
-    client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: 1, needsReply: true });
-  }
-
-  private endQuestion(client: Client): void {
-    clearTimeout(this.asked.get(client)?.timer);
-    if (this.supplier === client) this.supplier = undefined;
-    if (this.asked.delete(client)) this.review();
-  }
-
   /** Fetches the value if somebody lacks what a source has, and replies to those who wait once no source is being asked. */
   private review(): void {
     const { topic, route, name } = this;
     if (topic.audiences.get(route) !== this) return;
     this.giveKeptToBus();
-    this.fetch();
-    if (this.asked.size > 0) return;
+    this.sources.fetch(this.earliestHad());
+    if (this.sources.isAsking) return;
     const { busRequestId: requestId } = this;
     this.busRequestId = undefined;
     this.replies.release();
@@ -257,19 +234,16 @@ export class Audience implements Known {
     attempt(from.context, () => route.receiveValue(from, { kind: 'value', from: SERVER, name, args, stamp }));
   }
 
-  private fetch(): void {
-    const { top } = this.sources;
-    if (!top || this.supplier) return;
-    const offered = this.sources.stampOf(top)!;
-    const stamps = [this.followers.earliest, this.topic.queries.get(this.route)?.stamp];
-    if (!stamps.some((stamp) => stamp && isLater(offered, stamp))) return;
-    this.supplier = top;
-    this.ask(top, NO_STAMP);
+  /** The earliest stamp that a follower has, among the clients or on the bus's side. */
+  private earliestHad(): Stamp | undefined {
+    const { earliest } = this.followers;
+    const atBus = this.topic.queries.get(this.route)?.stamp;
+    return earliest && atBus ? earlierOf(earliest, atBus) : (earliest ?? atBus);
   }
 
   private closeIfEmpty(): void {
     const { topic, route } = this;
-    if (this.followers.size > 0 || this.sources.size > 0 || topic.audiences.get(route) !== this) return;
+    if (this.followers.size > 0 || this.sources.ladder.size > 0 || topic.audiences.get(route) !== this) return;
     topic.audiences.delete(route);
     this.forgetKept();
     dropQuery(topic, route);

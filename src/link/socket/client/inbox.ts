@@ -1,0 +1,62 @@
+// Unpacks a server's batches and pieces, and passes on the frames in order.
+
+import { parse } from '../../wire/json.js';
+import type { Message, Piece } from '../../wire/messages.js';
+import { readMessage } from '../../wire/reader.js';
+
+/**
+ * A result settles a promise, so its caller goes on only in a microtask. The frames behind it in a batch wait for this
+ * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
+ */
+const MICROTASKS_AFTER_RESULT = 50;
+
+const settlesCommand = (message: Message | undefined): boolean =>
+  message?.kind === 'result' || message?.kind === 'error';
+
+export class Inbox {
+  /** The frames that have come and are not passed on yet, the next one last. */
+  private frames: unknown[] = [];
+  private isPaused = false;
+  private pieces = '';
+
+  /** `take` gets no `message` for data that is no well-formed frame. */
+  constructor(private readonly take: (message: Message | undefined, data: unknown) => void) {}
+
+  add(text: string): void {
+    this.frames.unshift(parse(text));
+    if (!this.isPaused) this.passOn(true);
+  }
+
+  /** Passes on all that waits, because the connection has ended. */
+  flush(): void {
+    this.passOn(false);
+  }
+
+  private passOn(mayPause: boolean): void {
+    let hasSettled = false;
+    while (this.frames.length > 0) {
+      const data = this.frames[this.frames.length - 1];
+      const message = readMessage(data);
+      if (mayPause && hasSettled && !settlesCommand(message)) return void this.pause();
+      this.frames.pop();
+      hasSettled = settlesCommand(message);
+      if (message?.kind === 'batch') this.frames = this.frames.concat(message.frames.reverse());
+      else if (message?.kind === 'piece') this.addPiece(message);
+      else this.take(message, data);
+    }
+  }
+
+  private async pause(): Promise<void> {
+    this.isPaused = true;
+    for (let count = 0; count < MICROTASKS_AFTER_RESULT; count++) await undefined;
+    this.isPaused = false;
+    this.passOn(true);
+  }
+
+  private addPiece({ text, isLast }: Piece): void {
+    this.pieces += text;
+    if (!isLast) return;
+    this.frames.push(parse(this.pieces));
+    this.pieces = '';
+  }
+}
