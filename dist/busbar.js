@@ -3283,8 +3283,10 @@ var exported = (function (exports) {
         return !holding || offer(holding, args[0], trail);
     }
     /** An event that a handler stopped before any holder or link had it has written nothing. */
-    function finishWrite(args, { origin, name, stamp, from, passed, isHeld }) {
-        if (isHeld || passed)
+    function finishWrite(args, trail) {
+        const { origin, name, stamp, from, passed, isHeld, isUndoable } = trail;
+        const hasCrossed = isUndoable ? [...passed].some((member) => member !== from) : !!passed;
+        if (isHeld || hasCrossed)
             spread(origin, name, { args, stamp: stamp, from, isSilent: true });
     }
     function noteAtRequest(request, stamp) {
@@ -3398,7 +3400,13 @@ var exported = (function (exports) {
     }
     function requestOf(topic, route, stamp) {
         var _a;
-        const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : { route, bus: route.member.bus, stamp, askers: new Map() };
+        const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : {
+            route,
+            bus: route.member.bus,
+            stamp,
+            askers: new Map(),
+            hops: Infinity,
+        };
         request.stamp = earlierOf(request.stamp, stamp);
         if (route.kind === 'server')
             request.crossed = new Set();
@@ -3419,6 +3427,7 @@ var exported = (function (exports) {
         var _a;
         const { from, stamp, requestId, hops = 0, needsReply } = want;
         const request = requestOf(topic, route, stamp);
+        request.hops = Math.min(request.hops, hops);
         request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
         countRequest(topic, route);
         const isEcho = (_a = topic.echoes) === null || _a === void 0 ? void 0 : _a.requestIds.has(requestId);
@@ -3749,6 +3758,7 @@ var exported = (function (exports) {
                 this.receiveSearched(topic, message);
         }
         receiveWant(want) {
+            var _a, _b, _c;
             const { bus, sends } = this.member;
             const { name, requestId, needsReply } = want;
             if (!sends(name)) {
@@ -3759,14 +3769,14 @@ var exported = (function (exports) {
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
-            const isNew = !topic.requests.has(this);
+            const isNearer = ((_a = want.hops) !== null && _a !== void 0 ? _a : 0) < ((_c = (_b = topic.requests.get(this)) === null || _b === void 0 ? void 0 : _b.hops) !== null && _c !== void 0 ? _c : Infinity);
             // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
             noteTime(topic, want.stamp);
             openRequest(topic, this, this.kind === 'NATS' ? Object.assign(Object.assign({}, want), { from: ANYONE }) : want);
-            if (isNew && topic.requests.has(this))
+            if (isNearer && topic.requests.has(this))
                 noteFollower(topic);
             askOlderLinks(bus, want);
             const below = olderValueBelow(bus, name);
@@ -3852,11 +3862,13 @@ var exported = (function (exports) {
             return false;
         }
     }
-    /** Triggers an event that has come by the link `from`. */
-    function deliverEvent(route, from, event) {
+    /** Triggers an event that has come by the link `from`. `isUndoable` says that only this side has stamped it. */
+    function deliverEvent(route, from, event, isUndoable = false) {
         const { bus } = from;
         const { name, args, stamp } = event;
         const trail = trailFrom(from, bus, name, event);
+        if (isUndoable)
+            trail.isUndoable = true;
         if (stamp)
             route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
         else
@@ -3946,18 +3958,22 @@ var exported = (function (exports) {
     }
 
     // What a check has found wrong with a value, as plain data.
-    /** A megabyte of wrong items would otherwise be answered with many megabytes of issues. */
+    /** Without these limits, a megabyte of wrong items or of one key could be answered with hundreds of megabytes. */
     const MAX_ISSUES = 100;
+    const MAX_STEPS = 32;
+    const MAX_KEY_LENGTH = 100;
+    const MAX_MESSAGE_LENGTH = 1000;
     /** A step of a path may be an object that also holds the input, as in Valibot. */
     function keyOf(step) {
         const { key = step } = Object(step);
-        return typeof key === 'number' ? key : String(key);
+        return typeof key === 'number' ? key : String(key).slice(0, MAX_KEY_LENGTH);
     }
     /** Keeps only the message and the path of each issue, whether a schema or a peer has made the list. */
     function plainIssues(issues) {
         return issues.slice(0, MAX_ISSUES).map((issue) => {
             const { message, path } = Object(issue);
-            return { message: String(message), path: Array.isArray(path) ? path.map(keyOf) : [] };
+            const steps = Array.isArray(path) ? path.slice(0, MAX_STEPS) : [];
+            return { message: String(message).slice(0, MAX_MESSAGE_LENGTH), path: steps.map(keyOf) };
         });
     }
 
@@ -3965,22 +3981,28 @@ var exported = (function (exports) {
     const isSchema = (check) => { var _a; return typeof ((_a = check === null || check === void 0 ? void 0 : check['~standard']) === null || _a === void 0 ? void 0 : _a.validate) === 'function'; };
     const isThenable = (value) => typeof Object(value).then === 'function';
     /** A function may have called a schema's own `parse`, whose error has issues. */
-    function invalid(name, thrown) {
-        const { issues: given } = Object(thrown);
-        const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
-        const [{ message, path }] = issues;
+    function issuesOf(thrown) {
+        const { issues } = Object(thrown);
+        return Array.isArray(issues) ? issues : [{ message: messageOf(thrown) }];
+    }
+    function invalid(name, found) {
+        var _a;
+        const issues = plainIssues(found);
+        const { message = 'The check gave no reason', path = [] } = (_a = issues[0]) !== null && _a !== void 0 ? _a : {};
         const place = path.length ? ` at ${path.join('.')}` : '';
         return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
     }
     function runCheck(check, value, context) {
         function refuse(thrown) {
-            throw invalid(context.name, thrown);
+            throw invalid(context.name, issuesOf(thrown));
         }
         function read(result) {
             if (!isSchema(check))
                 return { value: result };
             const { issues, value } = result;
-            return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+            if (issues)
+                throw invalid(context.name, issues);
+            return { value };
         }
         let result;
         try {
@@ -3992,15 +4014,26 @@ var exported = (function (exports) {
         }
         return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
     }
+    function checkAt(key, check) {
+        checkName(key);
+        if (isSchema(check) || typeof check === 'function')
+            return check;
+        throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
+    }
     /** A server has one for each client, so it keeps no cache of names. */
     class Validator {
         constructor(table, peer) {
+            var _a;
             this.peer = peer;
             this.patterns = undefined;
             if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
                 throw expected('validate to be an object with a check for each name or pattern', table);
             this.keys = Object.keys(table);
-            this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+            this.checks = this.keys.map((key) => checkAt(key, table[key]));
+            for (const pattern of this.keys.filter(isPattern)) {
+                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
+                insert(this.patterns, pattern);
+            }
         }
         /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
         check(name, value) {
@@ -4025,17 +4058,6 @@ var exported = (function (exports) {
                 return [outcome.value];
             outcome.catch(() => { });
             throw new TypeError(`The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`);
-        }
-        readEntry(key, check) {
-            var _a;
-            checkName(key);
-            if (!isSchema(check) && typeof check !== 'function')
-                throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
-            if (isPattern(key)) {
-                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
-                insert(this.patterns, key);
-            }
-            return check;
         }
     }
 
@@ -4229,16 +4251,17 @@ var exported = (function (exports) {
     /** If `thrown` can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
     function sendFailure(outbox, head, thrown, moved) {
         const { kind, from, to, call, name } = head;
-        const sendBare = (value) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
+        const sendBare = (failure) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure }, name });
         try {
             outbox.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
         }
         catch (_a) {
             try {
-                sendBare(thrown);
+                sendBare(toFailure(thrown, true));
             }
             catch (error) {
-                attempt(outbox.context, () => sendBare(error));
+                // With its stack and its cause, this error might be too large for a server as well.
+                attempt(outbox.context, () => sendBare({ name: 'Error', message: messageOf(error) }));
             }
         }
     }
@@ -4406,6 +4429,11 @@ var exported = (function (exports) {
     }
 
     // The commands that one link runs for its peers, or passes on for them.
+    function callOff(served, reason) {
+        var _a;
+        served.cancellation = { reason };
+        (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, reason);
+    }
     class ServedCommands {
         constructor(context, outbox) {
             this.context = context;
@@ -4427,6 +4455,8 @@ var exported = (function (exports) {
                 if (this.outbox.member.takes(name)) {
                     const inspectedStart = inspector === null || inspector === void 0 ? void 0 : inspector.command(bus, name, payload, start, label);
                     served.cancel = (inspectedStart !== null && inspectedStart !== void 0 ? inspectedStart : start)(reply);
+                    if (served.cancellation)
+                        served.cancel(served.cancellation.reason);
                 }
                 else {
                     inspector === null || inspector === void 0 ? void 0 : inspector.notice(bus, 'blocked', name, label, 'command', [payload]);
@@ -4439,12 +4469,11 @@ var exported = (function (exports) {
         }
         /** An abort is answered by an empty error. Nobody reads that, but it shows the sender that this side is alive, and has a free place. */
         abort(message) {
-            var _a;
             const { from, to, call, name, failure } = message;
             const served = this.lookUp(message);
             if (served) {
                 this.running.delete(served);
-                (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, fromFailure(failure));
+                callOff(served, fromFailure(failure));
             }
             // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
             if (served || to !== ANYONE)
@@ -4456,14 +4485,13 @@ var exported = (function (exports) {
         }
         /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
         drop(peerId, cause, tellsPeer) {
-            var _a;
             const dropped = [...this.running].filter((served) => peerId === undefined || served.peerId === peerId);
             for (const served of dropped) {
                 if (!this.running.delete(served))
                     continue;
                 if (tellsPeer)
                     this.sendError(served, unanswered(served.name));
-                (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, unanswered(served.name, cause));
+                callOff(served, unanswered(served.name, cause));
             }
         }
         lookUp({ from, call }) {
@@ -4480,16 +4508,19 @@ var exported = (function (exports) {
             if (!outcome)
                 return this.start(message, reply);
             served.unchecked = { payload };
-            if (!(outcome instanceof Promise))
-                return this.start(Object.assign(Object.assign({}, message), { payload: outcome.value }), reply);
             let cancel;
-            outcome
-                .then(({ value }) => {
+            const startChecked = ({ value }) => {
                 // The command may have been aborted, or its link closed, while it was being checked.
-                if (this.running.has(served))
-                    cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
-            })
-                .catch(reply.reject);
+                if (!this.running.has(served))
+                    return;
+                cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
+                if (served.cancellation)
+                    cancel(served.cancellation.reason);
+            };
+            if (outcome instanceof Promise)
+                outcome.then(startChecked).catch(reply.reject);
+            else
+                startChecked(outcome);
             return (reason) => cancel === null || cancel === void 0 ? void 0 : cancel(reason);
         }
         start(message, reply) {

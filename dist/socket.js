@@ -2306,8 +2306,10 @@ var exported = (function (exports) {
         return !holding || offer(holding, args[0], trail);
     }
     /** An event that a handler stopped before any holder or link had it has written nothing. */
-    function finishWrite(args, { origin, name, stamp, from, passed, isHeld }) {
-        if (isHeld || passed)
+    function finishWrite(args, trail) {
+        const { origin, name, stamp, from, passed, isHeld, isUndoable } = trail;
+        const hasCrossed = isUndoable ? [...passed].some((member) => member !== from) : !!passed;
+        if (isHeld || hasCrossed)
             spread(origin, name, { args, stamp: stamp, from, isSilent: true });
     }
     function noteAtRequest(request, stamp) {
@@ -2421,7 +2423,13 @@ var exported = (function (exports) {
     }
     function requestOf(topic, route, stamp) {
         var _a;
-        const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : { route, bus: route.member.bus, stamp, askers: new Map() };
+        const request = (_a = topic.requests.get(route)) !== null && _a !== void 0 ? _a : {
+            route,
+            bus: route.member.bus,
+            stamp,
+            askers: new Map(),
+            hops: Infinity,
+        };
         request.stamp = earlierOf(request.stamp, stamp);
         if (route.kind === 'server')
             request.crossed = new Set();
@@ -2442,6 +2450,7 @@ var exported = (function (exports) {
         var _a;
         const { from, stamp, requestId, hops = 0, needsReply } = want;
         const request = requestOf(topic, route, stamp);
+        request.hops = Math.min(request.hops, hops);
         request.askers.set(from, needsReply ? { requestId, depth: 0 } : undefined);
         countRequest(topic, route);
         const isEcho = (_a = topic.echoes) === null || _a === void 0 ? void 0 : _a.requestIds.has(requestId);
@@ -2772,6 +2781,7 @@ var exported = (function (exports) {
                 this.receiveSearched(topic, message);
         }
         receiveWant(want) {
+            var _a, _b, _c;
             const { bus, sends } = this.member;
             const { name, requestId, needsReply } = want;
             if (!sends(name)) {
@@ -2782,14 +2792,14 @@ var exported = (function (exports) {
             adoptOlderHolders(bus, name);
             installGate(bus);
             const topic = openTopic(bus, name);
-            const isNew = !topic.requests.has(this);
+            const isNearer = ((_a = want.hops) !== null && _a !== void 0 ? _a : 0) < ((_c = (_b = topic.requests.get(this)) === null || _b === void 0 ? void 0 : _b.hops) !== null && _c !== void 0 ? _c : Infinity);
             // The stamp of a request is that of a value which the asker has, and so could supply.
             const [time] = want.stamp;
             if (time > topic.clock)
                 topic.supplier = this;
             noteTime(topic, want.stamp);
             openRequest(topic, this, this.kind === 'NATS' ? Object.assign(Object.assign({}, want), { from: ANYONE }) : want);
-            if (isNew && topic.requests.has(this))
+            if (isNearer && topic.requests.has(this))
                 noteFollower(topic);
             askOlderLinks(bus, want);
             const below = olderValueBelow(bus, name);
@@ -2875,11 +2885,13 @@ var exported = (function (exports) {
             return false;
         }
     }
-    /** Triggers an event that has come by the link `from`. */
-    function deliverEvent(route, from, event) {
+    /** Triggers an event that has come by the link `from`. `isUndoable` says that only this side has stamped it. */
+    function deliverEvent(route, from, event, isUndoable = false) {
         const { bus } = from;
         const { name, args, stamp } = event;
         const trail = trailFrom(from, bus, name, event);
+        if (isUndoable)
+            trail.isUndoable = true;
         if (stamp)
             route.receiveEvent(Object.assign(Object.assign({}, event), { stamp }), trail);
         else
@@ -2969,18 +2981,22 @@ var exported = (function (exports) {
     }
 
     // What a check has found wrong with a value, as plain data.
-    /** A megabyte of wrong items would otherwise be answered with many megabytes of issues. */
+    /** Without these limits, a megabyte of wrong items or of one key could be answered with hundreds of megabytes. */
     const MAX_ISSUES = 100;
+    const MAX_STEPS = 32;
+    const MAX_KEY_LENGTH = 100;
+    const MAX_MESSAGE_LENGTH = 1000;
     /** A step of a path may be an object that also holds the input, as in Valibot. */
     function keyOf(step) {
         const { key = step } = Object(step);
-        return typeof key === 'number' ? key : String(key);
+        return typeof key === 'number' ? key : String(key).slice(0, MAX_KEY_LENGTH);
     }
     /** Keeps only the message and the path of each issue, whether a schema or a peer has made the list. */
     function plainIssues(issues) {
         return issues.slice(0, MAX_ISSUES).map((issue) => {
             const { message, path } = Object(issue);
-            return { message: String(message), path: Array.isArray(path) ? path.map(keyOf) : [] };
+            const steps = Array.isArray(path) ? path.slice(0, MAX_STEPS) : [];
+            return { message: String(message).slice(0, MAX_MESSAGE_LENGTH), path: steps.map(keyOf) };
         });
     }
 
@@ -2988,22 +3004,28 @@ var exported = (function (exports) {
     const isSchema = (check) => { var _a; return typeof ((_a = check === null || check === void 0 ? void 0 : check['~standard']) === null || _a === void 0 ? void 0 : _a.validate) === 'function'; };
     const isThenable = (value) => typeof Object(value).then === 'function';
     /** A function may have called a schema's own `parse`, whose error has issues. */
-    function invalid(name, thrown) {
-        const { issues: given } = Object(thrown);
-        const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
-        const [{ message, path }] = issues;
+    function issuesOf(thrown) {
+        const { issues } = Object(thrown);
+        return Array.isArray(issues) ? issues : [{ message: messageOf(thrown) }];
+    }
+    function invalid(name, found) {
+        var _a;
+        const issues = plainIssues(found);
+        const { message = 'The check gave no reason', path = [] } = (_a = issues[0]) !== null && _a !== void 0 ? _a : {};
         const place = path.length ? ` at ${path.join('.')}` : '';
         return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
     }
     function runCheck(check, value, context) {
         function refuse(thrown) {
-            throw invalid(context.name, thrown);
+            throw invalid(context.name, issuesOf(thrown));
         }
         function read(result) {
             if (!isSchema(check))
                 return { value: result };
             const { issues, value } = result;
-            return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+            if (issues)
+                throw invalid(context.name, issues);
+            return { value };
         }
         let result;
         try {
@@ -3015,15 +3037,26 @@ var exported = (function (exports) {
         }
         return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
     }
+    function checkAt(key, check) {
+        checkName(key);
+        if (isSchema(check) || typeof check === 'function')
+            return check;
+        throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
+    }
     /** A server has one for each client, so it keeps no cache of names. */
     class Validator {
         constructor(table, peer) {
+            var _a;
             this.peer = peer;
             this.patterns = undefined;
             if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
                 throw expected('validate to be an object with a check for each name or pattern', table);
             this.keys = Object.keys(table);
-            this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+            this.checks = this.keys.map((key) => checkAt(key, table[key]));
+            for (const pattern of this.keys.filter(isPattern)) {
+                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
+                insert(this.patterns, pattern);
+            }
         }
         /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
         check(name, value) {
@@ -3048,17 +3081,6 @@ var exported = (function (exports) {
                 return [outcome.value];
             outcome.catch(() => { });
             throw new TypeError(`The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`);
-        }
-        readEntry(key, check) {
-            var _a;
-            checkName(key);
-            if (!isSchema(check) && typeof check !== 'function')
-                throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
-            if (isPattern(key)) {
-                (_a = this.patterns) !== null && _a !== void 0 ? _a : (this.patterns = createNode());
-                insert(this.patterns, key);
-            }
-            return check;
         }
     }
 
@@ -3252,16 +3274,17 @@ var exported = (function (exports) {
     /** If `thrown` can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
     function sendFailure(outbox, head, thrown, moved) {
         const { kind, from, to, call, name } = head;
-        const sendBare = (value) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
+        const sendBare = (failure) => outbox.sendFollowUp({ message: { kind, from, to, call, name, failure }, name });
         try {
             outbox.sendFollowUp({ message: Object.assign(Object.assign({}, head), { failure: toFailure(thrown) }), name, moved });
         }
         catch (_a) {
             try {
-                sendBare(thrown);
+                sendBare(toFailure(thrown, true));
             }
             catch (error) {
-                attempt(outbox.context, () => sendBare(error));
+                // With its stack and its cause, this error might be too large for a server as well.
+                attempt(outbox.context, () => sendBare({ name: 'Error', message: messageOf(error) }));
             }
         }
     }
@@ -3429,6 +3452,11 @@ var exported = (function (exports) {
     }
 
     // The commands that one link runs for its peers, or passes on for them.
+    function callOff(served, reason) {
+        var _a;
+        served.cancellation = { reason };
+        (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, reason);
+    }
     class ServedCommands {
         constructor(context, outbox) {
             this.context = context;
@@ -3450,6 +3478,8 @@ var exported = (function (exports) {
                 if (this.outbox.member.takes(name)) {
                     const inspectedStart = inspector === null || inspector === void 0 ? void 0 : inspector.command(bus, name, payload, start, label);
                     served.cancel = (inspectedStart !== null && inspectedStart !== void 0 ? inspectedStart : start)(reply);
+                    if (served.cancellation)
+                        served.cancel(served.cancellation.reason);
                 }
                 else {
                     inspector === null || inspector === void 0 ? void 0 : inspector.notice(bus, 'blocked', name, label, 'command', [payload]);
@@ -3462,12 +3492,11 @@ var exported = (function (exports) {
         }
         /** An abort is answered by an empty error. Nobody reads that, but it shows the sender that this side is alive, and has a free place. */
         abort(message) {
-            var _a;
             const { from, to, call, name, failure } = message;
             const served = this.lookUp(message);
             if (served) {
                 this.running.delete(served);
-                (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, fromFailure(failure));
+                callOff(served, fromFailure(failure));
             }
             // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
             if (served || to !== ANYONE)
@@ -3479,14 +3508,13 @@ var exported = (function (exports) {
         }
         /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
         drop(peerId, cause, tellsPeer) {
-            var _a;
             const dropped = [...this.running].filter((served) => peerId === undefined || served.peerId === peerId);
             for (const served of dropped) {
                 if (!this.running.delete(served))
                     continue;
                 if (tellsPeer)
                     this.sendError(served, unanswered(served.name));
-                (_a = served.cancel) === null || _a === void 0 ? void 0 : _a.call(served, unanswered(served.name, cause));
+                callOff(served, unanswered(served.name, cause));
             }
         }
         lookUp({ from, call }) {
@@ -3503,16 +3531,19 @@ var exported = (function (exports) {
             if (!outcome)
                 return this.start(message, reply);
             served.unchecked = { payload };
-            if (!(outcome instanceof Promise))
-                return this.start(Object.assign(Object.assign({}, message), { payload: outcome.value }), reply);
             let cancel;
-            outcome
-                .then(({ value }) => {
+            const startChecked = ({ value }) => {
                 // The command may have been aborted, or its link closed, while it was being checked.
-                if (this.running.has(served))
-                    cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
-            })
-                .catch(reply.reject);
+                if (!this.running.has(served))
+                    return;
+                cancel = this.start(Object.assign(Object.assign({}, message), { payload: value }), reply);
+                if (served.cancellation)
+                    cancel(served.cancellation.reason);
+            };
+            if (outcome instanceof Promise)
+                outcome.then(startChecked).catch(reply.reject);
+            else
+                startChecked(outcome);
             return (reason) => cancel === null || cancel === void 0 ? void 0 : cancel(reason);
         }
         start(message, reply) {
@@ -3955,7 +3986,7 @@ var exported = (function (exports) {
     // service worker without a word. So a link can hold a Web Lock, which the browser frees however its holder ends.
     // A lock keeps a page out of the back/forward cache. So a page's link has one only if it takes part in commands, and
     // peers look at a lock without waiting for it.
-    const LOOK_MS = 300;
+    const LOOK_MS$1 = 300;
     /** A lock counts as gone when it is free at this many looks, which gives its holder's last messages the time to arrive. */
     const MISSES = 3;
     const lockOf = (id) => `busbar.${id}`;
@@ -3991,7 +4022,7 @@ var exported = (function (exports) {
             }
             clearTimeout(timer);
             if (watched.size)
-                timer = setTimeout(look, LOOK_MS);
+                timer = setTimeout(look, LOOK_MS$1);
         }
         function look() {
             locks.query().then(compare, ignore$2);
@@ -4261,12 +4292,21 @@ var exported = (function (exports) {
     }
 
     // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
+    /** How many looks in a row must find nothing new, before a socket counts as silent. */
+    const LOOKS = 3;
     const OPEN = 1;
     const NORMAL_CLOSE = 1000;
     const ABNORMAL_CLOSE = 1006;
     const POLICY_VIOLATION = 1008;
     const TOO_LARGE = 1009;
+    /** What every client knows the server's link as, so that an event is one text for all of them. */
+    const SERVER = 1;
     const HEARTBEAT_MS = 10000;
+    /**
+     * A server's request for a retained value starts with this count of hops. In a ring it comes back to the client, which
+     * must not take it for a holder's request, or the client and its server would keep each other interested for ever.
+     */
+    const SERVER_HOPS = 16;
     const beatOf = (milliseconds, nextLength) => stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
     function checkSocket(socket) {
         if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
@@ -4283,11 +4323,11 @@ var exported = (function (exports) {
         let timer;
         let failing;
         // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.
-        let looks = 0;
+        let looksLeft = LOOKS;
         function look() {
             var _a;
-            looks++;
-            if (looks <= 2)
+            looksLeft--;
+            if (looksLeft > 0)
                 return tick === null || tick === void 0 ? void 0 : tick();
             (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
             end(new Error('The socket has fallen silent'));
@@ -4310,7 +4350,7 @@ var exported = (function (exports) {
         const stopListening = listenTo(socket, {
             open: () => early.splice(0).forEach((text) => socket.send(text)),
             message({ data }) {
-                looks = 0;
+                looksLeft = LOOKS;
                 message(data);
             },
             close,
@@ -4330,7 +4370,7 @@ var exported = (function (exports) {
                 timer = setInterval(look, milliseconds);
             },
             bePatient(more) {
-                looks = -more;
+                looksLeft += more;
             },
             stop() {
                 clearInterval(timer);
@@ -4342,6 +4382,65 @@ var exported = (function (exports) {
         };
     }
     function ignore$1() { }
+
+    // Unpacks a server's batches and pieces, and passes on the frames in order.
+    /**
+     * A result settles a promise, so its caller goes on only in a microtask. The frames behind it in a batch wait for this
+     * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
+     */
+    const MICROTASKS_AFTER_RESULT = 50;
+    const settlesCommand = (message) => (message === null || message === void 0 ? void 0 : message.kind) === 'result' || (message === null || message === void 0 ? void 0 : message.kind) === 'error';
+    class Inbox {
+        /** `take` gets no `message` for data that is no well-formed frame. It must not throw. */
+        constructor(take) {
+            this.take = take;
+            /** The frames that have come and are not passed on yet, the next one last. */
+            this.frames = [];
+            /** Frames are being passed on, or wait behind a result. */
+            this.isBusy = false;
+            this.pieces = '';
+        }
+        add(text) {
+            this.frames.unshift(parse(text));
+            if (!this.isBusy)
+                this.passOn(true);
+        }
+        /** Passes on all that waits, because the connection has ended. */
+        flush() {
+            this.passOn(false);
+        }
+        passOn(mayPause) {
+            let hasSettled = false;
+            this.isBusy = true;
+            while (this.frames.length > 0) {
+                const data = this.frames[this.frames.length - 1];
+                const message = readMessage(data);
+                if (mayPause && hasSettled && !settlesCommand(message))
+                    return void this.pause();
+                this.frames.pop();
+                hasSettled = settlesCommand(message);
+                if ((message === null || message === void 0 ? void 0 : message.kind) === 'batch')
+                    this.frames = this.frames.concat(message.frames.reverse());
+                else if ((message === null || message === void 0 ? void 0 : message.kind) === 'piece')
+                    this.addPiece(message);
+                else
+                    this.take(message, data);
+            }
+            this.isBusy = false;
+        }
+        async pause() {
+            for (let count = 0; count < MICROTASKS_AFTER_RESULT; count++)
+                await undefined;
+            this.passOn(true);
+        }
+        addPiece({ text, isLast }) {
+            this.pieces += text;
+            if (!isLast)
+                return;
+            this.frames.push(parse(this.pieces));
+            this.pieces = '';
+        }
+    }
 
     // One connection of a client's, as the transport that its link talks through.
     /** The user's function has as long to give a socket as that socket then has to open. */
@@ -4357,20 +4456,31 @@ var exported = (function (exports) {
         let making;
         let heartbeat = HEARTBEAT_MS;
         let beatAt = Date.now();
-        let pieces = '';
-        /** There while the link answers the server's hello. It gathers the offer. */
-        let lastWords;
+        const inbox = new Inbox(take);
+        /** There while the link answers the server's hello. It keeps back the offer. */
+        let heldOffers;
         function beat(nextLength) {
             beatAt = Date.now();
             watched === null || watched === void 0 ? void 0 : watched.send(beatOf(heartbeat, nextLength));
         }
+        /** The server can hold no value whose name is too long for it. Only a write of that value is an error. */
+        function skipsName(message) {
+            const { kind, name } = message;
+            if (allowance.takesName(name) || (kind !== 'want' && kind !== 'unwant' && kind !== 'has'))
+                return false;
+            if (kind !== 'want')
+                return true;
+            const reply = { kind: 'searched', from: SERVER, name, requestId: message.requestId, depth: FULL_DEPTH };
+            queueMicrotask(() => listener === null || listener === void 0 ? void 0 : listener.message(reply));
+            return true;
+        }
         function post(message) {
-            if (isNeedless(message))
+            if (isNeedless(message) || ('name' in message && skipsName(message)))
                 return;
             // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
             const text = stringify(message.kind === 'offer' ? Object.assign(Object.assign({}, message), { time: timeNow() }) : message);
-            if (message.kind === 'offer' && lastWords)
-                return void lastWords.push(text);
+            if (message.kind === 'offer' && heldOffers)
+                return void heldOffers.push(text);
             if ('name' in message)
                 allowance.check(message.name, text);
             if (text.length > PIECE_LENGTH)
@@ -4385,45 +4495,35 @@ var exported = (function (exports) {
             allowance.start(terms);
             adapter.maxCommands = (_a = terms.maxCommands) !== null && _a !== void 0 ? _a : undefined;
             watched.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
-            lastWords = [];
+            heldOffers = [];
             announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
             listener === null || listener === void 0 ? void 0 : listener.message(hello);
-            const offers = lastWords;
-            lastWords = undefined;
+            const offers = heldOffers;
+            heldOffers = undefined;
             for (const offer of offers)
                 watched.send(offer);
         }
-        function addPiece({ text, isLast }) {
-            pieces += text;
-            if (!isLast)
+        function take(message, data) {
+            if (!listener)
                 return;
-            const whole = pieces;
-            pieces = '';
-            read(parse(whole));
-        }
-        function read(data) {
-            const message = readMessage(data);
             if (!message)
-                return listener === null || listener === void 0 ? void 0 : listener.data(data);
-            if (message.kind === 'batch')
-                return message.frames.forEach(read);
-            if (message.kind === 'piece')
-                return addPiece(message);
+                return listener.data(data);
             if (message.kind === 'hello' && message.terms)
                 return answerHello(message, message.terms);
             if (message.kind !== 'beat')
-                return listener === null || listener === void 0 ? void 0 : listener.message(message);
+                return listener.message(message);
             heartbeat = Number(message.milliseconds) || HEARTBEAT_MS;
             watched.pace(heartbeat);
             beat();
         }
         function receive(text) {
-            read(parse(text));
+            inbox.add(text);
             // On a slow connection the server's beat waits behind all that it has sent, so this side speaks up by itself.
             if (Date.now() - beatAt > heartbeat)
                 beat();
         }
         function end(cause, code) {
+            inbox.flush();
             if (code !== TOO_LARGE)
                 return listener === null || listener === void 0 ? void 0 : listener.end(cause, isFinal(code) ? 'final' : 'expected');
             allowance.learnFrom(cause);
@@ -4470,11 +4570,17 @@ var exported = (function (exports) {
             this.terms = terms;
             this.largest = { bytes: LEAST_LIMIT };
         }
+        takesName(name) {
+            var _a;
+            return name.length <= ((_a = this.terms.maxNameLength) !== null && _a !== void 0 ? _a : Infinity);
+        }
         /** Throws if the server would not take the frame. */
         check(name, text) {
             var _a, _b;
             const maxBytes = Math.min((_a = this.terms.maxFrameSize) !== null && _a !== void 0 ? _a : Infinity, this.tooLarge - 1);
             const maxDepth = (_b = this.terms.maxDepth) !== null && _b !== void 0 ? _b : Infinity;
+            if (!this.takesName(name))
+                throw new RangeError(`Its name is longer than the server's limit of ${this.terms.maxNameLength}`);
             if (isLarger(text, maxBytes))
                 throw new RangeError(`It takes ${bytesOf(text)} bytes, and the server takes at most ${maxBytes}`);
             if (isDeeper(text, maxDepth))
@@ -4498,7 +4604,7 @@ var exported = (function (exports) {
     /** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
     const MAX_PASSED = 100;
     /** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
-    const isKnown = ({ holdings, audiences, requests }) => holdings.size > 0 || audiences.size > 0 || [...requests.keys()].some(({ kind }) => kind !== 'server');
+    const isKnown = ({ holdings, audiences, requests }) => holdings.size > 0 || audiences.size > 0 || [...requests.values()].some(({ hops }) => hops < SERVER_HOPS);
     class Announcer {
         constructor(bus) {
             this.bus = bus;
@@ -4605,15 +4711,16 @@ var exported = (function (exports) {
         }
         /** The client read `time` between the server's hello and now. A clock that may be right is taken to be right. */
         read(time) {
-            const { greetedAt = 0 } = this;
+            const { greetedAt } = this;
             const lead = time - timeNow();
+            const isBehind = greetedAt !== undefined && time < greetedAt && time >= LEAST_TIME;
             this.greetedAt = undefined;
             if (lead > this.ahead)
                 this.ahead = withJitter(lead);
-            else if (time < greetedAt && time >= LEAST_TIME)
+            else if (isBehind)
                 this.ahead = withJitter(time - greetedAt);
         }
-        /** No stamp comes out later than a write that the server would make now, so a client can't pin a value. */
+        /** If the stamp would come out later than a write that is made now, the shift grows first. So a client can't pin a value. */
         toOurs(name, stamp) {
             const [time] = stamp;
             if (time >= LEAST_TIME)
@@ -4633,43 +4740,77 @@ var exported = (function (exports) {
         }
     }
 
-    // Reads a client's messages within its limits.
+    // Counts a client's messages in each second. What the server has made it send doesn't count.
     /** A question for a retained value is answered by a `value` and a `searched`. */
     const FRAMES_IN_ANSWER = 2;
+    class Rate {
+        constructor(limit) {
+            this.limit = limit;
+            this.secondBegan = 0;
+            this.messages = 0;
+            /** A `has` goes along with a `want`, and a `beat` with a long message. Counting those apart makes each pair count once. */
+            this.asides = 0;
+            this.answersOwed = 0;
+            this.beatsOwed = 0;
+        }
+        expectAnswer() {
+            this.answersOwed += FRAMES_IN_ANSWER;
+        }
+        expectBeat() {
+            this.beatsOwed++;
+        }
+        /** Counts a message, and says whether it is within the limit. */
+        admit(kind) {
+            if (kind === 'beat' && this.beatsOwed > 0)
+                this.beatsOwed--;
+            else if ((kind === 'value' || kind === 'searched') && this.answersOwed > 0)
+                this.answersOwed--;
+            else
+                return this.count(kind === 'has' || kind === 'beat' ? 'asides' : 'messages');
+            return true;
+        }
+        count(what) {
+            const now = Date.now();
+            if (now - this.secondBegan >= 1000 || now < this.secondBegan) {
+                this.secondBegan = now;
+                this.messages = 0;
+                this.asides = 0;
+            }
+            this[what]++;
+            return this[what] <= this.limit;
+        }
+    }
+
+    // Reads a client's messages within its limits.
+    /** How many times as many bytes a text can take once JSON has written it anew. `1e20` becomes 21 digits. */
+    const MOST_GROWTH = 6;
     const breach = (reason, isExcused = false) => ({ kind: 'breach', reason, isExcused });
     class Guard {
         constructor(limits) {
             this.limits = limits;
-            this.secondBegan = 0;
-            this.countInSecond = 0;
             this.hasBeenAsked = false;
-            /** How many frames the client owes for the sake of others. Those count against no limit of its own. */
-            this.owed = 0;
-            /** A beat has announced a long message, and has been counted in its place. */
-            this.isAnnounced = false;
+            this.rate = new Rate(limits.maxMessagesPerSecond);
         }
         /** Called when the server asks the client for a retained value. */
-        noteQuestion(isForOthers) {
+        noteQuestion() {
             this.hasBeenAsked = true;
-            if (isForOthers)
-                this.owed += FRAMES_IN_ANSWER;
+            this.rate.expectAnswer();
         }
-        /** It gives nothing for a frame that needs no action, such as one of a kind that this release doesn't know. */
+        /** It gives nothing for a kind of frame that this release doesn't know. */
         read(text) {
-            const { maxMessagesPerSecond } = this.limits;
             if (typeof text !== 'string')
                 return breach('A message is binary, and frames are text');
             const read = this.readText(text);
-            if (this.isFree(read, text) || !this.isTooFast())
+            if (this.rate.admit(read === null || read === void 0 ? void 0 : read.kind))
                 return read;
-            return breach(`More than ${maxMessagesPerSecond} messages in a second`);
+            return breach(`More than ${this.limits.maxMessagesPerSecond} messages in a second`);
         }
         readText(text) {
             const { maxFrameSize, maxNameLength, maxDepth } = this.limits;
             if (isLarger(text, maxFrameSize))
-                return this.tooBig(text, `A frame is larger than ${maxFrameSize} bytes`);
+                return this.tooLarge(text);
             if (isDeeper(text, maxDepth))
-                return this.tooBig(text, `A frame nests deeper than ${maxDepth}`);
+                return this.tooMuch(text, `A frame nests deeper than ${maxDepth}`);
             const frame = parse(text);
             if (!isFrame(frame))
                 return breach('A message is no frame');
@@ -4680,41 +4821,22 @@ var exported = (function (exports) {
                 return message;
             if (!isWellFormed(message))
                 return breach('A frame is malformed');
-            if (!('name' in message) || message.name.length <= maxNameLength)
-                return message;
-            // A client says that it has a value even if it never sends that value.
-            return message.kind === 'has' ? undefined : breach(`A name is longer than ${maxNameLength} characters`);
+            if ('name' in message && message.name.length > maxNameLength)
+                return breach(`A name is longer than ${maxNameLength} characters`);
+            // The other clients get the value as JSON writes it, and must be able to send it back.
+            const mayOutgrow = 'args' in message && text.length * MOST_GROWTH > maxFrameSize;
+            return mayOutgrow && isLarger(JSON.stringify(frame), maxFrameSize) ? this.tooLarge(text) : message;
+        }
+        tooLarge(text) {
+            return this.tooMuch(text, `A frame is larger than ${this.limits.maxFrameSize} bytes`);
         }
         /** A client of 0.2.0 doesn't know the limits, and answers with whatever it holds. */
-        tooBig(text, reason) {
+        tooMuch(text, reason) {
             return breach(reason, this.hasBeenAsked && beginsAsValue(text));
-        }
-        isFree(read, text) {
-            const isLong = text.length > PIECE_LENGTH;
-            const wasAnnounced = this.isAnnounced;
-            this.isAnnounced = (read === null || read === void 0 ? void 0 : read.kind) === 'beat' && !!read.nextLength && !isLong;
-            if (wasAnnounced && isLong)
-                return true;
-            const mayBeAnswer = (read === null || read === void 0 ? void 0 : read.kind) === 'value' || (read === null || read === void 0 ? void 0 : read.kind) === 'searched' || this.isAnnounced;
-            if (!mayBeAnswer || this.owed === 0)
-                return false;
-            this.owed--;
-            return true;
-        }
-        isTooFast() {
-            const now = Date.now();
-            if (now - this.secondBegan >= 1000 || now < this.secondBegan) {
-                this.secondBegan = now;
-                this.countInSecond = 0;
-            }
-            this.countInSecond++;
-            return this.countInSecond > this.limits.maxMessagesPerSecond;
         }
     }
 
     // Writes texts to one client's socket: joined if the server batches, and in pieces if they are long.
-    /** What every client knows the server's link as, so that an event is one text for all of them. */
-    const SERVER = 1;
     /** The writers whose batches leave at the end of this turn. */
     let due = [];
     /** The latest text that was split in this turn. This avoids splitting a broadcast anew for each client. */
@@ -4829,11 +4951,13 @@ var exported = (function (exports) {
             this.watched.pace(this.settings.heartbeat);
         }
         greet() {
-            const { maxFrameSize, maxDepth, maxCommands } = this.settings.limits;
+            const { maxFrameSize, maxNameLength, maxDepth, maxCommands } = this.settings.limits;
+            const terms = { maxFrameSize, maxNameLength, maxDepth, maxCommands };
             this.beat();
-            this.send(stringify({ kind: 'hello', from: SERVER, terms: { maxFrameSize, maxDepth, maxCommands } }));
+            this.send(stringify({ kind: 'hello', from: SERVER, terms }));
         }
         beat() {
+            this.guard.rate.expectBeat();
             this.send(beatOf(this.settings.heartbeat));
         }
         /** A socket that throws ends its own link, and costs no other client its message. */
@@ -4859,6 +4983,10 @@ var exported = (function (exports) {
             // It would never read the close either.
             (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
             return false;
+        }
+        /** Whether so much is unread that what can wait should wait. */
+        get isBackedUp() {
+            return this.socket.bufferedAmount > this.settings.limits.maxUnsentBytes / 2;
         }
         /** Closes the socket, if it is still open. */
         stop() {
@@ -4986,8 +5114,7 @@ var exported = (function (exports) {
                 for (const client of this.speakers.matching(name))
                     concerned.add(client);
             for (const client of concerned)
-                if (client.status === 'open')
-                    client.tell(this.textFor(client));
+                client.sendOffer(this.textFor(client));
         }
         textFor(client) {
             const { latest } = this;
@@ -5007,7 +5134,7 @@ var exported = (function (exports) {
 
     // The way from a host's messages to its clients: through the hub's queue, as one item however many clients get it.
     /** A message as it was when it was sent, written once for all the clients. */
-    class Letter {
+    class Envelope {
         /** It throws if JSON can't carry the message. `name` is for that error. */
         constructor(message, name) {
             this.copy = undefined;
@@ -5027,9 +5154,9 @@ var exported = (function (exports) {
         }
     }
     class Parcel {
-        constructor(office, letter, recipients, place) {
+        constructor(office, envelope, recipients, place) {
             this.office = office;
-            this.letter = letter;
+            this.envelope = envelope;
             this.recipients = recipients;
             this.place = place;
             this.waitsFor = undefined;
@@ -5040,7 +5167,7 @@ var exported = (function (exports) {
         plan() {
             return undefined;
         }
-        /** The letter is a text already, so there is nothing to copy. */
+        /** The envelope is a text already, so there is nothing to copy. */
         keep() {
             this.office.held.add(this);
         }
@@ -5058,8 +5185,8 @@ var exported = (function (exports) {
             this.links = [host];
         }
         /** `place` is that of an event in the line. */
-        send(recipients, letter, place = nextPlace()) {
-            this.hub.queue.add(new Parcel(this, letter, recipients, place));
+        send(recipients, envelope, place = nextPlace()) {
+            this.hub.queue.add(new Parcel(this, envelope, recipients, place));
         }
         deliver(parcel) {
             const { afterwards: outer } = this;
@@ -5070,7 +5197,7 @@ var exported = (function (exports) {
             try {
                 this.hub.flush();
                 for (const recipient of parcel.recipients)
-                    recipient.take(parcel.letter);
+                    recipient.take(parcel.envelope);
             }
             finally {
                 this.afterwards = outer;
@@ -5093,7 +5220,7 @@ var exported = (function (exports) {
                 const recipients = parcel.recipients instanceof Set ? parcel.recipients : new Set(parcel.recipients);
                 parcel.recipients = recipients;
                 if (recipients.delete(recipient))
-                    recipient.take(parcel.letter);
+                    recipient.take(parcel.envelope);
             }
         }
     }
@@ -5182,6 +5309,7 @@ var exported = (function (exports) {
             if (!recipients.length)
                 return;
             (_a = trail.passed) !== null && _a !== void 0 ? _a : (trail.passed = new SmallSet());
+            trail.isUndoable = false;
             // Only an inspector needs to know each client that the event has left by.
             if (this.bus.family.inspector)
                 for (const client of recipients)
@@ -5191,8 +5319,8 @@ var exported = (function (exports) {
                 (_b = this.audienceOf(name)) === null || _b === void 0 ? void 0 : _b.noteBroadcast(stamp);
             }
             const via = identify(trail);
-            const letter = new Letter({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial, stamp }, name);
-            this.office.send(recipients, letter, place);
+            const envelope = new Envelope({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial, stamp }, name);
+            this.office.send(recipients, envelope, place);
         }
     }
 
@@ -5264,6 +5392,8 @@ var exported = (function (exports) {
     }
 
     // Tells the clients that have asked for one retained value how far the search for it has come.
+    /** A ladder orders by stamps. */
+    const rankOf = (depth) => [depth, 0];
     class Replies {
         constructor(name) {
             this.name = name;
@@ -5271,10 +5401,10 @@ var exported = (function (exports) {
             this.held = new Map();
             /** Those who wait only for the bus's other links. */
             this.open = new Map();
+            /** The same clients, by the depth that each has been told. */
+            this.told = new Ladder();
             /** How far the bus has searched for the latest request. */
             this.depth = 0;
-            /** Each of `open` has been told at least this. Knowing it avoids going through them all at each new request. */
-            this.told = 0;
         }
         add(client, requestId, awaitsClients) {
             this.delete(client);
@@ -5288,6 +5418,7 @@ var exported = (function (exports) {
             clearTimeout((_a = this.held.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
             this.held.delete(client);
             this.open.delete(client);
+            this.told.delete(client);
         }
         /** Called when every client that was asked has answered. */
         release() {
@@ -5296,31 +5427,110 @@ var exported = (function (exports) {
         }
         noteDepth(depth) {
             this.depth = depth;
-            if (depth <= this.told)
-                return;
-            this.told = depth;
-            for (const [client, requestId] of this.open)
-                this.tell(client, requestId);
+            for (const client of this.told.earlierThan(rankOf(depth)))
+                this.tell(client);
         }
         begin(client, requestId) {
             this.open.set(client, requestId);
-            this.told = Math.min(this.told, this.depth);
+            this.told.set(client, rankOf(0));
             if (this.depth > 0)
-                this.tell(client, requestId);
+                this.tell(client);
         }
-        tell(client, requestId) {
+        tell(client) {
             const { name, depth } = this;
+            const requestId = this.open.get(client);
+            // Telling an earlier client may have run code that has closed this one.
+            if (requestId === undefined)
+                return;
             if (depth >= FULL_DEPTH)
-                this.open.delete(client);
+                this.delete(client);
+            else
+                this.told.set(client, rankOf(depth));
             client.send({ kind: 'searched', from: SERVER, name, requestId, depth });
         }
     }
 
-    // The clients that have spoken of one retained value. To the value's topic they are one link, with one request.
+    // The clients that may have one retained value, and the server's questions to them.
     //
-    // A *follower* has asked for the value, and a *source* may have it. A source is asked once, when it says so, and from
-    // then on sends any later value by itself. So the server knows which source has the latest, and asks only that one when
-    // somebody lacks the value.
+    // A source is asked once, when it says that it may have the value, and from then on sends any later value by itself.
+    // So the server knows which source has the latest, and asks only that one when somebody lacks the value.
+    /** How long one source is waited for before the next is asked too. That doubles each time, as the value may only be large. */
+    const FIRST_TURN_MS = 300;
+    const LONGEST_TURN_MS = 10000;
+    class Sources {
+        /** `onChange` is called when a source has answered, has had its time, or has gone. */
+        constructor(name, onChange) {
+            this.name = name;
+            this.onChange = onChange;
+            /** By the latest value that each may have, and won't send unless it is asked again. */
+            this.ladder = new Ladder();
+            /** Those that have yet to answer. */
+            this.asked = new Map();
+            /** The one that was last asked because somebody lacks the value, until its turn is over. */
+            this.turn = undefined;
+            this.turnMs = FIRST_TURN_MS;
+        }
+        get isAsking() {
+            return this.asked.size > 0;
+        }
+        /** Asks for any value that is later than `stamp`. Until the source answers, it is not counted on for more than that. */
+        ask(client, stamp) {
+            var _a;
+            const requestId = newId();
+            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
+            this.asked.set(client, { requestId, timer: setTimeout(() => this.stopWaitingFor(client), PATIENCE_MS) });
+            this.ladder.set(client, stamp);
+            client.guard.noteQuestion();
+            client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: SERVER_HOPS, needsReply: true });
+        }
+        /** Asks the source with the latest value, if that is later than what somebody has. */
+        fetch(had) {
+            const { top: client } = this.ladder;
+            if (this.turn)
+                return;
+            if (!client || !had || !isLater(this.ladder.stampOf(client), had)) {
+                this.turnMs = FIRST_TURN_MS;
+                return;
+            }
+            this.turn = { client, timer: setTimeout(() => this.passTurn(), this.turnMs) };
+            // The stamp that somebody has may be of a write which this source is not to know of.
+            this.ask(client, NO_STAMP);
+        }
+        /** With no `requestId`, the answer counts for whichever question is open. */
+        noteAnswer(client, requestId) {
+            var _a, _b;
+            if (requestId !== undefined && requestId !== ((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.requestId))
+                return;
+            if (((_b = this.turn) === null || _b === void 0 ? void 0 : _b.client) === client)
+                this.endTurn();
+            this.stopWaitingFor(client);
+        }
+        remove(client) {
+            if (!this.ladder.delete(client))
+                return;
+            client.send({ kind: 'unwant', from: SERVER, name: this.name });
+            this.noteAnswer(client);
+        }
+        stopWaitingFor(client) {
+            var _a;
+            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
+            this.asked.delete(client);
+            this.onChange();
+        }
+        passTurn() {
+            this.turnMs = Math.min(2 * this.turnMs, LONGEST_TURN_MS);
+            this.endTurn();
+            this.onChange();
+        }
+        endTurn() {
+            var _a;
+            clearTimeout((_a = this.turn) === null || _a === void 0 ? void 0 : _a.timer);
+            this.turn = undefined;
+        }
+    }
+
+    // The clients that have spoken of one retained value. To the value's topic they are one link, with one request.
+    // A *follower* has asked for the value, and a *source* may have it. One client may be both.
     /** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
     const KEEP_MS = 900;
     class Audience {
@@ -5329,12 +5539,6 @@ var exported = (function (exports) {
             this.name = name;
             /** By the latest value that each has had. */
             this.followers = new Ladder();
-            /** By the latest value that each may have, and won't send unless it is asked again. */
-            this.sources = new Ladder();
-            /** The sources that have yet to answer. */
-            this.asked = new Map();
-            /** The one of them that was asked because somebody lacks the value. */
-            this.supplier = undefined;
             /** The stamp of the latest value that has passed. */
             this.latest = NO_STAMP;
             /** That value, if it was an answer, and `from` if it was a client's. */
@@ -5343,6 +5547,7 @@ var exported = (function (exports) {
             this.busRequestId = undefined;
             const { bus, route } = host;
             this.replies = new Replies(name);
+            this.sources = new Sources(name, () => this.review());
             this.route = route;
             adoptOlderHolders(bus, name);
             installGate(bus);
@@ -5353,12 +5558,21 @@ var exported = (function (exports) {
         get isHeld() {
             return this.topic.holdings.size > 0;
         }
+        /** A holder on the clients' own bus has all that they have sent, and answers each of them. */
+        get isHeldHere() {
+            return [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
+        }
         has(client) {
             var _a;
-            return !!((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : this.sources.stampOf(client));
+            return !!((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : this.sources.ladder.stampOf(client));
+        }
+        /** Whether a follower has had the latest value that has passed. */
+        isUpToDate(client) {
+            var _a;
+            return !isLater(this.latest, (_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : NO_STAMP) && !this.sources.isAsking;
         }
         recount() {
-            for (const client of [...this.followers.items(), ...this.sources.items()])
+            for (const client of [...this.followers.items(), ...this.sources.ladder.items()])
                 client.values.count(this);
         }
         follow(client, want) {
@@ -5366,8 +5580,7 @@ var exported = (function (exports) {
             const { stamp, requestId, needsReply } = want;
             this.followers.set(client, earlierOf(stamp, (_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : stamp));
             this.serve(client, want);
-            // A server that holds the value has all that its clients have sent.
-            const awaitsClients = !this.isHeld && this.asked.size > 0;
+            const awaitsClients = !this.isHeldHere && this.sources.isAsking;
             if (needsReply && this.followers.stampOf(client))
                 this.replies.add(client, requestId, awaitsClients);
         }
@@ -5382,24 +5595,21 @@ var exported = (function (exports) {
         /** A client that doesn't follow the value is not told when it was last written. */
         addSource(client) {
             var _a;
-            if (this.sources.stampOf(client))
+            if (this.sources.ladder.stampOf(client))
                 return;
-            this.sources.set(client, NO_STAMP);
-            if (this.sources.size === 1)
+            this.sources.ladder.set(client, NO_STAMP);
+            if (this.sources.ladder.size === 1)
                 this.openToBus();
             // Sending may have shown that the client has gone.
-            if (!this.sources.stampOf(client))
+            if (!this.sources.ladder.stampOf(client))
                 return;
             // What a client claims to have is believed only as far as the server has seen that it exists.
             const known = laterOf(this.latest, this.stampAtBus);
-            this.ask(client, earlierOf((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : NO_STAMP, known));
+            this.sources.ask(client, earlierOf((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : NO_STAMP, known));
             this.review();
         }
         removeSource(client) {
-            if (!this.sources.delete(client))
-                return;
-            client.send({ kind: 'unwant', from: SERVER, name: this.name });
-            this.endQuestion(client);
+            this.sources.remove(client);
             this.closeIfEmpty();
         }
         /** Called as a write leaves as an event, which every follower hears. */
@@ -5413,7 +5623,7 @@ var exported = (function (exports) {
             const had = this.followers.stampOf(client);
             this.noteCrossing(client, stamp);
             this.notePassing(stamp);
-            if (kind === 'value')
+            if (kind === 'value' && !this.isHeldHere)
                 this.keep({ args, stamp }, client);
             try {
                 deliver();
@@ -5423,14 +5633,13 @@ var exported = (function (exports) {
                     this.correct(client, stamp);
                 // A client of 0.2.0 doesn't say when it has answered in full.
                 if (!client.isCurrent)
-                    this.endQuestion(client);
+                    this.sources.noteAnswer(client);
                 this.review();
             }
         }
         takeReply(client, { requestId, depth }) {
-            var _a;
-            if (depth >= FULL_DEPTH && ((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
-                this.endQuestion(client);
+            if (depth >= FULL_DEPTH)
+                this.sources.noteAnswer(client, requestId);
         }
         /** Takes what the topic sends to the clients as a whole. */
         hearFromBus(message) {
@@ -5486,19 +5695,23 @@ var exported = (function (exports) {
         }
         giveToFollowers({ args, stamp, isSilent }) {
             const { name } = this;
-            const recipients = this.followers.earlierThan(stamp);
+            const lacking = this.followers.earlierThan(stamp);
+            const recipients = lacking.filter((client) => !client.isBackedUp);
+            for (const client of lacking)
+                if (client.isBackedUp)
+                    client.values.postpone(this, this.followers.stampOf(client));
             if (!recipients.length)
                 return;
             for (const client of recipients)
                 this.noteCrossing(client, stamp);
             attempt(recipients[0].context, () => {
-                const letter = new Letter({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
-                this.host.office.send(recipients, letter);
+                const envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
+                this.host.office.send(recipients, envelope);
             });
         }
         noteCrossing(client, stamp) {
             this.followers.raise(client, stamp);
-            this.sources.raise(client, stamp);
+            this.sources.ladder.raise(client, stamp);
         }
         notePassing(stamp) {
             if (!isLater(stamp, this.latest))
@@ -5517,32 +5730,14 @@ var exported = (function (exports) {
             clearTimeout((_a = this.kept) === null || _a === void 0 ? void 0 : _a.timer);
             this.kept = undefined;
         }
-        /** Asks a source for any value that is later than `stamp`. Until it answers, it is not counted on for more than that. */
-        ask(client, stamp) {
-            var _a;
-            const requestId = newId();
-            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
-            this.asked.set(client, { requestId, timer: setTimeout(() => this.endQuestion(client), PATIENCE_MS) });
-            this.sources.set(client, stamp);
-            client.guard.noteQuestion(client === this.supplier);
-            client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: 1, needsReply: true });
-        }
-        endQuestion(client) {
-            var _a;
-            clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
-            if (this.supplier === client)
-                this.supplier = undefined;
-            if (this.asked.delete(client))
-                this.review();
-        }
         /** Fetches the value if somebody lacks what a source has, and replies to those who wait once no source is being asked. */
         review() {
             const { topic, route, name } = this;
             if (topic.audiences.get(route) !== this)
                 return;
             this.giveKeptToBus();
-            this.fetch();
-            if (this.asked.size > 0)
+            this.sources.fetch(this.earliestHad());
+            if (this.sources.isAsking)
                 return;
             const { busRequestId: requestId } = this;
             this.busRequestId = undefined;
@@ -5557,21 +5752,16 @@ var exported = (function (exports) {
             const { from, args, stamp } = kept;
             attempt(from.context, () => route.receiveValue(from, { kind: 'value', from: SERVER, name, args, stamp }));
         }
-        fetch() {
+        /** The earliest stamp that a follower has, among the clients or on the bus's side. */
+        earliestHad() {
             var _a;
-            const { top } = this.sources;
-            if (!top || this.supplier)
-                return;
-            const offered = this.sources.stampOf(top);
-            const stamps = [this.followers.earliest, (_a = this.topic.queries.get(this.route)) === null || _a === void 0 ? void 0 : _a.stamp];
-            if (!stamps.some((stamp) => stamp && isLater(offered, stamp)))
-                return;
-            this.supplier = top;
-            this.ask(top, NO_STAMP);
+            const { earliest } = this.followers;
+            const atBus = (_a = this.topic.queries.get(this.route)) === null || _a === void 0 ? void 0 : _a.stamp;
+            return earliest && atBus ? earlierOf(earliest, atBus) : (earliest !== null && earliest !== void 0 ? earliest : atBus);
         }
         closeIfEmpty() {
             const { topic, route } = this;
-            if (this.followers.size > 0 || this.sources.size > 0 || topic.audiences.get(route) !== this)
+            if (this.followers.size > 0 || this.sources.ladder.size > 0 || topic.audiences.get(route) !== this)
                 return;
             topic.audiences.delete(route);
             this.forgetKept();
@@ -5585,21 +5775,30 @@ var exported = (function (exports) {
     // One client's part in retained values: the audiences that it is in, and its limit on them.
     /** How many values that the server doesn't hold a client may ask for, or say that it has. */
     const MAX_UNHELD = 1000;
+    /** A socket doesn't tell when it has been read, so the server looks this often. */
+    const LOOK_MS = 50;
     class ClientValues {
         constructor(client, host) {
             this.client = client;
             this.host = host;
-            this.audiences = new Set();
+            /** Each with the client's latest request, if it follows that value. */
+            this.audiences = new Map();
             /** Those that count against the limit, the oldest first. */
             this.counted = new Set();
+            /** The requests whose answers wait until the client has read what it was sent. */
+            this.postponed = undefined;
+            this.timer = undefined;
             this.hasReportedLimit = false;
         }
         receive(message) {
+            var _a;
             const { client, host } = this;
             if (message.kind === 'want')
                 return this.receiveWant(message);
             if (message.kind === 'has' && message.mayHave)
                 return this.becomeSource(message.name);
+            if (message.kind === 'unwant')
+                (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.delete(message.name);
             const audience = host.audienceOf(message.name);
             if (!audience)
                 return;
@@ -5629,6 +5828,7 @@ var exported = (function (exports) {
                 return;
             const [oldest] = counted;
             counted.delete(oldest);
+            // The server may have begun to retain it since it was counted.
             if (oldest.isHeld)
                 return;
             const { name } = oldest;
@@ -5636,15 +5836,52 @@ var exported = (function (exports) {
             client.send({ kind: 'searched', from: SERVER, name, requestId: 0, depth: FULL_DEPTH, isDropped: true });
             this.reportLimit(name);
         }
-        leaveAll() {
-            for (const audience of this.audiences)
+        /** Takes back a request for now, because its answer could make the server drop the client. `stamp` is what it has had. */
+        postpone(audience, stamp) {
+            var _a;
+            const want = this.audiences.get(audience);
+            if (!want)
+                return;
+            (_a = this.postponed) !== null && _a !== void 0 ? _a : (this.postponed = new Map());
+            this.postponed.set(audience.name, Object.assign(Object.assign({}, want), { stamp }));
+            this.lookLater();
+            audience.unfollow(this.client);
+            if (!audience.has(this.client))
                 this.leave(audience);
         }
+        leaveAll() {
+            var _a;
+            clearTimeout(this.timer);
+            (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.clear();
+            for (const audience of this.audiences.keys())
+                this.leave(audience);
+        }
+        /** It stops at a value that has to be fetched, or the answers to many requests could all come at once again. */
+        resume() {
+            var _a;
+            const { client, host, postponed } = this;
+            this.timer = undefined;
+            for (const [name, want] of postponed) {
+                if (client.isBackedUp)
+                    break;
+                this.receiveWant(want);
+                if (!((_a = host.audienceOf(name)) === null || _a === void 0 ? void 0 : _a.isUpToDate(client)))
+                    break;
+            }
+            if (postponed.size > 0)
+                this.lookLater();
+        }
+        lookLater() {
+            var _a;
+            (_a = this.timer) !== null && _a !== void 0 ? _a : (this.timer = setTimeout(() => attempt(this.client, () => this.resume()), LOOK_MS));
+        }
         receiveWant(want) {
+            var _a;
             const { client } = this;
             const { name, requestId, needsReply } = want;
+            (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.delete(name);
             if (client.sends(name))
-                this.join(name, (audience) => audience.follow(client, want));
+                this.join(name, want);
             else if (needsReply)
                 client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
             // A client of 0.2.0 asks for each value that it holds, which is the only sign that it has one.
@@ -5653,13 +5890,17 @@ var exported = (function (exports) {
         }
         becomeSource(name) {
             if (this.client.takes(name))
-                this.join(name, (audience) => audience.addSource(this.client));
+                this.join(name);
         }
-        join(name, enter) {
+        /** With a `want` the client joins as a follower, and without one as a source. */
+        join(name, want) {
             var _a;
             const audience = (_a = this.host.audienceOf(name)) !== null && _a !== void 0 ? _a : new Audience(this.host, name);
-            this.audiences.add(audience);
-            enter(audience);
+            this.audiences.set(audience, want !== null && want !== void 0 ? want : this.audiences.get(audience));
+            if (want)
+                audience.follow(this.client, want);
+            else
+                audience.addSource(this.client);
             this.count(audience);
         }
         leave(audience) {
@@ -5684,6 +5925,8 @@ var exported = (function (exports) {
     let origin;
     let serial = 0;
     const NO_PEERS = /* @__PURE__ */ new Map();
+    /** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
+    const dependsOnClient = ({ stamp, text }) => !!stamp || text.length > PIECE_LENGTH;
     function bare(failure) {
         if (!('message' in failure))
             return failure;
@@ -5705,6 +5948,7 @@ var exported = (function (exports) {
             /** What waits until the client has told its clock, and what it can read. */
             this.early = [];
             this.earlyLength = 0;
+            this.hasGreeted = false;
             const { bus, hub } = host;
             const { label, peer, validator, report } = settings;
             this.bus = bus;
@@ -5724,6 +5968,9 @@ var exported = (function (exports) {
         }
         get guard() {
             return this.connection.guard;
+        }
+        get isBackedUp() {
+            return this.connection.isBackedUp;
         }
         /** Whether the client is of this release or a later one. */
         get isCurrent() {
@@ -5749,40 +5996,40 @@ var exported = (function (exports) {
             if (this.status === 'closed')
                 return;
             const told = message.kind === 'error' ? Object.assign(Object.assign({}, message), { failure: bare(message.failure) }) : message;
-            this.host.office.send([this], new Letter(told, name));
+            this.host.office.send([this], new Envelope(told, name));
         }
-        /** Sends a text that has no place in the queue. */
-        tell(text) {
-            this.connection.writer.write(text);
+        /** An offer has no place in the queue. Until the client has greeted, it needs none. */
+        sendOffer(text) {
+            if (this.hasGreeted)
+                this.connection.writer.write(text);
         }
-        take(letter) {
-            const { early, clock } = this;
-            const { text, stamp } = letter;
-            if (early && (early.length > 0 || stamp || text.length > PIECE_LENGTH)) {
+        take(envelope) {
+            const { early, clock, connection } = this;
+            const { text, stamp } = envelope;
+            // Once one envelope waits, those behind it wait too, which keeps their order.
+            if (early && (early.length > 0 || dependsOnClient(envelope))) {
                 this.earlyLength += text.length;
-                if (this.connection.mayTakeMore(this.earlyLength))
-                    early.push(letter);
+                if (connection.mayTakeMore(this.earlyLength))
+                    early.push(envelope);
             }
             else {
-                this.tell(stamp && clock.isShifted ? letter.withStamp(clock.toTheirs(stamp)) : text);
+                connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
             }
         }
         receive(message) {
             try {
                 if (message.kind === 'offer')
-                    return this.receiveOffer(message);
-                if (message.kind === 'hello')
-                    return this.receiveHello(message);
-                // A client of this release sends its offer soon, and the server's own offer is not to wait behind much.
-                if (!this.isCurrent)
-                    this.sendEarly();
-                if (this.status !== 'closed')
+                    this.receiveOffer(message);
+                else if (message.kind === 'hello' && isCount(message.time))
+                    this.greet(message.time, true);
+                else
                     this.dispatch(message);
             }
             catch (error) {
                 this.report(error);
             }
         }
+        /** A client that has let a heartbeat pass may never greet. */
         tick() {
             this.sendEarly();
         }
@@ -5809,41 +6056,43 @@ var exported = (function (exports) {
             this.news.announce('closed', cause);
             this.served.drop(undefined, cause);
         }
-        receiveHello({ time }) {
-            if (!isCount(time))
-                return;
-            this.clock.read(time);
-            this.connection.writer.isCurrent = true;
-        }
-        receiveOffer({ time, edition }) {
-            var _a;
+        /** Answers the client's first words, which tell its clock and its release. */
+        greet(time, isCurrent) {
             const { host } = this;
             if (isCount(time))
                 this.clock.read(time);
-            if (this.status !== 'waiting')
+            if (this.hasGreeted)
                 return;
-            (_a = this.connection.writer).isCurrent || (_a.isCurrent = isCount(edition) && edition > 0);
+            this.connection.writer.isCurrent = isCurrent;
             host.hub.flush();
-            this.tell(host.offers.textFor(this));
+            this.hasGreeted = true;
+            this.sendOffer(host.offers.textFor(this));
             this.sendEarly();
+        }
+        receiveOffer({ time, edition }) {
+            this.greet(time, isCount(edition) && edition > 0);
             if (this.status !== 'waiting')
                 return;
             this.status = 'open';
             if (!this.isCurrent)
                 this.values.greetOlder();
-            this.news.announce('open');
+            if (this.status === 'open')
+                this.news.announce('open');
         }
         sendEarly() {
             const { early } = this;
             if (!early)
                 return;
             this.early = undefined;
-            for (const letter of early)
-                this.take(letter);
+            for (const envelope of early)
+                this.take(envelope);
         }
         /** The client is sent no commands, so it has none to answer. */
         dispatch(message) {
             const { served, values, clock } = this;
+            this.sendEarly();
+            if (this.status === 'closed')
+                return;
             switch (message.kind) {
                 case 'event':
                     return this.receiveEvent(message);
@@ -5879,7 +6128,6 @@ var exported = (function (exports) {
             this.sendFollowUp({ message: { kind: 'error', from: SERVER, to, call, name, failure }, name });
         }
         receiveEvent(event) {
-            var _a;
             const { host, clock } = this;
             const { name } = event;
             if (event.stamp)
@@ -5891,9 +6139,10 @@ var exported = (function (exports) {
             event.serial = serial;
             // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
             event.via = [origin, ...event.via.slice(-MAX_HOPS)];
-            if (topicAt(this.bus, name))
-                (_a = event.stamp) !== null && _a !== void 0 ? _a : (event.stamp = clock.stampNow(name));
-            this.receiveWrite(event, () => deliverEvent(host.route, this, event));
+            const needsStamp = !event.stamp && !!topicAt(this.bus, name);
+            if (needsStamp)
+                event.stamp = clock.stampNow(name);
+            this.receiveWrite(event, () => deliverEvent(host.route, this, event, needsStamp));
         }
         receiveValue(value) {
             value.stamp = this.clock.toOurs(value.name, value.stamp);

@@ -2,6 +2,7 @@ import { Bus, link, retain } from 'busbar';
 import { inspect } from 'busbar/inspect';
 import { linkNats } from 'busbar/nats';
 import { expect, test as base } from 'playwright/test';
+import { z } from 'zod';
 import { natsFixture } from '../support/nats.mjs';
 
 const ALL = { outgoing: ['**'], incoming: ['**'] };
@@ -38,6 +39,26 @@ test('an event is heard once, with no echo, however many patterns match it, and 
   a.bus.trigger('cart.add', { sku: 'tea' }, undefined);
   await settle(a, b, other);
   expect([a.heard.length, b.heard, other.heard]).toEqual([1, [['cart.add', { sku: 'tea' }, null]], []]);
+});
+
+test('validate checks events, retained values and commands, and a rejection goes to onError', async ({ join }) => {
+  const validate = { '*': z.object({ due: z.coerce.date('No date') }) };
+  const [a, b] = [await join(), await join({ ...ALL, validate }, { plan: ({ due }) => due.getUTCFullYear() })];
+  const [good, bad] = [{ due: new Date('2026-06-01') }, { due: 'never' }];
+  b.bus.on('note', () => Promise.reject(new Error('late')));
+  for (const value of [bad, good]) a.bus.trigger('note', value);
+  expect(await a.bus.send('plan', good)).toBe(2026);
+  expect((await errorOf(a.bus.send('plan', bad))).issues).toEqual([{ message: 'No date', path: ['due'] }]);
+  expect([b.heard, b.errors.map(({ code, message }) => code ?? message)]).toEqual([
+    [['note', good]],
+    ['INVALID', 'late'],
+  ]);
+  retain(a.bus, 'deadline').set(bad);
+  await settle(a, b);
+  const deadline = retain(b.bus, 'deadline', 'initial');
+  await deadline.ready;
+  expect(deadline.get()).toBe('initial');
+  await expect.poll(() => b.errors.length).toBeGreaterThan(3);
 });
 
 test('only incoming patterns are subscribed, and ** keeps its meaning', async ({ join }) => {

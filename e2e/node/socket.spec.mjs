@@ -165,6 +165,30 @@ test("a client can't suppress another's events by their ids, or pin a value by a
   await expect.poll(() => stranger.ofKind('event').at(-1)[8]?.[0]).toBeGreaterThan(2 ** 52 + 9);
 });
 
+test("a message that passes ws's own maxPayload is reported on both sides, and the client comes back", async ({
+  serve,
+}) => {
+  const [atServer, atClient, bus] = [[], [], new Busbar.Bus()];
+  const server = await serve({ maxPayload: 50_000, onError: ({ code }) => atServer.push(code) });
+  const onError = ({ code }) => atClient.push(code);
+  const link = BusbarSocket.linkSocket(bus, () => new WebSocket(server.url), { ...ALL, onError });
+  await link.ready;
+  bus.trigger('note', 'x'.repeat(100_000));
+  await expect.poll(() => [atServer, atClient, link.status]).toEqual([[1009], [1009], 'open']);
+  expect(() => bus.trigger('note', 'x'.repeat(200_000))).toThrow('"note" can\'t be sent');
+  link.close();
+});
+
+test('a value that takes many heartbeats to cross arrives, both ways', async ({ serve, honest }) => {
+  const server = await serve({ heartbeat: 700 });
+  const [{ bus }, value] = [await honest(server.proxy.url), 'x'.repeat(900_000)];
+  server.proxy.throttle(3000);
+  const arrivals = [bus.next('down'), server.bus.next('up')];
+  server.bus.trigger('down', value);
+  bus.trigger('up', value);
+  expect([(await Promise.all(arrivals)).map(([text]) => text.length), server.closes]).toEqual([[900_000, 900_000], []]);
+});
+
 test('a hundred clients return at many different moments', async ({ serve }) => {
   const server = await serve();
   const pauses = [];
@@ -215,11 +239,17 @@ test('a thousand clients that come and go leave nothing behind', () => {
   expect(handles).toEqual([]);
 });
 
-test("the docs' server checks the origin and the user, and tells one user alone", async ({ honest }, { outputDir }) => {
+/** It fails the first time, as it would while a database is away. */
+const USER_OF = `let calls = 0;
+export const userOf = async (request) => (calls++ ? request.headers.cookie : Promise.reject('The database is away'));`;
+
+test("the docs' server checks the origin and the user, outlives a check that fails, and tells one user alone", async ({
+  honest,
+}, { outputDir }) => {
   const PORT = await freePort();
   mkdirSync(outputDir, { recursive: true });
   writeFileSync(join(outputDir, 'server.mjs'), sampleFile('server.mjs'));
-  writeFileSync(join(outputDir, 'sessions.mjs'), 'export const userOf = async (request) => request.headers.cookie;');
+  writeFileSync(join(outputDir, 'sessions.mjs'), USER_OF);
   const server = start(process.execPath, [join(outputDir, 'server.mjs')], { env: { PORT } });
   try {
     const as = (cookie, origin = 'https://shop.example.com') =>

@@ -80,6 +80,26 @@ export function describeSocketClient(test) {
     });
   }
 
+  test('batches and a long value arrive in order, and what the server refuses is named', async ({ client, serve }) => {
+    const validate = { who: (value) => JSON.parse(value) };
+    const [server, realm] = [await serve({ batch: true, maxPayload: 1_048_576, validate }), await client()];
+    await realm.run(join, server.url);
+    for (const value of [1, 2, '😀'.repeat(50_000), 3]) server.bus.trigger('news', value);
+    await realm.expect(() => log.map((line) => line.length)).toEqual([6, 6, 100_005, 6]);
+    const refusals = await realm.run(async () => {
+      const errors = await Promise.all(
+        ['{', 'x'.repeat(1_100_000)].map((text) => bus.send('who', text).catch((error) => error)),
+      );
+      return [errors[0].code, errors[0].issues.length, errors[1].message, statuses];
+    });
+    expect(refusals).toEqual([
+      'INVALID',
+      1,
+      expect.stringMatching(/^"who" can't be sent.* at most 1048576$/),
+      ['open'],
+    ]);
+  });
+
   test('a close with a code from 4000 on is final, and says why', async ({ client, serve }) => {
     const [server, realm] = [await serve(), await client()];
     await realm.run(join, server.url);

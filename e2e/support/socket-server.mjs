@@ -9,7 +9,7 @@ import { WebSocketServer } from 'ws';
 export const ALL = { outgoing: ['**'], incoming: ['**'] };
 
 /** `log` has what its bus heard and ran, `closes` why its links closed. The query's `user` is the peer. */
-export async function startServer(options = {}) {
+export async function startServer({ maxPayload = 100_000_000, ...options } = {}) {
   const [bus, log, closes, links] = [new Bus(), [], [], new Set()];
   bus.on('note', (text) => log.push(text));
   bus.handle('who', (_, { peer }) => peer);
@@ -22,7 +22,7 @@ export async function startServer(options = {}) {
     progress('started');
     return new Promise(() => {});
   });
-  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 }).on('connection', (socket, request) => {
+  const server = new WebSocketServer({ host: '127.0.0.1', port: 0, maxPayload }).on('connection', (socket, request) => {
     const peer = new URL(request.url, 'ws://127.0.0.1').searchParams.get('user');
     const onStatus = (status, cause) => status === 'closed' && (links.delete(link), closes.push(cause?.message));
     const link = acceptSocket(bus, socket, { ...ALL, peer, onStatus, onError() {}, ...options });
@@ -47,6 +47,16 @@ export async function startServer(options = {}) {
   };
 }
 
+function trickle(from, to, bytes) {
+  let unsent = Buffer.alloc(0);
+  const timer = setInterval(() => {
+    if (unsent.length) to.write(unsent.subarray(0, bytes));
+    unsent = unsent.subarray(bytes);
+  }, 10);
+  from.unpipe().on('data', (data) => (unsent = Buffer.concat([unsent, data])));
+  from.on('close', () => clearInterval(timer)).resume();
+}
+
 /** While its `target` is unset, it refuses connections. */
 async function startProxy(target) {
   const pairs = new Set();
@@ -67,6 +77,8 @@ async function startProxy(target) {
     target,
     url: `ws://127.0.0.1:${server.address().port}`,
     cut: () => each((socket) => socket.destroy()),
+    /** From now on it passes on that many bytes every 10 ms, each way. */
+    throttle: (bytes) => pairs.forEach((pair) => [pair, pair.toReversed()].forEach((ends) => trickle(...ends, bytes))),
     silence: () => each((socket) => socket.unpipe().resume()),
     stop: () => (proxy.cut(), server.close()),
   };

@@ -161,6 +161,69 @@ test('a client tells the server when it no longer has a value, though a tab has 
   expect(sentBy(near, 'has').map((frame) => frame[5])).toEqual([true, false]);
 });
 
+test.each([true, false])(
+  'a client gets values that add up to more than maxUnsentBytes (the server holds: %s)',
+  async (holds) => {
+    const server = createServer({ maxUnsentBytes: 100_000 });
+    const names = times(40, (index) => `doc.${index}`);
+    const source = holds ? server : server.connect();
+    for (const name of names) retain(source.bus, name).set('x'.repeat(10_000));
+    await pass(2000);
+    const { bus, statuses } = server.connect({ line: { bytesPerSecond: 200_000 } });
+    const whenReady = names
+      .map((name) => retain(bus, name, ''))
+      .map(({ ready, get }) => ready.then(() => get().length));
+    await pass(10_000);
+    expect([statuses, server.errors, await Promise.all(whenReady)]).toEqual([['open'], [], names.map(() => 10_000)]);
+  },
+);
+
+test('each value that a client retains counts once against its rate as it connects', async () => {
+  const [server, bus] = [createServer({ maxMessagesPerSecond: 110 }), new Bus()];
+  const held = times(100, (index) => (retain(bus, `doc.${index}`).set(index), retain(server.bus, `doc.${index}`)));
+  await pass();
+  const { statuses } = server.connect({ bus });
+  await pass();
+  expect([statuses, held.map(({ get }) => get())]).toEqual([['open'], times(100, (index) => index)]);
+});
+
+test("a value that reuses the id of the server's own write doesn't get to a latecomer", async () => {
+  const server = createServer();
+  const forger = server.raw();
+  retain(server.bus, 'topic').set('real');
+  forger.post(...want('topic'));
+  await pass();
+  forger.post('value', 'topic', ['forged'], [Date.now() * 1000, forger.ofKind('value')[0][6][1]]);
+  const late = holderOf(server, 'topic');
+  await pass();
+  expect(await late.whenReady).toBe('real');
+});
+
+test("a client can't get another's event that the server has stopped, by asking for it as a value", () => {
+  const server = createServer();
+  const [speaker, listener] = [server.raw(), server.raw()];
+  server.bus.on('said', () => server.bus.stopEvent());
+  listener.post(...want('said'));
+  speaker.post('event', 'said', ['rude'], [1], 1);
+  expect(JSON.stringify(listener.socket.sent)).not.toContain('rude');
+});
+
+test("while a search waits for a server's link, one client's requests cost the others no frame", async () => {
+  const [net, server, hub] = [createNetwork(), createServer(), new Bus()];
+  net.connect(server.bus, hub);
+  net.start(hub, net.pair()[0]);
+  retain(hub, 'topic').set('tea');
+  const [other, asker] = [server.raw(), server.raw()];
+  other.post(...want('topic'));
+  await net.pass(2000);
+  const before = other.socket.sent.length;
+  for (let count = 0; count < 4; count++) {
+    asker.post(...want('topic'));
+    await net.pass(1000);
+  }
+  expect([other.socket.sent.length - before, asker.ofKind('value').length]).toEqual([0, 4]);
+});
+
 test('names count against the limit once the server has stopped retaining them', () => {
   const [server, controller] = [createServer(), new AbortController()];
   const client = server.raw();

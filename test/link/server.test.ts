@@ -56,7 +56,6 @@ test.each([
   const onStatus = (status) => status === 'closed' && server.bus.trigger('left');
   const [broken, other] = [server.raw({ onStatus }), server.raw()];
   breakIt(broken.socket);
-  server.bus.on('cause', () => server.bus.trigger('effect'));
   server.bus.trigger('news');
   expect([broken.link.status, server.errors.length, namesAt(other)]).toEqual(['closed', 1, ['news', 'left']]);
 });
@@ -80,6 +79,36 @@ test('a signal closes the link, also one that has aborted already', async () => 
   await expect(after.ready).rejects.toMatchObject({ code: 'CLOSED' });
   expect([before.link.status, before.socket.code, socket.close.mock.calls.length]).toEqual(['closed', 1000, 1]);
   expect(vi.getTimerCount()).toBe(0);
+});
+
+test.each([
+  ['a handler', {}, ['CLOSED']],
+  ['a handler behind an async check', { leave: async (value) => value }, ['CLOSED']],
+  ['a check', { leave: (_, { peer }) => peer.link.close() }, []],
+])('when %s closes its own link, the command is aborted or never runs', async (_, validate, expected) => {
+  const [server, peer, signals] = [createServer({ validate }), {}, []];
+  server.bus.handle('leave', (_, { signal }) => (signals.push(signal), peer.link.close(), new Promise(() => {})));
+  Object.assign(peer, server.raw({ peer }));
+  peer.post('call', 0, 1, 'leave', 0);
+  await pass();
+  expect(signals.map(({ reason }) => reason?.code)).toEqual(expected);
+});
+
+test('a frame that would pass maxFrameSize once JSON has written it anew closes its sender, and reaches nobody', () => {
+  const server = createServer({ maxFrameSize: 2000 });
+  const [sender, other] = [server.raw(), server.raw()];
+  sender.socket.say(`["busbar",1,77,"event","note",[[${Array(300).fill('1e20')}]],[1],1]`);
+  expect([sender.socket.reason, namesAt(other)]).toEqual(['A frame is larger than 2000 bytes', []]);
+});
+
+test("the beats that a client sends back don't count against its rate, and other beats do", () => {
+  const server = createServer({ maxMessagesPerSecond: 5 });
+  const { post, ofKind, link } = server.raw({ edition: 0 });
+  for (let count = 0; count < 40; count++) server.bus.trigger('news', 'x'.repeat(17_000));
+  ofKind('beat').forEach(() => post('beat', 10_000));
+  expect([ofKind('beat').length, link.status]).toEqual([40, 'open']);
+  for (let count = 0; count < 6; count++) post('beat', 10_000);
+  expect(link.status).toBe('closed');
 });
 
 describe('batch', () => {

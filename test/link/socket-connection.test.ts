@@ -38,6 +38,26 @@ describe("a value that passes the server's limits", () => {
     ]);
   });
 
+  test('is left out of an abort, which still reaches the handler', async () => {
+    const [server, controller, signals] = [createServer({ maxFrameSize: 400 }), new AbortController(), []];
+    server.bus.handle('wait', (_, { signal }) => new Promise(() => signals.push(signal)));
+    void codeOf(server.connect().bus.send('wait', 0, controller));
+    await pass();
+    controller.abort(new Error('x'.repeat(3000)));
+    await pass();
+    expect(signals[0].reason.message).toContain('the server takes at most 400');
+  });
+
+  test('is one whose name is too long, and its holder is ready all the same', async () => {
+    const { bus, statuses } = createServer({ maxNameLength: 5 }).connect();
+    const { ready, set } = retain(bus, 'too.long');
+    await pass();
+    await ready;
+    expect(() => set(1)).toThrow("longer than the server's limit of 5");
+    await pass();
+    expect(statuses).toEqual(['open']);
+  });
+
   test('is not sent again and again if it is retained', async () => {
     const [server, bus] = [createServer(), new Bus()];
     retain(server.bus, 'doc');

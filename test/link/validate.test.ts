@@ -179,6 +179,14 @@ test("a function refuses by throwing, with its message or the issues of a schema
   expect((await send('many', Array(500).fill(1))).issues).toHaveLength(100);
 });
 
+test('a long key is cut in each issue, so that the error stays small', async () => {
+  const { receiver, send, settle } = await linked('acceptSocket', { save: z.record(z.string(), z.array(z.number())) });
+  receiver.handle('save', () => 'saved');
+  await settle();
+  const error = await send('save', { ['k'.repeat(500_000)]: Array(100).fill('') });
+  expect([error.issues.length, JSON.stringify([error.message, error.issues]).length < 30_000]).toEqual([100, true]);
+});
+
 test("an event's async check refuses it, with an error that says why", async () => {
   const { sender, receiver, errors, settle } = await linked('a port', {
     note: () => Promise.reject(new Error('late')),

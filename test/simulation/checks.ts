@@ -251,8 +251,10 @@ function* aStuckEndpointIsReplaced(history) {
   }
 }
 
-function* onErrorHearsOnlyOfTerminations({ errors }) {
+function* onErrorHearsOnlyOfTerminations({ errors, stranger }) {
   for (const { wire, error } of errors) {
+    // A stranger may retain an event that it may hear. If that event can't be sent, its value can't either.
+    if (stranger && /can't be sent/.test(error.message)) continue;
     if (!/didn't answer the abort/.test(error.message) || !wire.faults.length)
       yield `w${wire.index} reported "${error}"`;
   }

@@ -22,7 +22,11 @@ class End extends EventTarget {
     this.texts.push(data);
     if (this.isClient && data.length > maxPayload) return this.other.close(1009);
     this.freeAt = Math.max(this.freeAt, Date.now() + 1) + Math.floor((data.length * 1000) / bytesPerSecond);
-    this.later(() => this.other.dispatchEvent(Object.assign(new Event('message'), { data })));
+    this.bufferedAmount += data.length;
+    this.later(() => {
+      this.bufferedAmount -= data.length;
+      this.other.dispatchEvent(Object.assign(new Event('message'), { data }));
+    });
   }
 
   close(code, reason) {

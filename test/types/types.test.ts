@@ -13,6 +13,7 @@ const PROJECTS = {
   'a worker': { folders: ['anywhere', 'worker'], lib: ['ES2022', 'WebWorker'] },
   'a Node project': { folders: ['anywhere', 'node'], lib: ['ES2022'], types: ['node'] },
   'a project that fills GlobalEvents': { folders: ['global'], ...PAGE },
+  'a project with schemas': { folders: ['schemas'], ...PAGE, skipLibCheck: true },
   // The NATS client's own types need a later library.
   'what compiled with the first release': { folders: ['released'], ...PAGE, types: ['node'], skipLibCheck: true },
 };

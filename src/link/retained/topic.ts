@@ -34,7 +34,7 @@ export interface Route {
 }
 
 /** The clients of a server's bus that have spoken of one value. */
-export interface Audience {
+export interface TopicAudience {
   /** Called when the last holder has ended, so that the value now counts against the clients' limits. */
   recount(): void;
 }
@@ -139,7 +139,7 @@ export interface Topic {
   queries: Map<Route, Query>;
   searches: Map<Follower, Search>;
   /** A topic knows of no other clients than these. */
-  audiences: Map<Route, Audience>;
+  audiences: Map<Route, TopicAudience>;
   /** The link that last brought a new value, and so is the likeliest to have it still. */
   supplier?: Route;
   echoes?: Echoes;

@@ -126,8 +126,10 @@ export function admitWrite(topic: Topic, bus: LinkedBus, name: string, args: unk
 }
 
 /** An event that a handler stopped before any holder or link had it has written nothing. */
-function finishWrite(args: unknown[], { origin, name, stamp, from, passed, isHeld }: LinkTrail): void {
-  if (isHeld || passed) spread(origin!, name!, { args, stamp: stamp!, from, isSilent: true });
+function finishWrite(args: unknown[], trail: LinkTrail): void {
+  const { origin, name, stamp, from, passed, isHeld, isUndoable } = trail;
+  const hasCrossed = isUndoable ? [...passed!].some((member) => member !== from) : !!passed;
+  if (isHeld || hasCrossed) spread(origin!, name!, { args, stamp: stamp!, from, isSilent: true });
 }
 
 function noteAtRequest(request: Request, stamp: Stamp): void {

@@ -169,6 +169,8 @@ export interface LinkTrail extends Trail {
   stamp?: Stamp;
   /** It brings a holder up to date, and is news to nobody else. */
   isCatchUp?: boolean;
+  /** It is a client's write that had no stamp. Its writer holds nothing, so stopping it on the server still undoes it. */
+  isUndoable?: boolean;
   /** A holder of this realm has taken its value. */
   isHeld?: boolean;
 }

@@ -59,11 +59,12 @@ export function admit(context: Omit<Context, 'carrier'>, member: Member, message
   }
 }
 
-/** Triggers an event that has come by the link `from`. */
-export function deliverEvent(route: LinkRoute, from: Member, event: BusEvent): void {
+/** Triggers an event that has come by the link `from`. `isUndoable` says that only this side has stamped it. */
+export function deliverEvent(route: LinkRoute, from: Member, event: BusEvent, isUndoable = false): void {
   const { bus } = from;
   const { name, args, stamp } = event;
   const trail = trailFrom(from, bus, name, event);
+  if (isUndoable) trail.isUndoable = true;
   if (stamp) route.receiveEvent({ ...event, stamp }, trail);
   else bus.deliver(name, args, trail);
 }

@@ -1,7 +1,9 @@
 // Sends what was thrown, as the error of a command or the reason of its abort.
 
+import { messageOf } from '../wire/errors.js';
 import { toFailure } from '../wire/failures.js';
 import type { Abort, Rejection } from '../wire/messages.js';
+import type { Failure } from '../wire/protocol.js';
 import { attempt, type Context } from './carrier.js';
 import type { Letter } from './outbox.js';
 
@@ -16,15 +18,16 @@ type Head = Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>;
 /** If `thrown` can't be sent even without a cause or a returned payload, the error that says so goes in its place. */
 export function sendFailure(outbox: FollowUps, head: Head, thrown: unknown, moved?: object[]): void {
   const { kind, from, to, call, name } = head;
-  const sendBare = (value: unknown): void =>
-    outbox.sendFollowUp({ message: { kind, from, to, call, name, failure: toFailure(value, true) }, name });
+  const sendBare = (failure: Failure): void =>
+    outbox.sendFollowUp({ message: { kind, from, to, call, name, failure }, name });
   try {
     outbox.sendFollowUp({ message: { ...head, failure: toFailure(thrown) }, name, moved });
   } catch {
     try {
-      sendBare(thrown);
+      sendBare(toFailure(thrown, true));
     } catch (error) {
-      attempt(outbox.context, () => sendBare(error));
+      // With its stack and its cause, this error might be too large for a server as well.
+      attempt(outbox.context, () => sendBare({ name: 'Error', message: messageOf(error) }));
     }
   }
 }

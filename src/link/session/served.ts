@@ -16,12 +16,19 @@ interface Served extends Receipt {
   call: number;
   name: string;
   cancel?: Cancel;
+  /** Set if it has been aborted. That may happen while its handler is still being called, and so before there is a `cancel`. */
+  cancellation?: { reason: unknown };
   /** The payload as it came, if `validate` has replaced it. What a check has made of it is not for the sender. */
   unchecked?: Returned;
 }
 
 /** `peer` is who a server's client is. */
 export type ServingContext = Omit<Context, 'carrier'> & { peer?: unknown };
+
+function callOff(served: Served, reason: unknown): void {
+  served.cancellation = { reason };
+  served.cancel?.(reason);
+}
 
 export class ServedCommands {
   private readonly running = new Set<Served>();
@@ -47,6 +54,7 @@ export class ServedCommands {
       if (this.outbox.member.takes(name)) {
         const inspectedStart = inspector?.command(bus, name, payload, start, label);
         served.cancel = (inspectedStart ?? start)(reply);
+        if (served.cancellation) served.cancel(served.cancellation.reason);
       } else {
         inspector?.notice(bus, 'blocked', name, label, 'command', [payload]);
         refuse(message, reply);
@@ -62,7 +70,7 @@ export class ServedCommands {
     const served = this.lookUp(message);
     if (served) {
       this.running.delete(served);
-      served.cancel?.(fromFailure(failure));
+      callOff(served, fromFailure(failure));
     }
     // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
     if (served || to !== ANYONE) this.sendError({ peerId: from, call, name }, undefined);
@@ -78,7 +86,7 @@ export class ServedCommands {
     for (const served of dropped) {
       if (!this.running.delete(served)) continue;
       if (tellsPeer) this.sendError(served, unanswered(served.name));
-      served.cancel?.(unanswered(served.name, cause));
+      callOff(served, unanswered(served.name, cause));
     }
   }
 
@@ -94,14 +102,15 @@ export class ServedCommands {
     const outcome = this.context.validator?.check(name, payload);
     if (!outcome) return this.start(message, reply);
     served.unchecked = { payload };
-    if (!(outcome instanceof Promise)) return this.start({ ...message, payload: outcome.value }, reply);
     let cancel: Cancel | undefined;
-    outcome
-      .then(({ value }) => {
-        // The command may have been aborted, or its link closed, while it was being checked.
-        if (this.running.has(served)) cancel = this.start({ ...message, payload: value }, reply);
-      })
-      .catch(reply.reject);
+    const startChecked = ({ value }: { value: unknown }): void => {
+      // The command may have been aborted, or its link closed, while it was being checked.
+      if (!this.running.has(served)) return;
+      cancel = this.start({ ...message, payload: value }, reply);
+      if (served.cancellation) cancel(served.cancellation.reason);
+    };
+    if (outcome instanceof Promise) outcome.then(startChecked).catch(reply.reject);
+    else startChecked(outcome);
     return (reason) => cancel?.(reason);
   }
 

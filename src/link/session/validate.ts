@@ -41,23 +41,28 @@ const isSchema = (check: unknown): check is StandardSchema =>
 const isThenable = (value: unknown): value is PromiseLike<unknown> => typeof Object(value).then === 'function';
 
 /** A function may have called a schema's own `parse`, whose error has issues. */
-function invalid(name: string, thrown: unknown): BusError {
-  const { issues: given } = Object(thrown);
-  const issues = plainIssues(Array.isArray(given) && given.length ? given : [{ message: messageOf(thrown) }]);
-  const [{ message, path }] = issues;
+function issuesOf(thrown: unknown): readonly unknown[] {
+  const { issues } = Object(thrown);
+  return Array.isArray(issues) ? issues : [{ message: messageOf(thrown) }];
+}
+
+function invalid(name: string, found: readonly unknown[]): BusError {
+  const issues = plainIssues(found);
+  const { message = 'The check gave no reason', path = [] } = issues[0] ?? {};
   const place = path.length ? ` at ${path.join('.')}` : '';
   return Object.assign(new BusError('INVALID', `"${name}" is invalid${place}: ${message}`), { issues });
 }
 
 function runCheck(check: Check, value: unknown, context: CheckContext): Checked | Promise<Checked> {
   function refuse(thrown: unknown): never {
-    throw invalid(context.name, thrown);
+    throw invalid(context.name, issuesOf(thrown));
   }
 
   function read(result: unknown): Checked {
     if (!isSchema(check)) return { value: result };
     const { issues, value } = result as SchemaResult;
-    return issues ? refuse({ issues, message: 'The schema gave no reason' }) : { value };
+    if (issues) throw invalid(context.name, issues);
+    return { value };
   }
 
   let result: unknown;
@@ -68,6 +73,12 @@ function runCheck(check: Check, value: unknown, context: CheckContext): Checked 
     refuse(thrown);
   }
   return isThenable(result) ? Promise.resolve(result).then(read, refuse) : read(result);
+}
+
+function checkAt(key: string, check: Check | undefined): Check {
+  checkName(key);
+  if (isSchema(check) || typeof check === 'function') return check;
+  throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
 }
 
 /** A server has one for each client, so it keeps no cache of names. */
@@ -83,7 +94,11 @@ export class Validator {
     if (typeof table !== 'object' || !table || Symbol.iterator in table || isSchema(table))
       throw expected('validate to be an object with a check for each name or pattern', table);
     this.keys = Object.keys(table);
-    this.checks = this.keys.map((key) => this.readEntry(key, table[key]));
+    this.checks = this.keys.map((key) => checkAt(key, table[key]));
+    for (const pattern of this.keys.filter(isPattern)) {
+      this.patterns ??= createNode();
+      insert(this.patterns, pattern);
+    }
   }
 
   /** Gives nothing if no entry matches the name. A refusal is thrown, or rejects the promise of an async check. */
@@ -109,16 +124,5 @@ export class Validator {
     throw new TypeError(
       `The check of the event "${name}" is async, which would reorder events. Make it synchronous, or use a command`,
     );
-  }
-
-  private readEntry(key: string, check: Check | undefined): Check {
-    checkName(key);
-    if (!isSchema(check) && typeof check !== 'function')
-      throw expected(`the check of "${key}" to be a Standard Schema or a function`, check);
-    if (isPattern(key)) {
-      this.patterns ??= createNode();
-      insert(this.patterns, key);
-    }
-    return check;
   }
 }

@@ -4,7 +4,7 @@ import { expected } from '../../core/checks.js';
 import type { AnyFunction } from '../../core/event-map.js';
 import { listenTo } from '../transports/transport.js';
 import { stringify } from '../wire/json.js';
-import { ANYONE } from '../wire/protocol.js';
+import { ANYONE, type Id } from '../wire/protocol.js';
 
 /** A standard `WebSocket`, or one of the `ws` package. */
 export interface Socket {
@@ -24,11 +24,17 @@ export interface Socket {
   removeEventListener(type: 'open' | 'message' | 'close' | 'error', listener: AnyFunction): void;
 }
 
+/** How many looks in a row must find nothing new, before a socket counts as silent. */
+const LOOKS = 3;
+
 const OPEN = 1;
 const NORMAL_CLOSE = 1000;
 const ABNORMAL_CLOSE = 1006;
 export const POLICY_VIOLATION = 1008;
 export const TOO_LARGE = 1009;
+
+/** What every client knows the server's link as, so that an event is one text for all of them. */
+export const SERVER: Id = 1;
 
 export const HEARTBEAT_MS = 10_000;
 
@@ -50,7 +56,7 @@ export interface SocketEvents {
 
 export interface Watched {
   send(text: string): void;
-  /** Sets how often it looks whether anything has come. The third look in a row that finds nothing ends it. */
+  /** Sets how often it looks whether anything has come. */
   pace(milliseconds: number): void;
   /** Lets that many more looks find nothing, until the next message. */
   bePatient(looks: number): void;
@@ -74,11 +80,11 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
   let timer: ReturnType<typeof setInterval> | undefined;
   let failing: ReturnType<typeof setTimeout> | undefined;
   // Counting looks avoids restarting a timer for each message, and a throttled tab only looks less often.
-  let looks = 0;
+  let looksLeft = LOOKS;
 
   function look(): void {
-    looks++;
-    if (looks <= 2) return tick?.();
+    looksLeft--;
+    if (looksLeft > 0) return tick?.();
     socket.terminate?.();
     end(new Error('The socket has fallen silent'));
   }
@@ -101,7 +107,7 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
   const stopListening = listenTo<never>(socket as unknown as EventTarget, {
     open: () => early.splice(0).forEach((text) => socket.send(text)),
     message({ data }: MessageEvent) {
-      looks = 0;
+      looksLeft = LOOKS;
       message(data);
     },
     close,
@@ -119,7 +125,7 @@ export function watch(socket: Socket, { message, end, tick }: SocketEvents): Wat
       timer = setInterval(look, milliseconds);
     },
     bePatient(more) {
-      looks = -more;
+      looksLeft += more;
     },
     stop() {
       clearInterval(timer);

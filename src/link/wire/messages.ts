@@ -21,6 +21,7 @@ export interface Hello extends Base<'hello'> {
 /** The limits of a server that its client can keep to by itself. JSON turns one that is lifted into `null`. */
 export interface Terms {
   maxFrameSize?: number;
+  maxNameLength?: number;
   maxDepth?: number;
   maxCommands?: number;
 }

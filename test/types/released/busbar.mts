@@ -106,7 +106,8 @@ bus.child('cart').trigger('add', 'tea', 2);
 bus.child().trigger('cart.clear');
 bus.pipe('cart.**', loose);
 loose.pipe('**', bus);
-same<'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW'>()(new BusError('CLOSED', '').code);
+// A release may add a code.
+same<'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID'>()(new BusError('CLOSED', '').code);
 // @ts-expect-error a wrong payload
 void bus.send('price.get', 7);
 // @ts-expect-error a missing payload

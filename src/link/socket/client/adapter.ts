@@ -10,6 +10,7 @@ import {
   checkSocket,
   HEARTBEAT_MS,
   POLICY_VIOLATION,
+  SERVER,
   TOO_LARGE,
   watch,
   type Socket,
@@ -37,19 +38,29 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
   let heartbeat = HEARTBEAT_MS;
   let beatAt = Date.now();
   const inbox = new Inbox(take);
-  /** There while the link answers the server's hello. It gathers the offer. */
-  let lastWords: string[] | undefined;
+  /** There while the link answers the server's hello. It keeps back the offer. */
+  let heldOffers: string[] | undefined;
 
   function beat(nextLength?: number): void {
     beatAt = Date.now();
     watched?.send(beatOf(heartbeat, nextLength));
   }
 
+  /** The server can hold no value whose name is too long for it. Only a write of that value is an error. */
+  function skipsName(message: Message & { name: string }): boolean {
+    const { kind, name } = message;
+    if (allowance.takesName(name) || (kind !== 'want' && kind !== 'unwant' && kind !== 'has')) return false;
+    if (kind !== 'want') return true;
+    const reply = { kind: 'searched', from: SERVER, name, requestId: message.requestId, depth: FULL_DEPTH } as const;
+    queueMicrotask(() => listener?.message(reply));
+    return true;
+  }
+
   function post(message: Message): void {
-    if (isNeedless(message)) return;
+    if (isNeedless(message) || ('name' in message && skipsName(message))) return;
     // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
     const text = stringify(message.kind === 'offer' ? { ...message, time: timeNow() } : message);
-    if (message.kind === 'offer' && lastWords) return void lastWords.push(text);
+    if (message.kind === 'offer' && heldOffers) return void heldOffers.push(text);
     if ('name' in message) allowance.check(message.name, text);
     if (text.length > PIECE_LENGTH) beat(text.length);
     watched?.send(text);
@@ -61,11 +72,11 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
     allowance.start(terms);
     adapter.maxCommands = terms.maxCommands ?? undefined;
     watched!.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
-    lastWords = [];
+    heldOffers = [];
     announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
     listener?.message(hello);
-    const offers = lastWords;
-    lastWords = undefined;
+    const offers = heldOffers;
+    heldOffers = undefined;
     for (const offer of offers) watched!.send(offer);
   }
 

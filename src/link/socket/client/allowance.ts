@@ -19,10 +19,16 @@ export class Allowance {
     this.largest = { bytes: LEAST_LIMIT };
   }
 
+  takesName(name: string): boolean {
+    return name.length <= (this.terms.maxNameLength ?? Infinity);
+  }
+
   /** Throws if the server would not take the frame. */
   check(name: string, text: string): void {
     const maxBytes = Math.min(this.terms.maxFrameSize ?? Infinity, this.tooLarge - 1);
     const maxDepth = this.terms.maxDepth ?? Infinity;
+    if (!this.takesName(name))
+      throw new RangeError(`Its name is longer than the server's limit of ${this.terms.maxNameLength}`);
     if (isLarger(text, maxBytes))
       throw new RangeError(`It takes ${bytesOf(text)} bytes, and the server takes at most ${maxBytes}`);
     if (isDeeper(text, maxDepth)) throw new RangeError(`It nests deeper than the server's limit of ${maxDepth}`);

@@ -16,15 +16,16 @@ const settlesCommand = (message: Message | undefined): boolean =>
 export class Inbox {
   /** The frames that have come and are not passed on yet, the next one last. */
   private frames: unknown[] = [];
-  private isPaused = false;
+  /** Frames are being passed on, or wait behind a result. */
+  private isBusy = false;
   private pieces = '';
 
-  /** `take` gets no `message` for data that is no well-formed frame. */
+  /** `take` gets no `message` for data that is no well-formed frame. It must not throw. */
   constructor(private readonly take: (message: Message | undefined, data: unknown) => void) {}
 
   add(text: string): void {
     this.frames.unshift(parse(text));
-    if (!this.isPaused) this.passOn(true);
+    if (!this.isBusy) this.passOn(true);
   }
 
   /** Passes on all that waits, because the connection has ended. */
@@ -34,6 +35,7 @@ export class Inbox {
 
   private passOn(mayPause: boolean): void {
     let hasSettled = false;
+    this.isBusy = true;
     while (this.frames.length > 0) {
       const data = this.frames[this.frames.length - 1];
       const message = readMessage(data);
@@ -44,12 +46,11 @@ export class Inbox {
       else if (message?.kind === 'piece') this.addPiece(message);
       else this.take(message, data);
     }
+    this.isBusy = false;
   }
 
   private async pause(): Promise<void> {
-    this.isPaused = true;
     for (let count = 0; count < MICROTASKS_AFTER_RESULT; count++) await undefined;
-    this.isPaused = false;
     this.passOn(true);
   }
 

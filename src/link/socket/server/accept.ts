@@ -15,7 +15,7 @@ import { readLimits, type SocketLimits } from './limits.js';
 export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Events>, SocketLimits {
   /** Who the client is. Command handlers and the checks of `validate` get it in their context. */
   peer?: unknown;
-  /** Milliseconds between heartbeats. Both sides drop a connection that has been silent for three. Default: 10,000. */
+  /** Milliseconds between heartbeats. Both sides drop a connection that has been silent for two to three. Default: 10,000. */
   heartbeat?: number;
   /** Sends what one turn of the event loop gives the client as one message, at the end of that turn. */
   batch?: boolean;

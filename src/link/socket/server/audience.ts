@@ -6,18 +6,18 @@ import { dropQuery } from '../../retained/queries.js';
 import { noteFollower, removeAsker, tidyNow } from '../../retained/requests.js';
 import { advanceSearches, askNewPeer, awaitRoute, forgetRoute } from '../../retained/search.js';
 import { earlierOf, isLater, isSameWrite, laterOf, NO_STAMP } from '../../retained/stamps.js';
-import { openTopic, type Audience as Known, type Topic } from '../../retained/topic.js';
+import { openTopic, type Topic, type TopicAudience } from '../../retained/topic.js';
 import type { LinkRoute } from '../../retained/route.js';
 import { attempt } from '../../session/carrier.js';
 import type { RetainedMessage, Searched, Value, Want } from '../../wire/messages.js';
 import { FULL_DEPTH, newId, type Id, type Stamp } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
 import type { Client } from './client.js';
 import type { ClientHost } from './host.js';
 import { Ladder } from './ladder.js';
-import { Letter } from './post-office.js';
+import { Envelope } from './post-office.js';
 import { Replies } from './replies.js';
 import { Sources } from './sources.js';
-import { SERVER } from './writer.js';
 
 /** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
 const KEEP_MS = 900;
@@ -26,7 +26,7 @@ type Write = Pick<Value, 'args' | 'stamp' | 'isSilent'>;
 
 type Timer = ReturnType<typeof setTimeout>;
 
-export class Audience implements Known {
+export class Audience implements TopicAudience {
   /** By the latest value that each has had. */
   private readonly followers = new Ladder<Client>();
   private readonly sources: Sources;
@@ -59,8 +59,18 @@ export class Audience implements Known {
     return this.topic.holdings.size > 0;
   }
 
+  /** A holder on the clients' own bus has all that they have sent, and answers each of them. */
+  private get isHeldHere(): boolean {
+    return [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
+  }
+
   has(client: Client): boolean {
     return !!(this.followers.stampOf(client) ?? this.sources.ladder.stampOf(client));
+  }
+
+  /** Whether a follower has had the latest value that has passed. */
+  isUpToDate(client: Client): boolean {
+    return !isLater(this.latest, this.followers.stampOf(client) ?? NO_STAMP) && !this.sources.isAsking;
   }
 
   recount(): void {
@@ -71,9 +81,7 @@ export class Audience implements Known {
     const { stamp, requestId, needsReply } = want;
     this.followers.set(client, earlierOf(stamp, this.followers.stampOf(client) ?? stamp));
     this.serve(client, want);
-    // A holder on the clients' own bus has all that they have sent.
-    const isHeldHere = [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
-    const awaitsClients = !isHeldHere && this.sources.isAsking;
+    const awaitsClients = !this.isHeldHere && this.sources.isAsking;
     if (needsReply && this.followers.stampOf(client)) this.replies.add(client, requestId, awaitsClients);
   }
 
@@ -117,7 +125,7 @@ export class Audience implements Known {
     const had = this.followers.stampOf(client);
     this.noteCrossing(client, stamp);
     this.notePassing(stamp);
-    if (kind === 'value') this.keep({ args, stamp }, client);
+    if (kind === 'value' && !this.isHeldHere) this.keep({ args, stamp }, client);
     try {
       deliver();
     } finally {
@@ -183,12 +191,14 @@ export class Audience implements Known {
 
   private giveToFollowers({ args, stamp, isSilent }: Write): void {
     const { name } = this;
-    const recipients = this.followers.earlierThan(stamp);
+    const lacking = this.followers.earlierThan(stamp);
+    const recipients = lacking.filter((client) => !client.isBackedUp);
+    for (const client of lacking) if (client.isBackedUp) client.values.postpone(this, this.followers.stampOf(client)!);
     if (!recipients.length) return;
     for (const client of recipients) this.noteCrossing(client, stamp);
     attempt(recipients[0].context, () => {
-      const letter = new Letter({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
-      this.host.office.send(recipients, letter);
+      const envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
+      this.host.office.send(recipients, envelope);
     });
   }
 

@@ -4,22 +4,21 @@
 import { topicAt } from '../../retained/topic.js';
 import { Stage, type LinkedBus, type Member, type Peer } from '../../routing/members.js';
 import { admit, deliverEvent } from '../../session/events.js';
-import type { Letter as FollowUp } from '../../session/outbox.js';
+import type { Letter } from '../../session/outbox.js';
 import type { CommonLinkOptions, Settings } from '../../session/options.js';
 import { ServedCommands, type ServingContext } from '../../session/served.js';
 import { StatusNews, type LinkStatus } from '../../session/status.js';
-import type { BusEvent, Call, Hello, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
+import type { BusEvent, Call, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
 import { ANYONE, MAX_HOPS, newId, type Failure, type Id } from '../../wire/protocol.js';
 import { isCount } from '../../wire/reader.js';
 import { PIECE_LENGTH } from '../sizes.js';
-import type { Socket } from '../socket.js';
+import { SERVER, type Socket } from '../socket.js';
 import { ClientClock } from './clock.js';
 import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
 import type { Guard } from './guard.js';
 import { takesNoCommand, type ClientHost } from './host.js';
-import { Letter, type Recipient } from './post-office.js';
+import { Envelope, type Recipient } from './post-office.js';
 import { ClientValues } from './values.js';
-import { SERVER } from './writer.js';
 
 export interface ClientSettings extends Settings, SocketSettings {
   label: string;
@@ -33,6 +32,9 @@ let origin: Id | undefined;
 let serial = 0;
 
 const NO_PEERS = /* @__PURE__ */ new Map<Id, Peer>();
+
+/** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
+const dependsOnClient = ({ stamp, text }: Envelope): boolean => !!stamp || text.length > PIECE_LENGTH;
 
 function bare(failure: Failure): Failure {
   if (!('message' in failure)) return failure;
@@ -61,8 +63,9 @@ export class Client implements Member, Recipient, ConnectionEvents {
   /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
   private peerId: Id | undefined = undefined;
   /** What waits until the client has told its clock, and what it can read. */
-  private early: Letter[] | undefined = [];
+  private early: Envelope[] | undefined = [];
   private earlyLength = 0;
+  private hasGreeted = false;
 
   constructor(
     private readonly host: ClientHost,
@@ -92,6 +95,10 @@ export class Client implements Member, Recipient, ConnectionEvents {
     return this.connection.guard;
   }
 
+  get isBackedUp(): boolean {
+    return this.connection.isBackedUp;
+  }
+
   /** Whether the client is of this release or a later one. */
   get isCurrent(): boolean {
     return this.connection.writer.isCurrent;
@@ -117,40 +124,40 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.sendFollowUp({ message, name: message.name });
   }
 
-  sendFollowUp({ message, name }: FollowUp): void {
+  sendFollowUp({ message, name }: Letter): void {
     if (this.status === 'closed') return;
     const told = message.kind === 'error' ? { ...message, failure: bare(message.failure) } : message;
-    this.host.office.send([this], new Letter(told, name));
+    this.host.office.send([this], new Envelope(told, name));
   }
 
-  /** Sends a text that has no place in the queue. */
-  tell(text: string): void {
-    this.connection.writer.write(text);
+  /** An offer has no place in the queue. Until the client has greeted, it needs none. */
+  sendOffer(text: string): void {
+    if (this.hasGreeted) this.connection.writer.write(text);
   }
 
-  take(letter: Letter): void {
-    const { early, clock } = this;
-    const { text, stamp } = letter;
-    if (early && (early.length > 0 || stamp || text.length > PIECE_LENGTH)) {
+  take(envelope: Envelope): void {
+    const { early, clock, connection } = this;
+    const { text, stamp } = envelope;
+    // Once one envelope waits, those behind it wait too, which keeps their order.
+    if (early && (early.length > 0 || dependsOnClient(envelope))) {
       this.earlyLength += text.length;
-      if (this.connection.mayTakeMore(this.earlyLength)) early.push(letter);
+      if (connection.mayTakeMore(this.earlyLength)) early.push(envelope);
     } else {
-      this.tell(stamp && clock.isShifted ? letter.withStamp(clock.toTheirs(stamp)) : text);
+      connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
     }
   }
 
   receive(message: Message): void {
     try {
-      if (message.kind === 'offer') return this.receiveOffer(message);
-      if (message.kind === 'hello') return this.receiveHello(message);
-      // A client of this release sends its offer soon, and the server's own offer is not to wait behind much.
-      if (!this.isCurrent) this.sendEarly();
-      if (this.status !== 'closed') this.dispatch(message);
+      if (message.kind === 'offer') this.receiveOffer(message);
+      else if (message.kind === 'hello' && isCount(message.time)) this.greet(message.time, true);
+      else this.dispatch(message);
     } catch (error) {
       this.report(error);
     }
   }
 
+  /** A client that has let a heartbeat pass may never greet. */
   tick(): void {
     this.sendEarly();
   }
@@ -178,36 +185,38 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.served.drop(undefined, cause);
   }
 
-  private receiveHello({ time }: Hello): void {
-    if (!isCount(time)) return;
-    this.clock.read(time);
-    this.connection.writer.isCurrent = true;
+  /** Answers the client's first words, which tell its clock and its release. */
+  private greet(time: number | undefined, isCurrent: boolean): void {
+    const { host } = this;
+    if (isCount(time)) this.clock.read(time);
+    if (this.hasGreeted) return;
+    this.connection.writer.isCurrent = isCurrent;
+    host.hub.flush();
+    this.hasGreeted = true;
+    this.sendOffer(host.offers.textFor(this));
+    this.sendEarly();
   }
 
   private receiveOffer({ time, edition }: Offering): void {
-    const { host } = this;
-    if (isCount(time)) this.clock.read(time);
-    if (this.status !== 'waiting') return;
-    this.connection.writer.isCurrent ||= isCount(edition) && edition > 0;
-    host.hub.flush();
-    this.tell(host.offers.textFor(this));
-    this.sendEarly();
+    this.greet(time, isCount(edition) && edition > 0);
     if (this.status !== 'waiting') return;
     this.status = 'open';
     if (!this.isCurrent) this.values.greetOlder();
-    this.news.announce('open');
+    if (this.status === 'open') this.news.announce('open');
   }
 
   private sendEarly(): void {
     const { early } = this;
     if (!early) return;
     this.early = undefined;
-    for (const letter of early) this.take(letter);
+    for (const envelope of early) this.take(envelope);
   }
 
   /** The client is sent no commands, so it has none to answer. */
   private dispatch(message: Message): void {
     const { served, values, clock } = this;
+    this.sendEarly();
+    if (this.status === 'closed') return;
     switch (message.kind) {
       case 'event':
         return this.receiveEvent(message);
@@ -253,8 +262,9 @@ export class Client implements Member, Recipient, ConnectionEvents {
     event.serial = serial;
     // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
     event.via = [origin, ...event.via.slice(-MAX_HOPS)];
-    if (topicAt(this.bus, name)) event.stamp ??= clock.stampNow(name);
-    this.receiveWrite(event, () => deliverEvent(host.route, this, event));
+    const needsStamp = !event.stamp && !!topicAt(this.bus, name);
+    if (needsStamp) event.stamp = clock.stampNow(name);
+    this.receiveWrite(event, () => deliverEvent(host.route, this, event, needsStamp));
   }
 
   private receiveValue(value: Value): void {

@@ -30,14 +30,15 @@ export class ClientClock {
 
   /** The client read `time` between the server's hello and now. A clock that may be right is taken to be right. */
   read(time: number): void {
-    const { greetedAt = 0 } = this;
+    const { greetedAt } = this;
     const lead = time - timeNow();
+    const isBehind = greetedAt !== undefined && time < greetedAt && time >= LEAST_TIME;
     this.greetedAt = undefined;
     if (lead > this.ahead) this.ahead = withJitter(lead);
-    else if (time < greetedAt && time >= LEAST_TIME) this.ahead = withJitter(time - greetedAt);
+    else if (isBehind) this.ahead = withJitter(time - greetedAt);
   }
 
-  /** No stamp comes out later than a write that the server would make now, so a client can't pin a value. */
+  /** If the stamp would come out later than a write that is made now, the shift grows first. So a client can't pin a value. */
   toOurs(name: string, stamp: Stamp): Stamp {
     const [time] = stamp;
     if (time >= LEAST_TIME) this.ahead = Math.max(this.ahead, time - this.nextTime(name));

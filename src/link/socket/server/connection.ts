@@ -4,10 +4,10 @@ import { stringify } from '../../wire/json.js';
 import type { Beat, Message } from '../../wire/messages.js';
 import { isCount } from '../../wire/reader.js';
 import { PIECE_LENGTH } from '../sizes.js';
-import { beatOf, POLICY_VIOLATION, TOO_LARGE, watch, type Socket, type Watched } from '../socket.js';
+import { beatOf, POLICY_VIOLATION, SERVER, TOO_LARGE, watch, type Socket, type Watched } from '../socket.js';
 import { Guard } from './guard.js';
 import type { Limits } from './limits.js';
-import { SERVER, Writer, type Outlet } from './writer.js';
+import { Writer, type Outlet } from './writer.js';
 
 /** Unlike a policy violation, it lets the client come back. */
 const TRY_AGAIN_LATER = 1013;
@@ -56,12 +56,14 @@ export class Connection implements Outlet {
   }
 
   greet(): void {
-    const { maxFrameSize, maxDepth, maxCommands } = this.settings.limits;
+    const { maxFrameSize, maxNameLength, maxDepth, maxCommands } = this.settings.limits;
+    const terms = { maxFrameSize, maxNameLength, maxDepth, maxCommands };
     this.beat();
-    this.send(stringify({ kind: 'hello', from: SERVER, terms: { maxFrameSize, maxDepth, maxCommands } }));
+    this.send(stringify({ kind: 'hello', from: SERVER, terms }));
   }
 
   beat(): void {
+    this.guard.rate.expectBeat();
     this.send(beatOf(this.settings.heartbeat));
   }
 
@@ -84,6 +86,11 @@ export class Connection implements Outlet {
     // It would never read the close either.
     socket.terminate?.();
     return false;
+  }
+
+  /** Whether so much is unread that what can wait should wait. */
+  get isBackedUp(): boolean {
+    return this.socket.bufferedAmount > this.settings.limits.maxUnsentBytes / 2;
   }
 
   /** Closes the socket, if it is still open. */

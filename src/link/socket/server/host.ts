@@ -11,12 +11,12 @@ import { offersFor } from '../../routing/offers.js';
 import { identify } from '../../session/events.js';
 import type { RetainedMessage } from '../../wire/messages.js';
 import { EDITION } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
 import type { Audience } from './audience.js';
 import type { Client } from './client.js';
 import { Directory } from './directory.js';
 import { HostOffers } from './offers.js';
-import { Letter, PostOffice } from './post-office.js';
-import { SERVER } from './writer.js';
+import { Envelope, PostOffice } from './post-office.js';
 
 /** A host lasts from a bus's first client to its last. */
 const hosts = /* @__PURE__ */ new WeakMap<LinkedBus, ClientHost>();
@@ -106,6 +106,7 @@ export class ClientHost implements Host {
     const recipients = from ? listeners.filter((client) => client !== from) : listeners;
     if (!recipients.length) return;
     trail.passed ??= new SmallSet();
+    trail.isUndoable = false;
     // Only an inspector needs to know each client that the event has left by.
     if (this.bus.family.inspector) for (const client of recipients) trail.passed.add(client);
     if (stamp) {
@@ -113,7 +114,7 @@ export class ClientHost implements Host {
       this.audienceOf(name)?.noteBroadcast(stamp);
     }
     const via = identify(trail);
-    const letter = new Letter({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial!, stamp }, name);
-    this.office.send(recipients, letter, place);
+    const envelope = new Envelope({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial!, stamp }, name);
+    this.office.send(recipients, envelope, place);
   }
 }

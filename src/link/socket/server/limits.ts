@@ -12,7 +12,7 @@ export interface SocketLimits {
   maxDepth?: number;
   /** How many of its commands may be in flight. Default: 1,000. */
   maxCommands?: number;
-  /** Default: 25,000, which is more than a client's queues hold when it returns. */
+  /** Its messages, but for its answers to the server. Default: 25,000, which is more than its queues hold. */
   maxMessagesPerSecond?: number;
   /** How many bytes may wait for it to read them. It needs a socket with `bufferedAmount`. Default: 8,388,608. */
   maxUnsentBytes?: number;

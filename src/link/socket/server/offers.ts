@@ -4,9 +4,9 @@ import { shared } from '../../../core/hidden.js';
 import { isPattern } from '../../../core/patterns.js';
 import { stringify } from '../../wire/json.js';
 import { EDITION, GATEWAY, newId, type Offer } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
 import type { Client } from './client.js';
 import type { Directory } from './directory.js';
-import { SERVER } from './writer.js';
 
 /** The name that a client's `incoming` must list to be told of an offer. Every client is told of a gateway for a pattern. */
 function neededFor([name, , pattern]: Offer): string | undefined {
@@ -41,7 +41,7 @@ export class HostOffers {
     const isForAll = names.includes(undefined);
     const concerned = new Set(isForAll ? this.clients : []);
     for (const name of isForAll ? [] : names) for (const client of this.speakers.matching(name!)) concerned.add(client);
-    for (const client of concerned) if (client.status === 'open') client.tell(this.textFor(client));
+    for (const client of concerned) client.sendOffer(this.textFor(client));
   }
 
   textFor(client: Client): string {

@@ -10,7 +10,7 @@ import type { Message } from '../../wire/messages.js';
 import type { Stamp } from '../../wire/protocol.js';
 
 /** A message as it was when it was sent, written once for all the clients. */
-export class Letter {
+export class Envelope {
   readonly text: string;
   readonly stamp: Stamp | undefined;
   private copy: Message | undefined = undefined;
@@ -34,7 +34,7 @@ export class Letter {
 
 export interface Recipient {
   /** It never throws, and runs none of the user's code. */
-  take(letter: Letter): void;
+  take(envelope: Envelope): void;
 }
 
 class Parcel implements Item {
@@ -42,7 +42,7 @@ class Parcel implements Item {
 
   constructor(
     private readonly office: PostOffice,
-    readonly letter: Letter,
+    readonly envelope: Envelope,
     public recipients: Iterable<Recipient>,
     readonly place: number,
   ) {}
@@ -55,7 +55,7 @@ class Parcel implements Item {
     return undefined;
   }
 
-  /** The letter is a text already, so there is nothing to copy. */
+  /** The envelope is a text already, so there is nothing to copy. */
   keep(): void {
     this.office.held.add(this);
   }
@@ -80,8 +80,8 @@ export class PostOffice {
   }
 
   /** `place` is that of an event in the line. */
-  send(recipients: Recipient[], letter: Letter, place = nextPlace()): void {
-    this.hub.queue.add(new Parcel(this, letter, recipients, place));
+  send(recipients: Recipient[], envelope: Envelope, place = nextPlace()): void {
+    this.hub.queue.add(new Parcel(this, envelope, recipients, place));
   }
 
   deliver(parcel: Parcel): void {
@@ -91,7 +91,7 @@ export class PostOffice {
     this.afterwards = afterwards;
     try {
       this.hub.flush();
-      for (const recipient of parcel.recipients) recipient.take(parcel.letter);
+      for (const recipient of parcel.recipients) recipient.take(parcel.envelope);
     } finally {
       this.afterwards = outer;
     }
@@ -110,7 +110,7 @@ export class PostOffice {
       // A set avoids searching all the recipients for each of many clients that one handler closes.
       const recipients = parcel.recipients instanceof Set ? parcel.recipients : new Set(parcel.recipients);
       parcel.recipients = recipients;
-      if (recipients.delete(recipient)) recipient.take(parcel.letter);
+      if (recipients.delete(recipient)) recipient.take(parcel.envelope);
     }
   }
 }

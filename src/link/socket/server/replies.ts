@@ -1,19 +1,23 @@
 // Tells the clients that have asked for one retained value how far the search for it has come.
 
 import { PATIENCE_MS } from '../../retained/queries.js';
-import { FULL_DEPTH, type Id } from '../../wire/protocol.js';
+import { FULL_DEPTH, type Id, type Stamp } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
 import type { Client } from './client.js';
-import { SERVER } from './writer.js';
+import { Ladder } from './ladder.js';
+
+/** A ladder orders by stamps. */
+const rankOf = (depth: number): Stamp => [depth, 0];
 
 export class Replies {
   /** Those who wait for other clients to answer the server. They are told nothing until then, or until their time is up. */
   private readonly held = new Map<Client, { requestId: Id; timer: ReturnType<typeof setTimeout> }>();
   /** Those who wait only for the bus's other links. */
   private readonly open = new Map<Client, Id>();
+  /** The same clients, by the depth that each has been told. */
+  private readonly told = new Ladder<Client>();
   /** How far the bus has searched for the latest request. */
   private depth = 0;
-  /** Each of `open` has been told at least this. Knowing it avoids going through them all at each new request. */
-  private told = 0;
 
   constructor(private readonly name: string) {}
 
@@ -28,6 +32,7 @@ export class Replies {
     clearTimeout(this.held.get(client)?.timer);
     this.held.delete(client);
     this.open.delete(client);
+    this.told.delete(client);
   }
 
   /** Called when every client that was asked has answered. */
@@ -37,20 +42,22 @@ export class Replies {
 
   noteDepth(depth: number): void {
     this.depth = depth;
-    if (depth <= this.told) return;
-    this.told = depth;
-    for (const [client, requestId] of this.open) this.tell(client, requestId);
+    for (const client of this.told.earlierThan(rankOf(depth))) this.tell(client);
   }
 
   private begin(client: Client, requestId: Id): void {
     this.open.set(client, requestId);
-    this.told = Math.min(this.told, this.depth);
-    if (this.depth > 0) this.tell(client, requestId);
+    this.told.set(client, rankOf(0));
+    if (this.depth > 0) this.tell(client);
   }
 
-  private tell(client: Client, requestId: Id): void {
+  private tell(client: Client): void {
     const { name, depth } = this;
-    if (depth >= FULL_DEPTH) this.open.delete(client);
+    const requestId = this.open.get(client);
+    // Telling an earlier client may have run code that has closed this one.
+    if (requestId === undefined) return;
+    if (depth >= FULL_DEPTH) this.delete(client);
+    else this.told.set(client, rankOf(depth));
     client.send({ kind: 'searched', from: SERVER, name, requestId, depth });
   }
 }

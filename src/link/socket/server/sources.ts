@@ -6,10 +6,9 @@
 import { PATIENCE_MS } from '../../retained/queries.js';
 import { isLater, NO_STAMP } from '../../retained/stamps.js';
 import { newId, type Id, type Stamp } from '../../wire/protocol.js';
-import { SERVER_HOPS } from '../socket.js';
+import { SERVER, SERVER_HOPS } from '../socket.js';
 import type { Client } from './client.js';
 import { Ladder } from './ladder.js';
-import { SERVER } from './writer.js';
 
 /** How long one source is waited for before the next is asked too. That doubles each time, as the value may only be large. */
 const FIRST_TURN_MS = 300;
@@ -42,7 +41,7 @@ export class Sources {
     clearTimeout(this.asked.get(client)?.timer);
     this.asked.set(client, { requestId, timer: setTimeout(() => this.stopWaitingFor(client), PATIENCE_MS) });
     this.ladder.set(client, stamp);
-    client.guard.noteQuestion(client === this.turn?.client);
+    client.guard.noteQuestion();
     client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: SERVER_HOPS, needsReply: true });
   }
 

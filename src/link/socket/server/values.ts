@@ -2,20 +2,28 @@
 
 import { topicAt } from '../../retained/topic.js';
 import { isPattern } from '../../../core/patterns.js';
+import { attempt } from '../../session/carrier.js';
 import type { RetainedMessage, Value, Want } from '../../wire/messages.js';
-import { FULL_DEPTH } from '../../wire/protocol.js';
+import { FULL_DEPTH, type Stamp } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
 import { Audience } from './audience.js';
 import type { Client } from './client.js';
 import type { ClientHost } from './host.js';
-import { SERVER } from './writer.js';
 
 /** How many values that the server doesn't hold a client may ask for, or say that it has. */
 const MAX_UNHELD = 1000;
 
+/** A socket doesn't tell when it has been read, so the server looks this often. */
+const LOOK_MS = 50;
+
 export class ClientValues {
-  private readonly audiences = new Set<Audience>();
+  /** Each with the client's latest request, if it follows that value. */
+  private readonly audiences = new Map<Audience, Want | undefined>();
   /** Those that count against the limit, the oldest first. */
   private readonly counted = new Set<Audience>();
+  /** The requests whose answers wait until the client has read what it was sent. */
+  private postponed: Map<string, Want> | undefined = undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private hasReportedLimit = false;
 
   constructor(
@@ -27,6 +35,7 @@ export class ClientValues {
     const { client, host } = this;
     if (message.kind === 'want') return this.receiveWant(message);
     if (message.kind === 'has' && message.mayHave) return this.becomeSource(message.name);
+    if (message.kind === 'unwant') this.postponed?.delete(message.name);
     const audience = host.audienceOf(message.name);
     if (!audience) return;
     if (message.kind === 'searched') return audience.takeReply(client, message);
@@ -49,6 +58,7 @@ export class ClientValues {
     if (counted.size <= MAX_UNHELD) return;
     const [oldest] = counted;
     counted.delete(oldest);
+    // The server may have begun to retain it since it was counted.
     if (oldest.isHeld) return;
     const { name } = oldest;
     this.leave(oldest);
@@ -56,27 +66,59 @@ export class ClientValues {
     this.reportLimit(name);
   }
 
+  /** Takes back a request for now, because its answer could make the server drop the client. `stamp` is what it has had. */
+  postpone(audience: Audience, stamp: Stamp): void {
+    const want = this.audiences.get(audience);
+    if (!want) return;
+    this.postponed ??= new Map();
+    this.postponed.set(audience.name, { ...want, stamp });
+    this.lookLater();
+    audience.unfollow(this.client);
+    if (!audience.has(this.client)) this.leave(audience);
+  }
+
   leaveAll(): void {
-    for (const audience of this.audiences) this.leave(audience);
+    clearTimeout(this.timer);
+    this.postponed?.clear();
+    for (const audience of this.audiences.keys()) this.leave(audience);
+  }
+
+  /** It stops at a value that has to be fetched, or the answers to many requests could all come at once again. */
+  private resume(): void {
+    const { client, host, postponed } = this;
+    this.timer = undefined;
+    for (const [name, want] of postponed!) {
+      if (client.isBackedUp) break;
+      this.receiveWant(want);
+      if (!host.audienceOf(name)?.isUpToDate(client)) break;
+    }
+    if (postponed!.size > 0) this.lookLater();
+  }
+
+  private lookLater(): void {
+    this.timer ??= setTimeout(() => attempt(this.client, () => this.resume()), LOOK_MS);
   }
 
   private receiveWant(want: Want): void {
     const { client } = this;
     const { name, requestId, needsReply } = want;
-    if (client.sends(name)) this.join(name, (audience) => audience.follow(client, want));
+    this.postponed?.delete(name);
+    if (client.sends(name)) this.join(name, want);
     else if (needsReply) client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
     // A client of 0.2.0 asks for each value that it holds, which is the only sign that it has one.
     if (!client.isCurrent) this.becomeSource(name);
   }
 
   private becomeSource(name: string): void {
-    if (this.client.takes(name)) this.join(name, (audience) => audience.addSource(this.client));
+    if (this.client.takes(name)) this.join(name);
   }
 
-  private join(name: string, enter: (audience: Audience) => void): void {
+  /** With a `want` the client joins as a follower, and without one as a source. */
+  private join(name: string, want?: Want): void {
     const audience = this.host.audienceOf(name) ?? new Audience(this.host, name);
-    this.audiences.add(audience);
-    enter(audience);
+    this.audiences.set(audience, want ?? this.audiences.get(audience));
+    if (want) audience.follow(this.client, want);
+    else audience.addSource(this.client);
     this.count(audience);
   }
 

@@ -3,11 +3,8 @@
 import { sharedExit } from '../../routing/exit.js';
 import { joinFrames } from '../../wire/frames.js';
 import { stringify } from '../../wire/json.js';
-import type { Id } from '../../wire/protocol.js';
 import { PIECE_LENGTH } from '../sizes.js';
-
-/** What every client knows the server's link as, so that an event is one text for all of them. */
-export const SERVER: Id = 1;
+import { SERVER } from '../socket.js';
 
 /** The writers whose batches leave at the end of this turn. */
 let due: Writer[] = [];
