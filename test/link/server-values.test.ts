@@ -72,14 +72,14 @@ test("a client's answers to another's requests don't count against its rate", as
   const server = createServer();
   const holder = server.connect({ atServer: { maxMessagesPerSecond: 20 } });
   for (let index = 0; index < 100; index++) {
-    retain(holder.bus, `doc.${index}`).set(index);
+    retain(holder.bus, `doc.${index}`).set('x'.repeat(17_000));
     await pass(500);
   }
   await pass(1000);
   const asker = server.raw();
   times(100, (index) => asker.post(...want(`doc.${index}`)));
   await pass();
-  expect([holder.statuses, asker.ofKind('value').length, server.errors]).toEqual([['open'], 100, []]);
+  expect([holder.statuses, asker.ofKind('piece').length, server.errors]).toEqual([['open'], 200, []]);
 });
 
 test('a value that is too large to answer with closes nobody, and a value that was never asked for does', async () => {
@@ -177,6 +177,49 @@ test.each([true, false])(
     expect([statuses, server.errors, await Promise.all(whenReady)]).toEqual([['open'], [], names.map(() => 10_000)]);
   },
 );
+
+test('values that each take most of maxUnsentBytes arrive one after another', async () => {
+  const server = createServer({ maxUnsentBytes: 100_000 });
+  const lengths = [40_000, 80_000, 80_000];
+  lengths.forEach((length, index) => retain(server.bus, `doc.${index}`).set('x'.repeat(length)));
+  const { bus } = server.connect({ line: { bytesPerSecond: 200_000 } });
+  const held = lengths.map((_, index) => retain(bus, `doc.${index}`, ''));
+  await pass(3000);
+  expect([server.errors, held.map(({ get }) => get().length)]).toEqual([[], lengths]);
+});
+
+test("a client can't save up the answers that it owes, and send them as a burst", async () => {
+  const { post, link } = createServer({ maxMessagesPerSecond: 20 }).raw();
+  for (let count = 0; count < 100; count++) {
+    for (const mayHave of [true, false]) post('has', 'other', mayHave);
+    await pass(200);
+  }
+  times(40, () => post('value', 'topic', [1], [1, 1]));
+  expect(link.status).toBe('closed');
+});
+
+test("a latecomer waits for the value that the server's new holder is still fetching", async () => {
+  const server = createServer();
+  holderOf(server, 'topic', 'x'.repeat(5000), { line: { bytesPerSecond: 20_000 } });
+  const { bus } = server.connect();
+  await pass(3000);
+  retain(server.bus, 'topic');
+  const { ready, get } = retain(bus, 'topic', '');
+  const length = ready.then(() => get().length);
+  await pass(1000);
+  expect(await length).toBe(5000);
+});
+
+test('a client that has heard a write before its request came is still asked for that write', async () => {
+  const [server, controller] = [createServer(), new AbortController()];
+  const client = server.raw();
+  client.post('has', 'topic', true);
+  retain(server.bus, 'topic', 0, controller).set('tea');
+  await pass(1000);
+  controller.abort();
+  server.raw().post(...want('topic'));
+  expect(client.ofKind('want')).toHaveLength(2);
+});
 
 test('each value that a client retains counts once against its rate as it connects', async () => {
   const [server, bus] = [createServer({ maxMessagesPerSecond: 110 }), new Bus()];
@@ -285,8 +328,8 @@ test('a client takes under 16 kB beside 200 handlers and 10,000 retained names, 
   }
   async function visit() {
     const before = await heapInUse();
-    const clients = times(1000, () => join(++users));
-    const each = ((await heapInUse()) - before) / 1000;
+    const clients = times(4000, () => join(++users));
+    const each = ((await heapInUse()) - before) / 4000;
     times(999, (index) => clients[0].post(...want(`stock.${users}.${index}`)));
     for (const { socket } of clients.splice(0)) socket.hangUp(1000);
     return { each, left: (await heapInUse()) - before };
@@ -295,5 +338,6 @@ test('a client takes under 16 kB beside 200 handlers and 10,000 retained names, 
   await visit();
   const { each, left } = await visit();
   expect(each).toBeLessThan(16_000);
-  expect(left).toBeLessThan(200_000);
+  // Keeping the clients would take 20 MB, and keeping the requests 3 MB.
+  expect(left).toBeLessThan(1_000_000);
 });

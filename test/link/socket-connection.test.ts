@@ -111,6 +111,30 @@ describe('at 20 kB a second', () => {
   });
 });
 
+test('a result is seen before an event that comes in the same task', async () => {
+  const [bus, socket, log] = [new Bus(), fakeSocket(), []];
+  const { close } = linkSocket(bus, () => socket, ALL);
+  const say = (...body) => socket.say(JSON.stringify(['busbar', 1, 1, ...body]));
+  await pass(0);
+  say('offer', 1, [['load', 0]]);
+  bus.on('changed', () => log.push('changed'));
+  void bus.send('load').then((result) => log.push(result));
+  say('result', 0, 1, 'loaded');
+  say('event', 'changed', [], [1], 1);
+  await pass(0);
+  close();
+  expect(log).toEqual(['loaded', 'changed']);
+});
+
+test("a change of the client's handlers costs no frame", async () => {
+  const { bus, near } = createServer().connect();
+  await pass();
+  const before = near.texts.length;
+  bus.handle('work', () => {});
+  await pass();
+  expect(near.texts.length).toBe(before);
+});
+
 describe('retries', () => {
   test('a function that gives no socket in 30 seconds is called again, and its late socket is closed', async () => {
     const [late, onError] = [fakeSocket(), vi.fn()];

@@ -27,18 +27,19 @@ function placesFedBy(history, holder, isUsable) {
   };
   if (!passes(holder)) return [];
   // A server asks a client only for a value that the client holds, or that the holder has asked the client for.
-  function isKnownAt({ node, bus, outgoing, incoming }) {
+  function isKnownAt({ node, bus, outgoing, incoming }, name) {
     const isCurrentClient = history.nodes[node].release === CURRENT;
     if (!isCurrentClient && !(incoming.includes('**') && outgoing.includes('**'))) return false;
-    if (node === holder.node && (isCurrentClient || bus === holder.bus)) return true;
+    const isOwn = node === holder.node && (bus === holder.bus ? name === holder.name : isCurrentClient);
+    if (isOwn) return true;
     const isAskedBy = (wire, from, to) => passes(from) && isUsable(wire, from, to) && !isToServer(wire, to);
-    const place = { node, bus, name: holder.name };
+    const place = { node, bus, name };
     return isAmong(placesOfValue(history, place, { takesPipes: false, isUsable: isAskedBy }), holder);
   }
   return placesOfValue(history, holder, {
     takesPipes: false,
-    isUsable: (wire, from, to) =>
-      passes(from) && passes(to) && isUsable(wire, from, to) && (!isToServer(wire, to) || isKnownAt(from)),
+    isUsable: (wire, from, to, name) =>
+      passes(from) && passes(to) && isUsable(wire, from, to) && (!isToServer(wire, to) || isKnownAt(from, name)),
   });
 }
 

@@ -52,7 +52,7 @@ function* stepsFrom(history, { node: index, bus, name, hops }, message, isUsable
     // A server sends its clients no commands.
     if (!from || (!isEvent && wire.kind === 'socket' && from === wire.sides[1])) continue;
     for (const to of wire.sides) {
-      if (to !== from && lets(from, to, name) && isUsable(wire, from, to))
+      if (to !== from && lets(from, to, name) && isUsable(wire, from, to, name))
         yield { node: to.node, bus: to.bus, name, hops: hops + 1 };
     }
   }

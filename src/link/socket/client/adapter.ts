@@ -2,7 +2,7 @@
 
 import type { Adapter, Listener } from '../../transports/transport.js';
 import { stringify } from '../../wire/json.js';
-import type { Hello, Message, Terms } from '../../wire/messages.js';
+import type { Hello, Message, Offering, Terms } from '../../wire/messages.js';
 import { ANYONE, FULL_DEPTH, timeNow } from '../../wire/protocol.js';
 import { PIECE_LENGTH } from '../sizes.js';
 import {
@@ -38,8 +38,9 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
   let heartbeat = HEARTBEAT_MS;
   let beatAt = Date.now();
   const inbox = new Inbox(take);
-  /** There while the link answers the server's hello. It keeps back the offer. */
-  let heldOffers: string[] | undefined;
+  /** While the link answers the server's hello, its offer is kept back. */
+  let isGreeting = false;
+  let offer: string | undefined;
 
   function beat(nextLength?: number): void {
     beatAt = Date.now();
@@ -56,11 +57,18 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
     return true;
   }
 
+  /** A server sends no commands, so it needs only the first offer, and no list in that. */
+  function postOffer(message: Offering): void {
+    if (offer !== undefined) return;
+    // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
+    offer = stringify({ ...message, offers: [], time: timeNow() });
+    if (!isGreeting) watched?.send(offer);
+  }
+
   function post(message: Message): void {
     if (isNeedless(message) || ('name' in message && skipsName(message))) return;
-    // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
-    const text = stringify(message.kind === 'offer' ? { ...message, time: timeNow() } : message);
-    if (message.kind === 'offer' && heldOffers) return void heldOffers.push(text);
+    if (message.kind === 'offer') return postOffer(message);
+    const text = stringify(message);
     if ('name' in message) allowance.check(message.name, text);
     if (text.length > PIECE_LENGTH) beat(text.length);
     watched?.send(text);
@@ -72,12 +80,11 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
     allowance.start(terms);
     adapter.maxCommands = terms.maxCommands ?? undefined;
     watched!.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
-    heldOffers = [];
+    isGreeting = true;
     announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
     listener?.message(hello);
-    const offers = heldOffers;
-    heldOffers = undefined;
-    for (const offer of offers) watched!.send(offer);
+    isGreeting = false;
+    if (offer !== undefined) watched!.send(offer);
   }
 
   function take(message: Message | undefined, data: unknown): void {

@@ -5,7 +5,7 @@ import type { Message, Piece } from '../../wire/messages.js';
 import { readMessage } from '../../wire/reader.js';
 
 /**
- * A result settles a promise, so its caller goes on only in a microtask. The frames behind it in a batch wait for this
+ * A result settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
  * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
  */
 const MICROTASKS_AFTER_RESULT = 50;
@@ -18,6 +18,8 @@ export class Inbox {
   private frames: unknown[] = [];
   /** Frames are being passed on, or wait behind a result. */
   private isBusy = false;
+  /** A result has been passed on, and no microtask has run since. `ws` may give several messages in one task. */
+  private hasSettled = false;
   private pieces = '';
 
   /** `take` gets no `message` for data that is no well-formed frame. It must not throw. */
@@ -34,19 +36,24 @@ export class Inbox {
   }
 
   private passOn(mayPause: boolean): void {
-    let hasSettled = false;
     this.isBusy = true;
     while (this.frames.length > 0) {
       const data = this.frames[this.frames.length - 1];
       const message = readMessage(data);
-      if (mayPause && hasSettled && !settlesCommand(message)) return void this.pause();
+      if (mayPause && this.hasSettled && !settlesCommand(message)) return void this.pause();
       this.frames.pop();
-      hasSettled = settlesCommand(message);
+      if (settlesCommand(message)) this.noteResult();
       if (message?.kind === 'batch') this.frames = this.frames.concat(message.frames.reverse());
       else if (message?.kind === 'piece') this.addPiece(message);
       else this.take(message, data);
     }
     this.isBusy = false;
+  }
+
+  private noteResult(): void {
+    if (this.hasSettled) return;
+    this.hasSettled = true;
+    void Promise.resolve().then(() => (this.hasSettled = false));
   }
 
   private async pause(): Promise<void> {

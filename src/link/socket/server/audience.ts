@@ -32,7 +32,7 @@ export class Audience implements TopicAudience {
   private readonly sources: Sources;
   /** The stamp of the latest value that has passed. */
   private latest = NO_STAMP;
-  /** That value, if it was an answer, and `from` if it was a client's. */
+  /** The latest answer, for a moment. `from` is the client that has given it, unless it came by the bus. */
   private kept: { args: unknown[]; stamp: Stamp; from?: Client; timer: Timer } | undefined = undefined;
   /** The bus's request, while the bus waits for the reply. */
   private busRequestId: Id | undefined = undefined;
@@ -54,23 +54,19 @@ export class Audience implements TopicAudience {
     this.topic.audiences.set(route, this);
   }
 
-  /** Whether the server retains the value itself. */
+  /** Whether any bus of the server's family retains the value. */
   get isHeld(): boolean {
     return this.topic.holdings.size > 0;
   }
 
-  /** A holder on the clients' own bus has all that they have sent, and answers each of them. */
-  private get isHeldHere(): boolean {
-    return [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
+  /** Once it has caught up, a holder on the clients' own bus has all that they have sent, and answers each of them. */
+  private get isServedByHolder(): boolean {
+    const { holdings, searches } = this.topic;
+    return [...holdings].some((holding) => holding.bus === this.host.bus && !searches.has(holding));
   }
 
   has(client: Client): boolean {
     return !!(this.followers.stampOf(client) ?? this.sources.ladder.stampOf(client));
-  }
-
-  /** Whether a follower has had the latest value that has passed. */
-  isUpToDate(client: Client): boolean {
-    return !isLater(this.latest, this.followers.stampOf(client) ?? NO_STAMP) && !this.sources.isAsking;
   }
 
   recount(): void {
@@ -81,7 +77,7 @@ export class Audience implements TopicAudience {
     const { stamp, requestId, needsReply } = want;
     this.followers.set(client, earlierOf(stamp, this.followers.stampOf(client) ?? stamp));
     this.serve(client, want);
-    const awaitsClients = !this.isHeldHere && this.sources.isAsking;
+    const awaitsClients = !this.isServedByHolder && this.sources.isAsking;
     if (needsReply && this.followers.stampOf(client)) this.replies.add(client, requestId, awaitsClients);
   }
 
@@ -110,10 +106,10 @@ export class Audience implements TopicAudience {
     this.closeIfEmpty();
   }
 
-  /** Called as a write leaves as an event, which every follower hears. */
-  noteBroadcast(stamp: Stamp): void {
+  /** Called as a write leaves as an event. A source may be among those who hear it before it has asked for the value. */
+  noteBroadcast(recipients: Client[], stamp: Stamp): void {
     this.notePassing(stamp);
-    for (const client of this.followers.earlierThan(stamp)) this.noteCrossing(client, stamp);
+    for (const client of recipients) this.noteCrossing(client, stamp);
   }
 
   /** Takes a client's write, as an event or a value. `deliver` gives it to the bus, which passes it to the other followers. */
@@ -125,7 +121,7 @@ export class Audience implements TopicAudience {
     const had = this.followers.stampOf(client);
     this.noteCrossing(client, stamp);
     this.notePassing(stamp);
-    if (kind === 'value' && !this.isHeldHere) this.keep({ args, stamp }, client);
+    if (kind === 'value' && !this.isServedByHolder) this.keep({ args, stamp }, client);
     try {
       deliver();
     } finally {
@@ -192,14 +188,21 @@ export class Audience implements TopicAudience {
   private giveToFollowers({ args, stamp, isSilent }: Write): void {
     const { name } = this;
     const lacking = this.followers.earlierThan(stamp);
-    const recipients = lacking.filter((client) => !client.isBackedUp);
-    for (const client of lacking) if (client.isBackedUp) client.values.postpone(this, this.followers.stampOf(client)!);
-    if (!recipients.length) return;
-    for (const client of recipients) this.noteCrossing(client, stamp);
-    attempt(recipients[0].context, () => {
-      const envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
-      this.host.office.send(recipients, envelope);
+    if (!lacking.length) return;
+    let envelope: Envelope | undefined;
+    attempt(lacking[0].context, () => {
+      envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
     });
+    // A value that can't be sent counts as had, or it would be fetched for ever.
+    const length = envelope?.text.length ?? 0;
+    const recipients: Client[] = [];
+    for (const client of lacking) {
+      const had = this.followers.stampOf(client);
+      if (had && !client.hasRoomFor(length)) client.values.postpone(this, had, length);
+      else recipients.push(client);
+    }
+    for (const client of recipients) this.noteCrossing(client, stamp);
+    if (envelope) this.host.office.send(recipients, envelope);
   }
 
   private noteCrossing(client: Client, stamp: Stamp): void {

@@ -95,10 +95,6 @@ export class Client implements Member, Recipient, ConnectionEvents {
     return this.connection.guard;
   }
 
-  get isBackedUp(): boolean {
-    return this.connection.isBackedUp;
-  }
-
   /** Whether the client is of this release or a later one. */
   get isCurrent(): boolean {
     return this.connection.writer.isCurrent;
@@ -109,6 +105,10 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.connection.listen();
     this.host.add(this);
     this.connection.greet();
+  }
+
+  hasRoomFor(length: number, promised = 0): boolean {
+    return this.connection.hasRoomFor(length, promised);
   }
 
   sends(name: string): boolean {

@@ -88,9 +88,13 @@ export class Connection implements Outlet {
     return false;
   }
 
-  /** Whether so much is unread that what can wait should wait. */
-  get isBackedUp(): boolean {
-    return this.socket.bufferedAmount > this.settings.limits.maxUnsentBytes / 2;
+  /** Whether a text of this length can follow what is unsent or `promised`, with no danger that the client is dropped. */
+  hasRoomFor(length: number, promised: number): boolean {
+    const { maxUnsentBytes } = this.settings.limits;
+    const unsent = (this.socket.bufferedAmount || 0) + promised;
+    const isNearlyEmpty = unsent <= maxUnsentBytes / 100;
+    // A character takes up to three bytes. The other half of the limit is left for events, which can't wait.
+    return isNearlyEmpty || unsent + 3 * length <= maxUnsentBytes / 2;
   }
 
   /** Closes the socket, if it is still open. */

@@ -30,10 +30,10 @@ export class Guard {
     this.rate = new Rate(limits.maxMessagesPerSecond);
   }
 
-  /** Called when the server asks the client for a retained value. */
-  noteQuestion(): void {
+  /** Called when the server asks the client for a retained value. The client has spoken of `names` values in all. */
+  noteQuestion(names: number): void {
     this.hasBeenAsked = true;
-    this.rate.expectAnswer();
+    this.rate.expectAnswer(names);
   }
 
   /** It gives nothing for a kind of frame that this release doesn't know. */

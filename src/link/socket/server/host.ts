@@ -111,7 +111,7 @@ export class ClientHost implements Host {
     if (this.bus.family.inspector) for (const client of recipients) trail.passed.add(client);
     if (stamp) {
       this.route.noteSent(name, stamp);
-      this.audienceOf(name)?.noteBroadcast(stamp);
+      this.audienceOf(name)?.noteBroadcast(recipients, stamp);
     }
     const via = identify(trail);
     const envelope = new Envelope({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial!, stamp }, name);

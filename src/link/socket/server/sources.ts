@@ -17,7 +17,7 @@ const LONGEST_TURN_MS = 10_000;
 type Timer = ReturnType<typeof setTimeout>;
 
 export class Sources {
-  /** By the latest value that each may have, and won't send unless it is asked again. */
+  /** By the latest value that each may have. A source sends that value only if it is asked again. */
   readonly ladder = new Ladder<Client>();
   /** Those that have yet to answer. */
   private readonly asked = new Map<Client, { requestId: Id; timer: Timer }>();
@@ -41,7 +41,7 @@ export class Sources {
     clearTimeout(this.asked.get(client)?.timer);
     this.asked.set(client, { requestId, timer: setTimeout(() => this.stopWaitingFor(client), PATIENCE_MS) });
     this.ladder.set(client, stamp);
-    client.guard.noteQuestion();
+    client.guard.noteQuestion(client.values.size);
     client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: SERVER_HOPS, needsReply: true });
   }
 

@@ -21,8 +21,8 @@ export class ClientValues {
   private readonly audiences = new Map<Audience, Want | undefined>();
   /** Those that count against the limit, the oldest first. */
   private readonly counted = new Set<Audience>();
-  /** The requests whose answers wait until the client has read what it was sent. */
-  private postponed: Map<string, Want> | undefined = undefined;
+  /** The requests whose answers wait until the client has read what it was sent, each with the length of its answer. */
+  private postponed: Map<string, { want: Want; length: number }> | undefined = undefined;
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private hasReportedLimit = false;
 
@@ -30,6 +30,11 @@ export class ClientValues {
     private readonly client: Client,
     private readonly host: ClientHost,
   ) {}
+
+  /** How many values the client has asked for, or may have. */
+  get size(): number {
+    return this.audiences.size;
+  }
 
   receive(message: Exclude<RetainedMessage, Value>): void {
     const { client, host } = this;
@@ -67,11 +72,11 @@ export class ClientValues {
   }
 
   /** Takes back a request for now, because its answer could make the server drop the client. `stamp` is what it has had. */
-  postpone(audience: Audience, stamp: Stamp): void {
+  postpone(audience: Audience, stamp: Stamp, length: number): void {
     const want = this.audiences.get(audience);
     if (!want) return;
     this.postponed ??= new Map();
-    this.postponed.set(audience.name, { ...want, stamp });
+    this.postponed.set(audience.name, { want: { ...want, stamp }, length });
     this.lookLater();
     audience.unfollow(this.client);
     if (!audience.has(this.client)) this.leave(audience);
@@ -83,14 +88,15 @@ export class ClientValues {
     for (const audience of this.audiences.keys()) this.leave(audience);
   }
 
-  /** It stops at a value that has to be fetched, or the answers to many requests could all come at once again. */
   private resume(): void {
-    const { client, host, postponed } = this;
+    const { client, postponed } = this;
+    /** An answer that has to be fetched doesn't show in the socket yet, so its room is counted here. */
+    let promised = 0;
     this.timer = undefined;
-    for (const [name, want] of postponed!) {
-      if (client.isBackedUp) break;
+    for (const { want, length } of [...postponed!.values()]) {
+      if (client.status === 'closed' || !client.hasRoomFor(length, promised)) break;
+      promised += length;
       this.receiveWant(want);
-      if (!host.audienceOf(name)?.isUpToDate(client)) break;
     }
     if (postponed!.size > 0) this.lookLater();
   }
