@@ -4316,7 +4316,7 @@ var exported = (function (exports) {
         if (missing === undefined)
             return;
         throw new TypeError(`The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
-            'With Hono on Node or Deno, that is ws.raw. With Bun, use "ws" in place of Bun.serve');
+            'With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve');
     }
     function watch(socket, { message, end, tick }) {
         const early = [];
@@ -4385,7 +4385,7 @@ var exported = (function (exports) {
 
     // Unpacks a server's batches and pieces, and passes on the frames in order.
     /**
-     * A result settles a promise, so its caller goes on only in a microtask. The frames behind it in a batch wait for this
+     * A result settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
      * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
      */
     const MICROTASKS_AFTER_RESULT = 50;
@@ -4398,6 +4398,8 @@ var exported = (function (exports) {
             this.frames = [];
             /** Frames are being passed on, or wait behind a result. */
             this.isBusy = false;
+            /** A result has been passed on, and no microtask has run since. `ws` may give several messages in one task. */
+            this.hasSettled = false;
             this.pieces = '';
         }
         add(text) {
@@ -4410,15 +4412,15 @@ var exported = (function (exports) {
             this.passOn(false);
         }
         passOn(mayPause) {
-            let hasSettled = false;
             this.isBusy = true;
             while (this.frames.length > 0) {
                 const data = this.frames[this.frames.length - 1];
                 const message = readMessage(data);
-                if (mayPause && hasSettled && !settlesCommand(message))
+                if (mayPause && this.hasSettled && !settlesCommand(message))
                     return void this.pause();
                 this.frames.pop();
-                hasSettled = settlesCommand(message);
+                if (settlesCommand(message))
+                    this.noteResult();
                 if ((message === null || message === void 0 ? void 0 : message.kind) === 'batch')
                     this.frames = this.frames.concat(message.frames.reverse());
                 else if ((message === null || message === void 0 ? void 0 : message.kind) === 'piece')
@@ -4427,6 +4429,12 @@ var exported = (function (exports) {
                     this.take(message, data);
             }
             this.isBusy = false;
+        }
+        noteResult() {
+            if (this.hasSettled)
+                return;
+            this.hasSettled = true;
+            void Promise.resolve().then(() => (this.hasSettled = false));
         }
         async pause() {
             for (let count = 0; count < MICROTASKS_AFTER_RESULT; count++)
@@ -4457,8 +4465,9 @@ var exported = (function (exports) {
         let heartbeat = HEARTBEAT_MS;
         let beatAt = Date.now();
         const inbox = new Inbox(take);
-        /** There while the link answers the server's hello. It keeps back the offer. */
-        let heldOffers;
+        /** While the link answers the server's hello, its offer is kept back. */
+        let isGreeting = false;
+        let offer;
         function beat(nextLength) {
             beatAt = Date.now();
             watched === null || watched === void 0 ? void 0 : watched.send(beatOf(heartbeat, nextLength));
@@ -4474,13 +4483,21 @@ var exported = (function (exports) {
             queueMicrotask(() => listener === null || listener === void 0 ? void 0 : listener.message(reply));
             return true;
         }
+        /** A server sends no commands, so it needs only the first offer, and no list in that. */
+        function postOffer(message) {
+            if (offer !== undefined)
+                return;
+            // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
+            offer = stringify(Object.assign(Object.assign({}, message), { offers: [], time: timeNow() }));
+            if (!isGreeting)
+                watched === null || watched === void 0 ? void 0 : watched.send(offer);
+        }
         function post(message) {
             if (isNeedless(message) || ('name' in message && skipsName(message)))
                 return;
-            // The server reads this side's stamps by this side's clock, also the stamps of an earlier connection.
-            const text = stringify(message.kind === 'offer' ? Object.assign(Object.assign({}, message), { time: timeNow() }) : message);
-            if (message.kind === 'offer' && heldOffers)
-                return void heldOffers.push(text);
+            if (message.kind === 'offer')
+                return postOffer(message);
+            const text = stringify(message);
             if ('name' in message)
                 allowance.check(message.name, text);
             if (text.length > PIECE_LENGTH)
@@ -4495,12 +4512,11 @@ var exported = (function (exports) {
             allowance.start(terms);
             adapter.maxCommands = (_a = terms.maxCommands) !== null && _a !== void 0 ? _a : undefined;
             watched.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
-            heldOffers = [];
+            isGreeting = true;
             announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
             listener === null || listener === void 0 ? void 0 : listener.message(hello);
-            const offers = heldOffers;
-            heldOffers = undefined;
-            for (const offer of offers)
+            isGreeting = false;
+            if (offer !== undefined)
                 watched.send(offer);
         }
         function take(message, data) {
@@ -4692,6 +4708,8 @@ var exported = (function (exports) {
     // Turns a client's stamps into the server's and back, so that no write wins or loses by a wrong clock.
     /** A smaller time is no reading of a clock. It is 0 for a value that was never set, or counts writes that had no stamp. */
     const LEAST_TIME = 1e12;
+    /** By how much the shifts of two connections may differ, in the unit of a stamp, if the clock is the same. */
+    const MOST_JITTER = 1000000;
     /** The random part of a millisecond keeps the shifts of two connections from giving two writes of 0.2.0 one stamp. */
     const withJitter = (shift) => shift + Math.ceil(Math.random() * 999);
     const shifted = ([time, id], shift) => [
@@ -4723,8 +4741,10 @@ var exported = (function (exports) {
         /** If the stamp would come out later than a write that is made now, the shift grows first. So a client can't pin a value. */
         toOurs(name, stamp) {
             const [time] = stamp;
-            if (time >= LEAST_TIME)
-                this.ahead = Math.max(this.ahead, time - this.nextTime(name));
+            const lead = time < LEAST_TIME ? -Infinity : time - this.nextTime(name);
+            // A slow client's stamp that lies well in its own future was made before its clock was set back, or by another clock.
+            const isByOtherClock = this.ahead < 0 && lead > this.ahead + MOST_JITTER;
+            this.ahead = Math.max(this.ahead, lead, isByOtherClock ? 0 : -Infinity);
             return shifted(stamp, -this.ahead);
         }
         toTheirs(stamp) {
@@ -4740,21 +4760,44 @@ var exported = (function (exports) {
         }
     }
 
+    // A fast path for the `ws` package, which can send a text that is encoded already.
+    // It avoids measuring and encoding a broadcast anew for each client.
+    /** A longer text is not kept. No batch or piece is much longer. */
+    const LONGEST_KEPT = 32768;
+    let lastText = '';
+    let lastBytes;
+    /** An imitation of `ws`, or a wrapper that passes on only the first argument, would send the bytes as a binary message. */
+    const takesBytes = (socket) => '_sender' in socket && socket.send.length === 3;
+    /** Sends the text as bytes if it is the same as the last, and the socket can. It says whether it did. */
+    function sendEncoded(socket, text) {
+        if (text !== lastText) {
+            lastText = text.length > LONGEST_KEPT ? '' : text;
+            lastBytes = undefined;
+            return false;
+        }
+        if (socket.readyState !== OPEN || !takesBytes(socket))
+            return false;
+        lastBytes !== null && lastBytes !== void 0 ? lastBytes : (lastBytes = globalThis.Buffer.from(text));
+        socket.send(lastBytes, { binary: false });
+        return true;
+    }
+
     // Counts a client's messages in each second. What the server has made it send doesn't count.
-    /** A question for a retained value is answered by a `value` and a `searched`. */
-    const FRAMES_IN_ANSWER = 2;
+    /** A question for a retained value is answered by a `value` and a `searched`, and a `beat` announces a long value. */
+    const FRAMES_IN_ANSWER = 3;
     class Rate {
         constructor(limit) {
             this.limit = limit;
             this.secondBegan = 0;
             this.messages = 0;
-            /** A `has` goes along with a `want`, and a `beat` with a long message. Counting those apart makes each pair count once. */
-            this.asides = 0;
+            /** A `has` comes with a `want`, and a `beat` with a long message. These two kinds have a second allowance of the same size. */
+            this.companions = 0;
             this.answersOwed = 0;
             this.beatsOwed = 0;
         }
-        expectAnswer() {
-            this.answersOwed += FRAMES_IN_ANSWER;
+        /** A client can owe two answers for each of its values, but can't save up more by leaving questions unanswered. */
+        expectAnswer(names) {
+            this.answersOwed = Math.min(this.answersOwed + FRAMES_IN_ANSWER, 2 * names * FRAMES_IN_ANSWER);
         }
         expectBeat() {
             this.beatsOwed++;
@@ -4763,10 +4806,10 @@ var exported = (function (exports) {
         admit(kind) {
             if (kind === 'beat' && this.beatsOwed > 0)
                 this.beatsOwed--;
-            else if ((kind === 'value' || kind === 'searched') && this.answersOwed > 0)
+            else if ((kind === 'value' || kind === 'searched' || kind === 'beat') && this.answersOwed > 0)
                 this.answersOwed--;
             else
-                return this.count(kind === 'has' || kind === 'beat' ? 'asides' : 'messages');
+                return this.count(kind === 'has' || kind === 'beat' ? 'companions' : 'messages');
             return true;
         }
         count(what) {
@@ -4774,7 +4817,7 @@ var exported = (function (exports) {
             if (now - this.secondBegan >= 1000 || now < this.secondBegan) {
                 this.secondBegan = now;
                 this.messages = 0;
-                this.asides = 0;
+                this.companions = 0;
             }
             this[what]++;
             return this[what] <= this.limit;
@@ -4791,10 +4834,10 @@ var exported = (function (exports) {
             this.hasBeenAsked = false;
             this.rate = new Rate(limits.maxMessagesPerSecond);
         }
-        /** Called when the server asks the client for a retained value. */
-        noteQuestion() {
+        /** Called when the server asks the client for a retained value. The client has spoken of `names` values in all. */
+        noteQuestion(names) {
             this.hasBeenAsked = true;
-            this.rate.expectAnswer();
+            this.rate.expectAnswer(names);
         }
         /** It gives nothing for a kind of frame that this release doesn't know. */
         read(text) {
@@ -4841,6 +4884,8 @@ var exported = (function (exports) {
     let due = [];
     /** The latest text that was split in this turn. This avoids splitting a broadcast anew for each client. */
     let split;
+    /** The latest batch of this turn. Most clients get the same frames, and this avoids joining them anew for each. */
+    let joined;
     const exiting = { sendBeforeExit: endTurn };
     function endTurn() {
         const writers = due;
@@ -4848,6 +4893,7 @@ var exported = (function (exports) {
         sharedExit().runningQueues.delete(exiting);
         for (const writer of writers)
             writer.flush();
+        joined = undefined;
     }
     function flushLater(writer) {
         due.push(writer);
@@ -4857,6 +4903,14 @@ var exported = (function (exports) {
         const { setImmediate = setTimeout } = globalThis;
         setImmediate(endTurn);
         sharedExit().runningQueues.add(exiting);
+    }
+    function batchOf(frames) {
+        if (frames.length === 1)
+            return frames[0];
+        const isSame = (joined === null || joined === void 0 ? void 0 : joined.frames.length) === frames.length && joined.frames.every((text, index) => text === frames[index]);
+        if (!isSame)
+            joined = { frames, text: joinFrames(SERVER, frames) };
+        return joined.text;
     }
     function piecesOf(text) {
         if ((split === null || split === void 0 ? void 0 : split.text) === text)
@@ -4900,7 +4954,7 @@ var exported = (function (exports) {
             this.waiting = undefined;
             this.waitingLength = 0;
             if (waiting && outlet.mayTakeMore())
-                outlet.send(waiting.length > 1 ? joinFrames(SERVER, waiting) : waiting[0]);
+                outlet.send(batchOf(waiting));
         }
         send(text) {
             const { outlet } = this;
@@ -4962,9 +5016,9 @@ var exported = (function (exports) {
         }
         /** A socket that throws ends its own link, and costs no other client its message. */
         send(text) {
-            var _a;
             try {
-                (_a = this.watched) === null || _a === void 0 ? void 0 : _a.send(text);
+                if (this.watched && !sendEncoded(this.socket, text))
+                    this.watched.send(text);
             }
             catch (error) {
                 this.end(error, true);
@@ -4984,9 +5038,13 @@ var exported = (function (exports) {
             (_a = socket.terminate) === null || _a === void 0 ? void 0 : _a.call(socket);
             return false;
         }
-        /** Whether so much is unread that what can wait should wait. */
-        get isBackedUp() {
-            return this.socket.bufferedAmount > this.settings.limits.maxUnsentBytes / 2;
+        /** Whether a text of this length can follow what is unsent or `promised`, with no danger that the client is dropped. */
+        hasRoomFor(length, promised) {
+            const { maxUnsentBytes } = this.settings.limits;
+            const unsent = (this.socket.bufferedAmount || 0) + promised;
+            const isNearlyEmpty = unsent <= maxUnsentBytes / 100;
+            // A character takes up to three bytes. The other half of the limit is left for events, which can't wait.
+            return isNearlyEmpty || unsent + 3 * length <= maxUnsentBytes / 2;
         }
         /** Closes the socket, if it is still open. */
         stop() {
@@ -5316,7 +5374,7 @@ var exported = (function (exports) {
                     trail.passed.add(client);
             if (stamp) {
                 this.route.noteSent(name, stamp);
-                (_b = this.audienceOf(name)) === null || _b === void 0 ? void 0 : _b.noteBroadcast(stamp);
+                (_b = this.audienceOf(name)) === null || _b === void 0 ? void 0 : _b.noteBroadcast(recipients, stamp);
             }
             const via = identify(trail);
             const envelope = new Envelope({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial, stamp }, name);
@@ -5462,7 +5520,7 @@ var exported = (function (exports) {
         constructor(name, onChange) {
             this.name = name;
             this.onChange = onChange;
-            /** By the latest value that each may have, and won't send unless it is asked again. */
+            /** By the latest value that each may have. A source sends that value only if it is asked again. */
             this.ladder = new Ladder();
             /** Those that have yet to answer. */
             this.asked = new Map();
@@ -5480,7 +5538,7 @@ var exported = (function (exports) {
             clearTimeout((_a = this.asked.get(client)) === null || _a === void 0 ? void 0 : _a.timer);
             this.asked.set(client, { requestId, timer: setTimeout(() => this.stopWaitingFor(client), PATIENCE_MS) });
             this.ladder.set(client, stamp);
-            client.guard.noteQuestion();
+            client.guard.noteQuestion(client.values.size);
             client.send({ kind: 'want', from: SERVER, name: this.name, stamp, requestId, hops: SERVER_HOPS, needsReply: true });
         }
         /** Asks the source with the latest value, if that is later than what somebody has. */
@@ -5541,7 +5599,7 @@ var exported = (function (exports) {
             this.followers = new Ladder();
             /** The stamp of the latest value that has passed. */
             this.latest = NO_STAMP;
-            /** That value, if it was an answer, and `from` if it was a client's. */
+            /** The latest answer, for a moment. `from` is the client that has given it, unless it came by the bus. */
             this.kept = undefined;
             /** The bus's request, while the bus waits for the reply. */
             this.busRequestId = undefined;
@@ -5554,22 +5612,18 @@ var exported = (function (exports) {
             this.topic = openTopic(bus, name);
             this.topic.audiences.set(route, this);
         }
-        /** Whether the server retains the value itself. */
+        /** Whether any bus of the server's family retains the value. */
         get isHeld() {
             return this.topic.holdings.size > 0;
         }
-        /** A holder on the clients' own bus has all that they have sent, and answers each of them. */
-        get isHeldHere() {
-            return [...this.topic.holdings].some(({ bus }) => bus === this.host.bus);
+        /** Once it has caught up, a holder on the clients' own bus has all that they have sent, and answers each of them. */
+        get isServedByHolder() {
+            const { holdings, searches } = this.topic;
+            return [...holdings].some((holding) => holding.bus === this.host.bus && !searches.has(holding));
         }
         has(client) {
             var _a;
             return !!((_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : this.sources.ladder.stampOf(client));
-        }
-        /** Whether a follower has had the latest value that has passed. */
-        isUpToDate(client) {
-            var _a;
-            return !isLater(this.latest, (_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : NO_STAMP) && !this.sources.isAsking;
         }
         recount() {
             for (const client of [...this.followers.items(), ...this.sources.ladder.items()])
@@ -5580,7 +5634,7 @@ var exported = (function (exports) {
             const { stamp, requestId, needsReply } = want;
             this.followers.set(client, earlierOf(stamp, (_a = this.followers.stampOf(client)) !== null && _a !== void 0 ? _a : stamp));
             this.serve(client, want);
-            const awaitsClients = !this.isHeldHere && this.sources.isAsking;
+            const awaitsClients = !this.isServedByHolder && this.sources.isAsking;
             if (needsReply && this.followers.stampOf(client))
                 this.replies.add(client, requestId, awaitsClients);
         }
@@ -5612,10 +5666,10 @@ var exported = (function (exports) {
             this.sources.remove(client);
             this.closeIfEmpty();
         }
-        /** Called as a write leaves as an event, which every follower hears. */
-        noteBroadcast(stamp) {
+        /** Called as a write leaves as an event. A source may be among those who hear it before it has asked for the value. */
+        noteBroadcast(recipients, stamp) {
             this.notePassing(stamp);
-            for (const client of this.followers.earlierThan(stamp))
+            for (const client of recipients)
                 this.noteCrossing(client, stamp);
         }
         /** Takes a client's write, as an event or a value. `deliver` gives it to the bus, which passes it to the other followers. */
@@ -5623,7 +5677,7 @@ var exported = (function (exports) {
             const had = this.followers.stampOf(client);
             this.noteCrossing(client, stamp);
             this.notePassing(stamp);
-            if (kind === 'value' && !this.isHeldHere)
+            if (kind === 'value' && !this.isServedByHolder)
                 this.keep({ args, stamp }, client);
             try {
                 deliver();
@@ -5694,20 +5748,29 @@ var exported = (function (exports) {
             this.serve(client, { requestId: newId() });
         }
         giveToFollowers({ args, stamp, isSilent }) {
+            var _a;
             const { name } = this;
             const lacking = this.followers.earlierThan(stamp);
-            const recipients = lacking.filter((client) => !client.isBackedUp);
-            for (const client of lacking)
-                if (client.isBackedUp)
-                    client.values.postpone(this, this.followers.stampOf(client));
-            if (!recipients.length)
+            if (!lacking.length)
                 return;
+            let envelope;
+            attempt(lacking[0].context, () => {
+                envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
+            });
+            // A value that can't be sent counts as had, or it would be fetched for ever.
+            const length = (_a = envelope === null || envelope === void 0 ? void 0 : envelope.text.length) !== null && _a !== void 0 ? _a : 0;
+            const recipients = [];
+            for (const client of lacking) {
+                const had = this.followers.stampOf(client);
+                if (had && !client.hasRoomFor(length))
+                    client.values.postpone(this, had, length);
+                else
+                    recipients.push(client);
+            }
             for (const client of recipients)
                 this.noteCrossing(client, stamp);
-            attempt(recipients[0].context, () => {
-                const envelope = new Envelope({ kind: 'value', from: SERVER, name, args, stamp, isSilent }, name);
+            if (envelope)
                 this.host.office.send(recipients, envelope);
-            });
         }
         noteCrossing(client, stamp) {
             this.followers.raise(client, stamp);
@@ -5785,10 +5848,14 @@ var exported = (function (exports) {
             this.audiences = new Map();
             /** Those that count against the limit, the oldest first. */
             this.counted = new Set();
-            /** The requests whose answers wait until the client has read what it was sent. */
+            /** The requests whose answers wait until the client has read what it was sent, each with the length of its answer. */
             this.postponed = undefined;
             this.timer = undefined;
             this.hasReportedLimit = false;
+        }
+        /** How many values the client has asked for, or may have. */
+        get size() {
+            return this.audiences.size;
         }
         receive(message) {
             var _a;
@@ -5837,13 +5904,13 @@ var exported = (function (exports) {
             this.reportLimit(name);
         }
         /** Takes back a request for now, because its answer could make the server drop the client. `stamp` is what it has had. */
-        postpone(audience, stamp) {
+        postpone(audience, stamp, length) {
             var _a;
             const want = this.audiences.get(audience);
             if (!want)
                 return;
             (_a = this.postponed) !== null && _a !== void 0 ? _a : (this.postponed = new Map());
-            this.postponed.set(audience.name, Object.assign(Object.assign({}, want), { stamp }));
+            this.postponed.set(audience.name, { want: Object.assign(Object.assign({}, want), { stamp }), length });
             this.lookLater();
             audience.unfollow(this.client);
             if (!audience.has(this.client))
@@ -5856,17 +5923,16 @@ var exported = (function (exports) {
             for (const audience of this.audiences.keys())
                 this.leave(audience);
         }
-        /** It stops at a value that has to be fetched, or the answers to many requests could all come at once again. */
         resume() {
-            var _a;
-            const { client, host, postponed } = this;
+            const { client, postponed } = this;
+            /** An answer that has to be fetched doesn't show in the socket yet, so its room is counted here. */
+            let promised = 0;
             this.timer = undefined;
-            for (const [name, want] of postponed) {
-                if (client.isBackedUp)
+            for (const { want, length } of [...postponed.values()]) {
+                if (client.status === 'closed' || !client.hasRoomFor(length, promised))
                     break;
+                promised += length;
                 this.receiveWant(want);
-                if (!((_a = host.audienceOf(name)) === null || _a === void 0 ? void 0 : _a.isUpToDate(client)))
-                    break;
             }
             if (postponed.size > 0)
                 this.lookLater();
@@ -5969,9 +6035,6 @@ var exported = (function (exports) {
         get guard() {
             return this.connection.guard;
         }
-        get isBackedUp() {
-            return this.connection.isBackedUp;
-        }
         /** Whether the client is of this release or a later one. */
         get isCurrent() {
             return this.connection.writer.isCurrent;
@@ -5981,6 +6044,9 @@ var exported = (function (exports) {
             this.connection.listen();
             this.host.add(this);
             this.connection.greet();
+        }
+        hasRoomFor(length, promised = 0) {
+            return this.connection.hasRoomFor(length, promised);
         }
         sends(name) {
             return this.host.listeners.has(name, this);

@@ -179,6 +179,25 @@ test("a message that passes ws's own maxPayload is reported on both sides, and t
   link.close();
 });
 
+test('a broadcast reaches every client as text, also through a send that has been wrapped', async ({
+  serve,
+  honest,
+}) => {
+  const server = await serve();
+  const [clients, logged] = [[await honest(server.url), await honest(server.url), await honest(server.url)], []];
+  const wrapped = [...server.sockets].at(-1);
+  wrapped.send = (text) => (logged.push(typeof text), WebSocket.prototype.send.call(wrapped, text));
+  const kinds = [];
+  const { socket } = await rawClient(server.url);
+  socket.on('message', (text, isBinary) => text.includes('thé') && kinds.push(isBinary));
+  server.bus.trigger('news', 'thé 😀');
+  await expect
+    .poll(() => [clients.map(({ heard }) => heard), kinds])
+    .toEqual([Array(3).fill(['news thé 😀']), [false]]);
+  expect(logged).toEqual(['string']);
+  socket.terminate();
+});
+
 test('a value that takes many heartbeats to cross arrives, both ways', async ({ serve, honest }) => {
   const server = await serve({ heartbeat: 700 });
   const [{ bus }, value] = [await honest(server.proxy.url), 'x'.repeat(900_000)];

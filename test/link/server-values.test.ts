@@ -292,6 +292,18 @@ test('a write from a clock that is a minute slow wins if it was made later, and 
   expect(ours.map(({ get }) => get())).toEqual(['client', 'server']);
 });
 
+test("a client whose clock has been set back doesn't win with the write that it had before", async () => {
+  const server = createServer();
+  const [price, old] = [retain(server.bus, 'price'), [Date.now() * 1000, 5]];
+  await pass(5000);
+  price.set('later');
+  await pass(5000);
+  const client = server.raw({ isGreeted: false });
+  client.post('hello', false, null, (Date.now() - 3_600_000) * 1000);
+  client.post('value', 'price', ['earlier'], old);
+  expect(price.get()).toBe('later');
+});
+
 test('a write that is sent before a slow client has told its clock comes by that clock, in order', async () => {
   const server = createServer();
   const slow = server.raw({ isGreeted: false });

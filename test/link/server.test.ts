@@ -132,6 +132,20 @@ describe('batch', () => {
     expect([client.far.texts.length, heard.map(([, { count }]) => count)]).toEqual([1, [1, 2]]);
   });
 
+  test('each client gets its own frames', async () => {
+    const server = createServer({ batch: true });
+    const clients = ['ada', 'ada', 'bob'].map((user) => server.raw({ outgoing: ['news', user] }));
+    await pass();
+    for (const name of ['news', 'ada', 'bob']) server.bus.trigger(name);
+    await pass();
+    const names = clients.map(({ ofKind }) =>
+      ofKind('batch')[0][4]
+        .map((frame) => frame[4])
+        .join(),
+    );
+    expect(names).toEqual(['news,ada', 'news,ada', 'news,bob']);
+  });
+
   test('closing the link sends what waits', async () => {
     const { bus, client, heard } = await batching();
     bus.trigger('last');

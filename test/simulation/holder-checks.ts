@@ -47,15 +47,16 @@ function placesFedBy(history, holder, isUsable) {
 function mayShiftApart({ nodes, wires, plan }) {
   const clients = wires.filter(({ kind }) => kind === 'socket').map(({ sides }) => sides[0].node);
   const clocksDiffer = nodes.some(({ skew }) => skew !== nodes[0].skew);
-  const hasTwoServers = new Set(clients).size < clients.length;
+  // A client that is a server too lies between two servers as well.
+  const isBoth = wires.some(({ kind, sides }) => kind === 'socket' && clients.includes(sides[1].node));
+  const hasTwoServers = isBoth || new Set(clients).size < clients.length;
   return clocksDiffer && (hasTwoServers || (clients.length > 0 && !plan.isAllCurrent));
 }
 
 function* holdersLinkedBothWaysAgree(history) {
   if (mayShiftApart(history)) return;
-  // 0.1.0 passes a write on without its stamp, and 0.2.0 then drops the copy that comes by another way with the stamp.
-  const has = (release) => history.nodes.some((node) => node.release === release);
-  if (!history.plan.isTree && has('0.1.0') && has('0.2.0')) return;
+  // 0.1.0 passes a write on without its stamp, so in a ring two holders may stamp that write differently.
+  if (!history.plan.isTree && history.nodes.some(({ release }) => release === '0.1.0')) return;
   const holders = liveHolders(history);
   const reach = new Map(holders.map((holder) => [holder, placesFedBy(history, holder, isWhole)]));
   for (const one of holders) {

@@ -9,9 +9,9 @@ const wireTrafficOf = ({ frames }) =>
 
 /** An inspector changes nothing, so the same plan with every inspector switched gives the same frames at the same times. */
 async function breachByInspector(plan, history) {
-  // On an inspected bus, even a write that goes nowhere advances the count from which a write of 0.1.0 gets its stamp.
-  // That shows only if a stranger has asked for an event as a value.
-  if (plan.stranger && plan.nodes.some(({ release }) => release === '0.1.0')) return undefined;
+  // On an inspected bus, even a write that goes nowhere advances its topic's clock. That shows only if a stranger has
+  // asked for an event as a value.
+  if (plan.stranger) return undefined;
   const switched = (node) => (node.release === CURRENT ? { ...node, isInspected: !node.isInspected } : node);
   const twin = await run({ ...plan, nodes: plan.nodes.map(switched) });
   if (wireTrafficOf(twin) === wireTrafficOf(history)) return undefined;

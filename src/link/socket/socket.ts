@@ -27,7 +27,7 @@ export interface Socket {
 /** How many looks in a row must find nothing new, before a socket counts as silent. */
 const LOOKS = 3;
 
-const OPEN = 1;
+export const OPEN = 1;
 const NORMAL_CLOSE = 1000;
 const ABNORMAL_CLOSE = 1006;
 export const POLICY_VIOLATION = 1008;
@@ -71,7 +71,7 @@ export function checkSocket(socket: Socket): void {
   if (missing === undefined) return;
   throw new TypeError(
     `The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
-      'With Hono on Node or Deno, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
+      'With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
   );
 }
 

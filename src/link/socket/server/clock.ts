@@ -8,6 +8,9 @@ import { timeNow, type Stamp } from '../../wire/protocol.js';
 /** A smaller time is no reading of a clock. It is 0 for a value that was never set, or counts writes that had no stamp. */
 const LEAST_TIME = 1e12;
 
+/** By how much the shifts of two connections may differ, in the unit of a stamp, if the clock is the same. */
+const MOST_JITTER = 1_000_000;
+
 /** The random part of a millisecond keeps the shifts of two connections from giving two writes of 0.2.0 one stamp. */
 const withJitter = (shift: number): number => shift + Math.ceil(Math.random() * 999);
 
@@ -41,7 +44,10 @@ export class ClientClock {
   /** If the stamp would come out later than a write that is made now, the shift grows first. So a client can't pin a value. */
   toOurs(name: string, stamp: Stamp): Stamp {
     const [time] = stamp;
-    if (time >= LEAST_TIME) this.ahead = Math.max(this.ahead, time - this.nextTime(name));
+    const lead = time < LEAST_TIME ? -Infinity : time - this.nextTime(name);
+    // A slow client's stamp that lies well in its own future was made before its clock was set back, or by another clock.
+    const isByOtherClock = this.ahead < 0 && lead > this.ahead + MOST_JITTER;
+    this.ahead = Math.max(this.ahead, lead, isByOtherClock ? 0 : -Infinity);
     return shifted(stamp, -this.ahead);
   }
 

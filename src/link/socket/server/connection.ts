@@ -5,6 +5,7 @@ import type { Beat, Message } from '../../wire/messages.js';
 import { isCount } from '../../wire/reader.js';
 import { PIECE_LENGTH } from '../sizes.js';
 import { beatOf, POLICY_VIOLATION, SERVER, TOO_LARGE, watch, type Socket, type Watched } from '../socket.js';
+import { sendEncoded } from './encoded.js';
 import { Guard } from './guard.js';
 import type { Limits } from './limits.js';
 import { Writer, type Outlet } from './writer.js';
@@ -70,7 +71,7 @@ export class Connection implements Outlet {
   /** A socket that throws ends its own link, and costs no other client its message. */
   send(text: string): void {
     try {
-      this.watched?.send(text);
+      if (this.watched && !sendEncoded(this.socket, text)) this.watched.send(text);
     } catch (error) {
       this.end(error, true);
     }

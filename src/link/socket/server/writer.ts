@@ -12,6 +12,9 @@ let due: Writer[] = [];
 /** The latest text that was split in this turn. This avoids splitting a broadcast anew for each client. */
 let split: { text: string; pieces: string[] } | undefined;
 
+/** The latest batch of this turn. Most clients get the same frames, and this avoids joining them anew for each. */
+let joined: { frames: string[]; text: string } | undefined;
+
 const exiting = { sendBeforeExit: endTurn };
 
 function endTurn(): void {
@@ -19,6 +22,7 @@ function endTurn(): void {
   due = [];
   sharedExit().runningQueues.delete(exiting);
   for (const writer of writers) writer.flush();
+  joined = undefined;
 }
 
 function flushLater(writer: Writer): void {
@@ -28,6 +32,14 @@ function flushLater(writer: Writer): void {
   const { setImmediate = setTimeout } = globalThis as { setImmediate?: (callback: () => void) => unknown };
   setImmediate(endTurn);
   sharedExit().runningQueues.add(exiting);
+}
+
+function batchOf(frames: string[]): string {
+  if (frames.length === 1) return frames[0];
+  const isSame =
+    joined?.frames.length === frames.length && joined.frames.every((text, index) => text === frames[index]);
+  if (!isSame) joined = { frames, text: joinFrames(SERVER, frames) };
+  return joined!.text;
 }
 
 function piecesOf(text: string): string[] {
@@ -79,7 +91,7 @@ export class Writer {
     const { waiting, outlet } = this;
     this.waiting = undefined;
     this.waitingLength = 0;
-    if (waiting && outlet.mayTakeMore()) outlet.send(waiting.length > 1 ? joinFrames(SERVER, waiting) : waiting[0]);
+    if (waiting && outlet.mayTakeMore()) outlet.send(batchOf(waiting));
   }
 
   private send(text: string): void {
