@@ -5166,12 +5166,7 @@ var exported = (function (exports) {
                 return;
             this.offers = offers;
             this.latest = undefined;
-            const isForAll = names.includes(undefined);
-            const concerned = new Set(isForAll ? this.clients : []);
-            for (const name of isForAll ? [] : names)
-                for (const client of this.speakers.matching(name))
-                    concerned.add(client);
-            for (const client of concerned)
+            for (const client of this.concernedBy(names))
                 client.sendOffer(this.textFor(client));
         }
         textFor(client) {
@@ -5187,6 +5182,15 @@ var exported = (function (exports) {
             const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
             this.latest = { incoming, text };
             return text;
+        }
+        concernedBy(names) {
+            if (names.includes(undefined))
+                return new Set(this.clients);
+            const concerned = new Set();
+            for (const name of names)
+                for (const client of this.speakers.matching(name))
+                    concerned.add(client);
+            return concerned;
         }
     }
 
@@ -5379,6 +5383,62 @@ var exported = (function (exports) {
             const via = identify(trail);
             const envelope = new Envelope({ kind: 'event', from: SERVER, name, args, via, serial: trail.serial, stamp }, name);
             this.office.send(recipients, envelope, place);
+        }
+    }
+
+    // Gives envelopes to one client's socket in order, with their stamps shifted to that client's clock.
+    /** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
+    const dependsOnClient = ({ stamp, text }) => !!stamp || text.length > PIECE_LENGTH;
+    class Mailbox {
+        constructor(connection, clock) {
+            this.connection = connection;
+            this.clock = clock;
+            /** What waits until the client has told its clock, and what it can read. */
+            this.early = [];
+            this.earlyLength = 0;
+        }
+        take(envelope) {
+            const { early, clock, connection } = this;
+            const { text, stamp } = envelope;
+            // Once one envelope waits, those behind it wait too, which keeps their order.
+            if (early && (early.length > 0 || dependsOnClient(envelope))) {
+                this.earlyLength += text.length;
+                if (connection.mayTakeMore(this.earlyLength))
+                    early.push(envelope);
+            }
+            else {
+                connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
+            }
+        }
+        /** Sends what waits. From now on nothing does. */
+        stopWaiting() {
+            const { early } = this;
+            if (!early)
+                return;
+            this.early = undefined;
+            for (const envelope of early)
+                this.take(envelope);
+        }
+    }
+
+    // The latest answer for one retained value, kept for a moment for the next latecomer.
+    /** No client can make another send one value more often than this. */
+    const KEEP_MS = 900;
+    class KeptAnswer {
+        constructor() {
+            this.answer = undefined;
+            this.timer = undefined;
+        }
+        keep(answer) {
+            if (this.answer && isLater(this.answer.stamp, answer.stamp))
+                return;
+            this.forget();
+            this.answer = answer;
+            this.timer = setTimeout(() => this.forget(), KEEP_MS);
+        }
+        forget() {
+            clearTimeout(this.timer);
+            this.answer = undefined;
         }
     }
 
@@ -5589,8 +5649,6 @@ var exported = (function (exports) {
 
     // The clients that have spoken of one retained value. To the value's topic they are one link, with one request.
     // A *follower* has asked for the value, and a *source* may have it. One client may be both.
-    /** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
-    const KEEP_MS = 900;
     class Audience {
         constructor(host, name) {
             this.host = host;
@@ -5599,8 +5657,7 @@ var exported = (function (exports) {
             this.followers = new Ladder();
             /** The stamp of the latest value that has passed. */
             this.latest = NO_STAMP;
-            /** The latest answer, for a moment. `from` is the client that has given it, unless it came by the bus. */
-            this.kept = undefined;
+            this.kept = new KeptAnswer();
             /** The bus's request, while the bus waits for the reply. */
             this.busRequestId = undefined;
             const { bus, route } = host;
@@ -5678,7 +5735,7 @@ var exported = (function (exports) {
             this.noteCrossing(client, stamp);
             this.notePassing(stamp);
             if (kind === 'value' && !this.isServedByHolder)
-                this.keep({ args, stamp }, client);
+                this.kept.keep({ args, stamp, from: client });
             try {
                 deliver();
             }
@@ -5701,8 +5758,8 @@ var exported = (function (exports) {
                 this.replies.noteDepth(message.depth);
             if (message.kind === 'value') {
                 this.notePassing(message.stamp);
-                if (!this.isHeld && !this.kept)
-                    this.keep(message);
+                if (!this.isHeld && !this.kept.answer)
+                    this.kept.keep({ args: message.args, stamp: message.stamp });
                 this.giveToFollowers(message);
             }
             if (message.kind === 'want') {
@@ -5728,8 +5785,8 @@ var exported = (function (exports) {
         /** Looks for what a follower lacks: in the kept answer, on the bus and its other links, and at a source. */
         serve(client, { requestId, hops }) {
             const { name, kept } = this;
-            if (kept)
-                this.giveToFollowers(kept);
+            if (kept.answer)
+                this.giveToFollowers(kept.answer);
             const stamp = this.followers.stampOf(client);
             if (!stamp)
                 return;
@@ -5780,18 +5837,7 @@ var exported = (function (exports) {
             if (!isLater(stamp, this.latest))
                 return;
             this.latest = stamp;
-            this.forgetKept();
-        }
-        keep({ args, stamp }, from) {
-            if (this.kept && isLater(this.kept.stamp, stamp))
-                return;
-            this.forgetKept();
-            this.kept = { args, stamp, from, timer: setTimeout(() => this.forgetKept(), KEEP_MS) };
-        }
-        forgetKept() {
-            var _a;
-            clearTimeout((_a = this.kept) === null || _a === void 0 ? void 0 : _a.timer);
-            this.kept = undefined;
+            this.kept.forget();
         }
         /** Fetches the value if somebody lacks what a source has, and replies to those who wait once no source is being asked. */
         review() {
@@ -5809,10 +5855,11 @@ var exported = (function (exports) {
                 route.receive({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
         }
         giveKeptToBus() {
-            const { kept, name, route } = this;
-            if (!(kept === null || kept === void 0 ? void 0 : kept.from) || !this.topic.queries.has(route) || !isLater(kept.stamp, this.stampAtBus))
+            const { name, route } = this;
+            const { answer } = this.kept;
+            if (!(answer === null || answer === void 0 ? void 0 : answer.from) || !this.topic.queries.has(route) || !isLater(answer.stamp, this.stampAtBus))
                 return;
-            const { from, args, stamp } = kept;
+            const { from, args, stamp } = answer;
             attempt(from.context, () => route.receiveValue(from, { kind: 'value', from: SERVER, name, args, stamp }));
         }
         /** The earliest stamp that a follower has, among the clients or on the bus's side. */
@@ -5827,7 +5874,7 @@ var exported = (function (exports) {
             if (this.followers.size > 0 || this.sources.ladder.size > 0 || topic.audiences.get(route) !== this)
                 return;
             topic.audiences.delete(route);
-            this.forgetKept();
+            this.kept.forget();
             dropQuery(topic, route);
             forgetRoute(topic, route);
             advanceSearches(topic);
@@ -5918,10 +5965,11 @@ var exported = (function (exports) {
         }
         leaveAll() {
             var _a;
-            clearTimeout(this.timer);
-            (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.clear();
             for (const audience of this.audiences.keys())
                 this.leave(audience);
+            // This comes last, because leaving one audience may run code that postpones a request to another.
+            clearTimeout(this.timer);
+            (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.clear();
         }
         resume() {
             const { client, postponed } = this;
@@ -5991,8 +6039,6 @@ var exported = (function (exports) {
     let origin;
     let serial = 0;
     const NO_PEERS = /* @__PURE__ */ new Map();
-    /** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
-    const dependsOnClient = ({ stamp, text }) => !!stamp || text.length > PIECE_LENGTH;
     function bare(failure) {
         if (!('message' in failure))
             return failure;
@@ -6011,9 +6057,6 @@ var exported = (function (exports) {
             this.status = 'waiting';
             /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
             this.peerId = undefined;
-            /** What waits until the client has told its clock, and what it can read. */
-            this.early = [];
-            this.earlyLength = 0;
             this.hasGreeted = false;
             const { bus, hub } = host;
             const { label, peer, validator, report } = settings;
@@ -6027,6 +6070,7 @@ var exported = (function (exports) {
             this.values = new ClientValues(this, host);
             this.connection = new Connection(socket, settings, this);
             this.clock = new ClientClock(bus);
+            this.mailbox = new Mailbox(this.connection, this.clock);
             this.served = new ServedCommands(this.context, this);
         }
         get member() {
@@ -6070,17 +6114,7 @@ var exported = (function (exports) {
                 this.connection.writer.write(text);
         }
         take(envelope) {
-            const { early, clock, connection } = this;
-            const { text, stamp } = envelope;
-            // Once one envelope waits, those behind it wait too, which keeps their order.
-            if (early && (early.length > 0 || dependsOnClient(envelope))) {
-                this.earlyLength += text.length;
-                if (connection.mayTakeMore(this.earlyLength))
-                    early.push(envelope);
-            }
-            else {
-                connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
-            }
+            this.mailbox.take(envelope);
         }
         receive(message) {
             try {
@@ -6097,7 +6131,7 @@ var exported = (function (exports) {
         }
         /** A client that has let a heartbeat pass may never greet. */
         tick() {
-            this.sendEarly();
+            this.mailbox.stopWaiting();
         }
         end(cause, isFailure) {
             this.host.office.whenIdle(() => {
@@ -6113,7 +6147,7 @@ var exported = (function (exports) {
             this.status = 'closed';
             // What a handler has sent to this client before it closes the link still leaves.
             host.office.sendBeforeClose(this);
-            this.sendEarly();
+            this.mailbox.stopWaiting();
             connection.writer.flush();
             connection.stop();
             this.values.leaveAll();
@@ -6133,7 +6167,7 @@ var exported = (function (exports) {
             host.hub.flush();
             this.hasGreeted = true;
             this.sendOffer(host.offers.textFor(this));
-            this.sendEarly();
+            this.mailbox.stopWaiting();
         }
         receiveOffer({ time, edition }) {
             this.greet(time, isCount(edition) && edition > 0);
@@ -6145,18 +6179,10 @@ var exported = (function (exports) {
             if (this.status === 'open')
                 this.news.announce('open');
         }
-        sendEarly() {
-            const { early } = this;
-            if (!early)
-                return;
-            this.early = undefined;
-            for (const envelope of early)
-                this.take(envelope);
-        }
         /** The client is sent no commands, so it has none to answer. */
         dispatch(message) {
             const { served, values, clock } = this;
-            this.sendEarly();
+            this.mailbox.stopWaiting();
             if (this.status === 'closed')
                 return;
             switch (message.kind) {

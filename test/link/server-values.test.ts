@@ -3,6 +3,7 @@
 import { beforeEach, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { Bus, retain } from '../../src/index.js';
+import { inspect } from '../../src/inspect/index.js';
 import { heapInUse } from '../support/helpers.js';
 import { createNetwork } from '../support/network.js';
 import { createServer, pass, sentBy } from '../support/server.js';
@@ -265,6 +266,25 @@ test("while a search waits for a server's link, one client's requests cost the o
     await net.pass(1000);
   }
   expect([other.socket.sent.length - before, asker.ofKind('value').length]).toEqual([0, 4]);
+});
+
+test('a client announces only the last 100 values whose writes it has passed on', async () => {
+  const [net, worker, page] = [createNetwork(), new Bus(), createServer().connect({ incoming: [] })];
+  net.connect(worker, page.bus, { ...NOTHING, outgoing: ['**'] }, { ...NOTHING, incoming: ['**'] });
+  await pass();
+  times(101, (index) => retain(worker, `job.${index}`).set(index));
+  await net.settle();
+  const withdrawn = sentBy(page.near, 'has').filter((frame) => !frame[5]);
+  expect(withdrawn.map((frame) => frame[4])).toEqual(['job.0']);
+});
+
+test("a refused value that is no event goes to the server's inspector", () => {
+  const [server, records] = [createServer({ validate: { count: z.number() } }), []];
+  const client = server.raw();
+  const stop = inspect(server.bus, (record) => records.push(record));
+  client.post('value', 'count', ['forged'], [1, 1]);
+  stop();
+  expect(records).toMatchObject([{ kind: 'blocked', name: 'count', args: ['forged'], error: { code: 'INVALID' } }]);
 });
 
 test('names count against the limit once the server has stopped retaining them', () => {

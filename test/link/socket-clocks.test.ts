@@ -98,6 +98,19 @@ test('whatever the clocks, delays and drops, all end with the same value', async
   );
 });
 
+test('a client whose clock is a minute slow wins with a write that it made later, while it was away', async () => {
+  const server = new Bus();
+  const client = clientOf(server, -60_000, { up: ['cart'], down: ['cart'] });
+  const values = [server, client.bus].map((bus) => retain(bus, 'cart'));
+  values[0].set('earlier');
+  await vi.advanceTimersByTimeAsync(5000);
+  client.onItsClock(() => values[1].set('later'));
+  await client.reconnect();
+  await settle([client]);
+  client.close();
+  expect(values.map(({ get }) => get())).toEqual(['later', 'later']);
+});
+
 test('a write that comes again by a new connection, under another shift, is not heard again', async () => {
   const server = new Bus();
   retain(server, 'price').set({ tea: [4] });

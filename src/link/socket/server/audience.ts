@@ -14,17 +14,11 @@ import { FULL_DEPTH, newId, type Id, type Stamp } from '../../wire/protocol.js';
 import { SERVER } from '../socket.js';
 import type { Client } from './client.js';
 import type { ClientHost } from './host.js';
+import { KeptAnswer } from './kept-answer.js';
 import { Ladder } from './ladder.js';
 import { Envelope } from './post-office.js';
 import { Replies } from './replies.js';
 import { Sources } from './sources.js';
-
-/** How long an answer is kept for the next latecomer. No client can make another send one value more often than that. */
-const KEEP_MS = 900;
-
-type Write = Pick<Value, 'args' | 'stamp' | 'isSilent'>;
-
-type Timer = ReturnType<typeof setTimeout>;
 
 export class Audience implements TopicAudience {
   /** By the latest value that each has had. */
@@ -32,8 +26,7 @@ export class Audience implements TopicAudience {
   private readonly sources: Sources;
   /** The stamp of the latest value that has passed. */
   private latest = NO_STAMP;
-  /** The latest answer, for a moment. `from` is the client that has given it, unless it came by the bus. */
-  private kept: { args: unknown[]; stamp: Stamp; from?: Client; timer: Timer } | undefined = undefined;
+  private readonly kept = new KeptAnswer();
   /** The bus's request, while the bus waits for the reply. */
   private busRequestId: Id | undefined = undefined;
   private readonly replies: Replies;
@@ -121,7 +114,7 @@ export class Audience implements TopicAudience {
     const had = this.followers.stampOf(client);
     this.noteCrossing(client, stamp);
     this.notePassing(stamp);
-    if (kind === 'value' && !this.isServedByHolder) this.keep({ args, stamp }, client);
+    if (kind === 'value' && !this.isServedByHolder) this.kept.keep({ args, stamp, from: client });
     try {
       deliver();
     } finally {
@@ -141,7 +134,7 @@ export class Audience implements TopicAudience {
     if (message.kind === 'searched') this.replies.noteDepth(message.depth);
     if (message.kind === 'value') {
       this.notePassing(message.stamp);
-      if (!this.isHeld && !this.kept) this.keep(message);
+      if (!this.isHeld && !this.kept.answer) this.kept.keep({ args: message.args, stamp: message.stamp });
       this.giveToFollowers(message);
     }
     if (message.kind === 'want') {
@@ -167,7 +160,7 @@ export class Audience implements TopicAudience {
   /** Looks for what a follower lacks: in the kept answer, on the bus and its other links, and at a source. */
   private serve(client: Client, { requestId, hops }: Pick<Want, 'requestId' | 'hops'>): void {
     const { name, kept } = this;
-    if (kept) this.giveToFollowers(kept);
+    if (kept.answer) this.giveToFollowers(kept.answer);
     const stamp = this.followers.stampOf(client);
     if (!stamp) return;
     this.replies.noteDepth(0);
@@ -185,7 +178,7 @@ export class Audience implements TopicAudience {
     this.serve(client, { requestId: newId() });
   }
 
-  private giveToFollowers({ args, stamp, isSilent }: Write): void {
+  private giveToFollowers({ args, stamp, isSilent }: Pick<Value, 'args' | 'stamp' | 'isSilent'>): void {
     const { name } = this;
     const lacking = this.followers.earlierThan(stamp);
     if (!lacking.length) return;
@@ -213,18 +206,7 @@ export class Audience implements TopicAudience {
   private notePassing(stamp: Stamp): void {
     if (!isLater(stamp, this.latest)) return;
     this.latest = stamp;
-    this.forgetKept();
-  }
-
-  private keep({ args, stamp }: Write, from?: Client): void {
-    if (this.kept && isLater(this.kept.stamp, stamp)) return;
-    this.forgetKept();
-    this.kept = { args, stamp, from, timer: setTimeout(() => this.forgetKept(), KEEP_MS) };
-  }
-
-  private forgetKept(): void {
-    clearTimeout(this.kept?.timer);
-    this.kept = undefined;
+    this.kept.forget();
   }
 
   /** Fetches the value if somebody lacks what a source has, and replies to those who wait once no source is being asked. */
@@ -241,9 +223,10 @@ export class Audience implements TopicAudience {
   }
 
   private giveKeptToBus(): void {
-    const { kept, name, route } = this;
-    if (!kept?.from || !this.topic.queries.has(route) || !isLater(kept.stamp, this.stampAtBus)) return;
-    const { from, args, stamp } = kept;
+    const { name, route } = this;
+    const { answer } = this.kept;
+    if (!answer?.from || !this.topic.queries.has(route) || !isLater(answer.stamp, this.stampAtBus)) return;
+    const { from, args, stamp } = answer;
     attempt(from.context, () => route.receiveValue(from, { kind: 'value', from: SERVER, name, args, stamp }));
   }
 
@@ -258,7 +241,7 @@ export class Audience implements TopicAudience {
     const { topic, route } = this;
     if (this.followers.size > 0 || this.sources.ladder.size > 0 || topic.audiences.get(route) !== this) return;
     topic.audiences.delete(route);
-    this.forgetKept();
+    this.kept.forget();
     dropQuery(topic, route);
     forgetRoute(topic, route);
     advanceSearches(topic);

@@ -11,12 +11,12 @@ import { StatusNews, type LinkStatus } from '../../session/status.js';
 import type { BusEvent, Call, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
 import { ANYONE, MAX_HOPS, newId, type Failure, type Id } from '../../wire/protocol.js';
 import { isCount } from '../../wire/reader.js';
-import { PIECE_LENGTH } from '../sizes.js';
 import { SERVER, type Socket } from '../socket.js';
 import { ClientClock } from './clock.js';
 import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
 import type { Guard } from './guard.js';
 import { takesNoCommand, type ClientHost } from './host.js';
+import { Mailbox } from './mailbox.js';
 import { Envelope, type Recipient } from './post-office.js';
 import { ClientValues } from './values.js';
 
@@ -32,9 +32,6 @@ let origin: Id | undefined;
 let serial = 0;
 
 const NO_PEERS = /* @__PURE__ */ new Map<Id, Peer>();
-
-/** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
-const dependsOnClient = ({ stamp, text }: Envelope): boolean => !!stamp || text.length > PIECE_LENGTH;
 
 function bare(failure: Failure): Failure {
   if (!('message' in failure)) return failure;
@@ -59,12 +56,10 @@ export class Client implements Member, Recipient, ConnectionEvents {
   readonly values: ClientValues;
   private readonly connection: Connection;
   private readonly clock: ClientClock;
+  private readonly mailbox: Mailbox;
   private readonly served: ServedCommands;
   /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
   private peerId: Id | undefined = undefined;
-  /** What waits until the client has told its clock, and what it can read. */
-  private early: Envelope[] | undefined = [];
-  private earlyLength = 0;
   private hasGreeted = false;
 
   constructor(
@@ -84,6 +79,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.values = new ClientValues(this, host);
     this.connection = new Connection(socket, settings, this);
     this.clock = new ClientClock(bus);
+    this.mailbox = new Mailbox(this.connection, this.clock);
     this.served = new ServedCommands(this.context, this);
   }
 
@@ -136,15 +132,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
   }
 
   take(envelope: Envelope): void {
-    const { early, clock, connection } = this;
-    const { text, stamp } = envelope;
-    // Once one envelope waits, those behind it wait too, which keeps their order.
-    if (early && (early.length > 0 || dependsOnClient(envelope))) {
-      this.earlyLength += text.length;
-      if (connection.mayTakeMore(this.earlyLength)) early.push(envelope);
-    } else {
-      connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
-    }
+    this.mailbox.take(envelope);
   }
 
   receive(message: Message): void {
@@ -159,7 +147,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
 
   /** A client that has let a heartbeat pass may never greet. */
   tick(): void {
-    this.sendEarly();
+    this.mailbox.stopWaiting();
   }
 
   end(cause: unknown, isFailure: boolean): void {
@@ -175,7 +163,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.status = 'closed';
     // What a handler has sent to this client before it closes the link still leaves.
     host.office.sendBeforeClose(this);
-    this.sendEarly();
+    this.mailbox.stopWaiting();
     connection.writer.flush();
     connection.stop();
     this.values.leaveAll();
@@ -194,7 +182,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
     host.hub.flush();
     this.hasGreeted = true;
     this.sendOffer(host.offers.textFor(this));
-    this.sendEarly();
+    this.mailbox.stopWaiting();
   }
 
   private receiveOffer({ time, edition }: Offering): void {
@@ -205,17 +193,10 @@ export class Client implements Member, Recipient, ConnectionEvents {
     if (this.status === 'open') this.news.announce('open');
   }
 
-  private sendEarly(): void {
-    const { early } = this;
-    if (!early) return;
-    this.early = undefined;
-    for (const envelope of early) this.take(envelope);
-  }
-
   /** The client is sent no commands, so it has none to answer. */
   private dispatch(message: Message): void {
     const { served, values, clock } = this;
-    this.sendEarly();
+    this.mailbox.stopWaiting();
     if (this.status === 'closed') return;
     switch (message.kind) {
       case 'event':

@@ -38,10 +38,7 @@ export class HostOffers {
     if (!names.length) return;
     this.offers = offers;
     this.latest = undefined;
-    const isForAll = names.includes(undefined);
-    const concerned = new Set(isForAll ? this.clients : []);
-    for (const name of isForAll ? [] : names) for (const client of this.speakers.matching(name!)) concerned.add(client);
-    for (const client of concerned) client.sendOffer(this.textFor(client));
+    for (const client of this.concernedBy(names)) client.sendOffer(this.textFor(client));
   }
 
   textFor(client: Client): string {
@@ -57,5 +54,12 @@ export class HostOffers {
     const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
     this.latest = { incoming, text };
     return text;
+  }
+
+  private concernedBy(names: (string | undefined)[]): Set<Client> {
+    if (names.includes(undefined)) return new Set(this.clients);
+    const concerned = new Set<Client>();
+    for (const name of names) for (const client of this.speakers.matching(name!)) concerned.add(client);
+    return concerned;
   }
 }

@@ -83,9 +83,10 @@ export class ClientValues {
   }
 
   leaveAll(): void {
+    for (const audience of this.audiences.keys()) this.leave(audience);
+    // This comes last, because leaving one audience may run code that postpones a request to another.
     clearTimeout(this.timer);
     this.postponed?.clear();
-    for (const audience of this.audiences.keys()) this.leave(audience);
   }
 
   private resume(): void {
