@@ -12,7 +12,7 @@ export { retain } from './link/retain.js';
 export { version } from './version.js';
 
 export type { AnyBus, ChildBus } from './bus/bus.js';
-export type { CommandContext } from './bus/commands.js';
+export type { CommandContext, SocketPeer } from './bus/commands.js';
 export type { SendOptions, WaitOptions } from './bus/deadline.js';
 export type { BusErrorCode, Issue } from './bus/error.js';
 export type { GlobalEvents } from './bus/global.js';
@@ -41,7 +41,14 @@ export type { EmitterOptions } from './core/state.js';
 export type { SubscribeOptions } from './core/subscriptions.js';
 export type { BridgeRulesOf } from './dom/checked-rules.js';
 export type { DomElement } from './dom/dom-types.js';
-export type { BridgeOptions, BridgePayload, BridgeRule, BridgeRules, BridgeTarget } from './dom/rules.js';
+export type {
+  BridgeOptions,
+  BridgePayload,
+  BridgeRule,
+  BridgeRuleLists,
+  BridgeRules,
+  BridgeTarget,
+} from './dom/types.js';
 export type { LeadOptions } from './lead/lead.js';
 export type { LinkOptions } from './link/link.js';
 export type { PersistOptions } from './link/persist.js';

@@ -341,3 +341,74 @@ test('a label clicks twice, and change and submit stay inside a shadow tree', as
   for (const selector of ['b', '#host >> input', '#host >> button']) await tab.click(selector);
   await tab.logged(['click l', 'click l', 'change root', 'form']);
 });
+
+test('a press that began inside is no outside click, wherever it is released', async ({ bridged }) => {
+  const tab = await bridged('<div id="dialog">Some text to select</div><p>beside</p><button id="b">x</button>', {
+    'click #dialog': { name: 'close', outside: true },
+  });
+  const [inside, beside] = await tab.run(() => {
+    document.onclick = (event) => log.push(`clicked ${event.target.id || event.target.localName}`);
+    return [...root.children]
+      .map((child) => child.getBoundingClientRect())
+      .map(({ x, y }) => ({ x: Math.round(x + 20), y: Math.round(y + 20) }));
+  });
+  await tab.mouse([inside, 'down', beside, 'up']);
+  await tab.logged(['clicked root']);
+  // Neither a click without a press nor the next press is taken for the end of that one.
+  await tab.run(() => root.click());
+  await tab.mouse([beside, 'down', 'up']);
+  await tab.logged(['clicked root', 'close dialog', 'clicked root', 'close dialog', 'clicked p']);
+});
+
+test('a click inside a frame is not seen as outside', async ({ bridged }) => {
+  const tab = await bridged('<p id="menu">menu</p>', { 'click #menu': { name: 'close', outside: true } });
+  await tab.run(async () => {
+    const frame = Object.assign(document.createElement('iframe'), { srcdoc: '<button>x</button>' });
+    await new Promise((resolve) => (root.appendChild(frame).onload = resolve));
+    frame.contentDocument.onclick = () => log.push('in the frame');
+  });
+  for (const selector of ['iframe >> button', '#away']) await tab.click(selector);
+  await tab.logged(['in the frame', 'close menu']);
+});
+
+test('whileTyping: false leaves a slash to fields, editable content and shadow trees', async ({ bridged }) => {
+  const tab = await bridged(
+    `<input id="text"><textarea></textarea><div id="rich" contenteditable></div><div id="host"></div>
+     <select><option>a</option></select><input id="box" type="checkbox">`,
+    { keydown: [{ name: 'search', key: '/', whileTyping: false, preventDefault: true }] },
+  );
+  await tab.run(() => void (root.querySelector('#host').attachShadow({ mode: 'open' }).innerHTML = '<input>'));
+  for (const selector of ['#text', 'textarea', '#rich', '#host >> input']) {
+    await tab.click(selector);
+    await tab.type('a/b');
+  }
+  await tab
+    .expect(() => [...root.children].slice(0, 4).map((at) => (at.shadowRoot?.firstChild ?? at).value ?? at.textContent))
+    .toEqual(['a/b', 'a/b', 'a/b', 'a/b']);
+  await tab.run(() => {
+    const init = { key: '/', bubbles: true };
+    root.querySelector('select').dispatchEvent(new KeyboardEvent('keydown', init));
+  });
+  await tab.click('#box');
+  await tab.press('/');
+  await tab.logged(['search root']);
+});
+
+test('one bridge tells real shortcuts apart by their places and short names', async ({ bridged }) => {
+  const keys = ['Shift+1', '1', 'Mod+Shift+7', 'Esc', 'Mod+KeyZ'];
+  const tab = await bridged('<input>', { keydown: keys.map((key) => ({ name: key, key, preventDefault: true })) });
+  await tab.click('input');
+  for (const key of ['Shift+!', '1', 'ControlOrMeta+Shift+&', 'Escape', 'ControlOrMeta+z']) await tab.press(key);
+  await tab.logged(keys.map((key) => `${key} root`));
+});
+
+test('text that is typed with AltGr fires no shortcut, also where the browser hides AltGraph', async ({ bridged }) => {
+  const keys = ['[', '8', 'Control+Alt+8', 'a', 'Control+Alt+A'];
+  const tab = await bridged('', { keydown: keys.map((key) => ({ name: key, key })) });
+  await tab.run(() => {
+    const typed = { Digit8: '[', KeyA: 'ą' };
+    for (const [code, key] of Object.entries(typed))
+      root.dispatchEvent(new KeyboardEvent('keydown', { code, key, modifierAltGraph: true }));
+  });
+  await tab.logged(['[ root']);
+});

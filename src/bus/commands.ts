@@ -3,6 +3,19 @@
 import type { AnyFunction } from '../core/event-map.js';
 import type { Cancel, Reply } from './wiring.js';
 
+/**
+ * The type of `peer` in every module, once it has members.
+ *
+ * @example
+ * declare module 'busbar' {
+ *   interface SocketPeer {
+ *     name: string;
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- applications fill it
+export interface SocketPeer {}
+
 /** What a command's handler gets after the payload. */
 export interface CommandContext {
   /** Aborted when the sender aborts, times out or goes away. */
@@ -11,7 +24,7 @@ export interface CommandContext {
   progress(value?: unknown): void;
   /** For a command that came by `acceptSocket`, its `peer` option. Nothing on the wire can set it. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the server knows its users by
-  readonly peer?: any;
+  readonly peer?: keyof SocketPeer extends never ? any : SocketPeer;
 }
 
 // Making a signal is slow, and most handlers never look at theirs. So a getter makes it when it is first read.

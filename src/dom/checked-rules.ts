@@ -3,7 +3,7 @@
 import type { NameOf } from '../core/event-map.js';
 import type { Silent } from '../core/generic-types.js';
 import type { DomEvents, ElementFor, EventNamed } from './dom-types.js';
-import type { BridgePayload, BridgeRule } from './rules.js';
+import type { BridgePayload, BridgeRule } from './types.js';
 
 /** What an event may be given as its one argument. Nothing suits one that needs two. */
 type Payload<Signature> = Signature extends (...args: infer Args) => unknown
@@ -46,6 +46,9 @@ type Rule<DomEvent, Matched> =
       name: Text | ((event: DomEvent, element: Matched) => Text | null | undefined | void);
     });
 
+/** The fields keep an array from having a say in the type of a single rule's parameters. */
+type OneOrMore<Each> = Each | (readonly Each[] & { name?: never; data?: never });
+
 /**
  * Rules whose names are in the map, and whose payloads suit them.
  *
@@ -53,7 +56,7 @@ type Rule<DomEvent, Matched> =
  * bridge(document, bus, { 'click #clear': 'cart.clear' } satisfies BridgeRulesOf<Events>);
  */
 export type BridgeRulesOf<Events, Root = EventTarget> = {
-  [Type in keyof DomEvents]?: Rule<EventNamed<Type>, Root>;
+  [Type in keyof DomEvents]?: OneOrMore<Rule<EventNamed<Type>, Root>>;
 } & {
-  [Type in keyof DomEvents as `${Type} ${string}`]: Rule<EventNamed<Type>, ElementFor<Type, ''>>;
-} & Record<string, Triggering<Events>>;
+  [Type in keyof DomEvents as `${Type} ${string}`]: OneOrMore<Rule<EventNamed<Type>, ElementFor<Type, ''>>>;
+} & Record<string, OneOrMore<Triggering<Events>>>;

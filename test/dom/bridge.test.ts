@@ -107,6 +107,34 @@ test.each([
   expect(added).not.toHaveBeenCalled();
 });
 
+test('an array gives one key several rules, which run in its order', () => {
+  bridge(root, target, {
+    'click button': ['first', { name: 'never', when: () => false }, { name: 'once', once: true }],
+    click: [],
+  });
+  click();
+  click();
+  expect(names()).toEqual(['first', 'once', 'first']);
+});
+
+test('an unknown field gets one warning that names it, and the rule still works', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  bridge(root, target, { 'click button': [{ name: 'go', keys: 'a', whileTyping: true, repeat: true }], keyup: 'up' });
+  click();
+  click();
+  expect(warn.mock.calls).toEqual([['The bridge\'s rule for "click button" has an unknown field, "keys"']]);
+  expect(names()).toEqual(['go', 'go']);
+});
+
+test('repeat: false triggers once for a held key, and prevents the default of its repeats too', () => {
+  bridge(root, target, { keydown: [{ name: 'once', repeat: false, preventDefault: true }, 'each'] });
+  const proceeded = [false, true, true].map((repeat) =>
+    root.dispatchEvent(new KeyboardEvent('keydown', { key: 's', repeat, cancelable: true })),
+  );
+  expect(names()).toEqual(['once', 'each', 'each', 'each']);
+  expect(proceeded).toEqual([false, false, false]);
+});
+
 describe('key', () => {
   /** A chord such as "ctrl shift a": the modifiers that are down, and then `event.key`. */
   function triggers(key, pressed, more = {}) {
@@ -135,6 +163,13 @@ describe('key', () => {
     ['Meta++', 'meta +', true],
     ['Shift', 'shift Shift', true],
     [['a', 'b'], 'b', true],
+    ['Esc', 'Escape', true],
+    ['Shift+Del', 'shift Delete', true],
+    ['Up', 'ArrowUp', true],
+    ['down', 'ArrowDown', true],
+    ['Alt+Left', 'alt ArrowLeft', true],
+    ['Right', 'ArrowRight', true],
+    ['Ctrl', 'ctrl Control', true],
   ])('%j, for the press "%s", triggers: %s', (key, pressed, expected) => {
     expect(triggers(key, pressed)).toBe(expected);
   });

@@ -41,5 +41,19 @@ bridge(document, new Bus(), { click: 'y', keydown: { name: (event) => event.key,
 // @ts-expect-error a misspelt field, in checked rules
 export const misspelt = { 'click a': { name: 'close', onse: true } } satisfies Rules;
 
+bridge(document, new Bus<Events>(), {
+  keydown: [
+    'close',
+    { name: 'close', key: 'Esc', repeat: false, when: (event) => same<KeyboardEvent>()(event) },
+    { name: 'search', key: '/', whileTyping: false, data: (event) => event.key },
+  ],
+  'click a': [{ name: 'close', when: (event) => same<number>()(event.clientX) }],
+} satisfies Rules);
+bridge(document, new Bus(), { 'submit form': ['a', { name: (event, form) => same<HTMLFormElement>()(form) }] });
+// @ts-expect-error an unknown name, in an array
+export const unknownInArray = { keydown: ['close', { name: 'clos' }] } satisfies Rules;
+// @ts-expect-error a misspelt field, in an array
+bridge(document, new Bus(), { keydown: [{ name: 'x', keys: 'a' }] });
+
 showInspector(new Bus<Events>(), { parent: document.querySelector('aside') });
 inspect(new Bus<Events>(), (record) => record.kind === 'event' && same<number>()(record.handlers));

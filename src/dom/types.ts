@@ -20,6 +20,10 @@ export interface BridgeRule<DomEvent = Event, Matched = DomElement> {
   when?(event: DomEvent, element: Matched): unknown;
   /** Lets only these keys through, as in `'Escape'` or `'Mod+Enter'`. `Mod` is Command on Apple's systems, else Control. */
   key?: string | readonly string[];
+  /** `false` ignores events that begin in a text field, a `select` or editable content. */
+  whileTyping?: boolean;
+  /** `false` keeps the repeats of a held key from triggering. */
+  repeat?: boolean;
   /** Fires for events in the rest of the document: outside the matches, or without a selector outside the root. */
   outside?: boolean;
   /** Triggers once for each element, this many milliseconds after its last event. */
@@ -43,6 +47,11 @@ export type BridgeRules<Keys extends string = string, Root = EventTarget> = {
     | (Key extends `${infer Type} ${infer Selector}`
         ? BridgeRule<EventNamed<Type>, ElementFor<Type, Selector>>
         : BridgeRule<EventNamed<Key>, Root>);
+};
+
+/** What `bridge` takes: `BridgeRules`, where a key may also have an array of rules. */
+export type BridgeRuleLists<Keys extends string = string, Root = EventTarget> = {
+  [Key in Keys]: BridgeRules<Key, Root>[Key] | readonly BridgeRules<Key, Root>[Key][];
 };
 
 /** Anything with `trigger(name, payload)`, or a function `(name, payload)`. */

@@ -1,0 +1,38 @@
+// Questions about elements and their trees.
+// Methods come from the prototype, because a form's fields hide its members of the same name.
+
+/** The types of `input` that take no text. */
+const NOT_TEXT = /^(button|checkbox|color|file|image|radio|range|reset|submit)$/;
+
+/** Text nodes and shadow roots have no such method, and match nothing. */
+export const matches = (target: EventTarget, selector: string): boolean =>
+  !!Object.getPrototypeOf(target).matches?.call(target, selector);
+
+/** A window's document, and any other root itself. */
+export const nodeOf = (root: EventTarget): Node =>
+  (root as Window).window === root ? (root as Window).document : (root as Node);
+
+export const allMatches = (node: Node, selector: string): EventTarget[] => [
+  ...Object.getPrototypeOf(node).querySelectorAll.call(node, selector),
+];
+
+/** The closed shadow trees around a node, innermost first. An event's path shows nothing inside one from outside. */
+export function closedTrees(node: Node): ShadowRoot[] {
+  const tree = Node.prototype.getRootNode.call(node) as ShadowRoot;
+  if (!tree.mode) return [];
+  const outerTrees = closedTrees(tree.host);
+  return tree.mode === 'closed' ? [tree, ...outerTrees] : outerTrees;
+}
+
+function isField(target: EventTarget): boolean {
+  if (matches(target, 'input')) return !NOT_TEXT.test((target as HTMLInputElement).type);
+  return matches(target, 'textarea, select');
+}
+
+/** Whether an event began in a text field, a `select` or editable content. */
+export function beganInField(event: Event): boolean {
+  const path = event.composedPath() as (HTMLElement & { editContext?: object })[];
+  // Text nodes and SVG elements don't tell whether they are editable, so the HTML element around them is asked.
+  const [innermost] = path.filter((target) => typeof target.isContentEditable === 'boolean');
+  return path.some(isField) || innermost?.isContentEditable || !!innermost?.editContext;
+}
