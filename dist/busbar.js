@@ -1346,13 +1346,6 @@ var exported = (function (exports) {
         const values = Object.getOwnPropertySymbols(bus).map((key) => bus[key]);
         return values.filter((value) => (value === null || value === void 0 ? void 0 : value.owner) === bus)[0];
     }
-    /**
-     * The one `Bus` of this page or process, shared by every copy of Busbar in it. An `onError` is set on it, also if it
-     * exists already.
-     *
-     * @example
-     * globalBus().trigger('app.ready');
-     */
     function globalBus(options) {
         var _a;
         const onError = options === null || options === void 0 ? void 0 : options.onError;
@@ -5219,8 +5212,10 @@ var exported = (function (exports) {
         return session.link;
     }
 
-    // Works out which elements a DOM event counts for.
+    // Questions about elements and their trees.
     // Methods come from the prototype, because a form's fields hide its members of the same name.
+    /** The types of `input` that take no text. */
+    const NOT_TEXT = /^(button|checkbox|color|file|image|radio|range|reset|submit)$/;
     /** Text nodes and shadow roots have no such method, and match nothing. */
     const matches = (target, selector) => { var _a; return !!((_a = Object.getPrototypeOf(target).matches) === null || _a === void 0 ? void 0 : _a.call(target, selector)); };
     /** A window's document, and any other root itself. */
@@ -5228,154 +5223,358 @@ var exported = (function (exports) {
     const allMatches = (node, selector) => [
         ...Object.getPrototypeOf(node).querySelectorAll.call(node, selector),
     ];
-    /** What the event counts for, innermost first. The root comes last. */
-    function candidates(event, root) {
-        // The path is fixed when the event starts, so it still holds what a handler has since removed.
-        const path = event.composedPath();
-        return path.slice(0, path.indexOf(root) + 1).filter((target, index) => 
-        // An event that doesn't bubble happens to one element, and to the shadow host around it.
-        (event.bubbles || !index || target === event.target || target === root) &&
-            !(event.type.endsWith('click') && matches(target, ':disabled')));
-    }
     /** The closed shadow trees around a node, innermost first. An event's path shows nothing inside one from outside. */
     function closedTrees(node) {
         const tree = Node.prototype.getRootNode.call(node);
-        return tree.mode ? [tree, ...closedTrees(tree.host)].filter(({ mode }) => mode === 'closed') : [];
+        if (!tree.mode)
+            return [];
+        const outerTrees = closedTrees(tree.host);
+        return tree.mode === 'closed' ? [tree, ...outerTrees] : outerTrees;
+    }
+    function isField(target) {
+        if (matches(target, 'input'))
+            return !NOT_TEXT.test(target.type);
+        return matches(target, 'textarea, select');
+    }
+    /** Whether an event began in a text field, a `select` or editable content. */
+    function beganInField(event) {
+        const path = event.composedPath();
+        // Text nodes and SVG elements don't tell whether they are editable, so the HTML element around them is asked.
+        const [innermost] = path.filter((target) => typeof target.isContentEditable === 'boolean');
+        return path.some(isField) || (innermost === null || innermost === void 0 ? void 0 : innermost.isContentEditable) || !!(innermost === null || innermost === void 0 ? void 0 : innermost.editContext);
     }
 
-    // A rule's `key`: which keys, with which modifiers.
-    const MODIFIERS = ['alt', 'ctrl', 'meta', 'shift'];
-    /** Safari ends a composition before its last key, which only this code then gives away. */
-    const COMPOSING = 229;
-    /** One spelling for a key or a modifier, whether a rule or an event names it. */
-    const spell = (text) => text.toLowerCase().replace('control', 'ctrl').replace(/^ $/, 'space');
-    /** A function that says whether an event is the chord, such as `'Mod+Enter'`. */
-    function readChord(chord) {
-        const mod = /Mac|iP/.test(navigator.platform) ? 'meta+' : 'ctrl+';
-        // A plus with nothing before it is the key.
-        const held = spell(chord).replace('mod+', mod).split(/\b\+/);
-        const key = held.pop();
-        // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
-        if (/^$| |.[+-]/.test(key) || held.some((part) => !MODIFIERS.includes(part))) {
-            throw expected('a key, after Mod, Control, Alt, Shift or Meta', chord);
+    // Listens for the rules that fire on and below the root, and works out which elements an event counts for.
+    function countsFor(event, element, top) {
+        if (event.type.endsWith('click') && matches(element, ':disabled'))
+            return false;
+        if (event.bubbles || element === top)
+            return true;
+        // An event that doesn't bubble happens to one element, and to the shadow host around it.
+        return element === event.composedPath()[0] || element === event.target;
+    }
+    function takeSnapshot(event, top, rules) {
+        // The path is fixed when the event starts, so it still holds what a handler has since removed.
+        const path = event.composedPath();
+        const elements = path.slice(0, path.indexOf(top) + 1).filter((element) => countsFor(event, element, top));
+        const scoped = new Map();
+        for (const rule of rules) {
+            if (rule.selector && /:scope/i.test(rule.selector))
+                scoped.set(rule, allMatches(nodeOf(top), rule.selector));
         }
-        // A symbol has no case, and whether it takes Shift depends on the keyboard.
-        const free = key === key.toUpperCase() ? 'shift' : key;
-        return (event) => {
-            var _a;
-            return !event.isComposing &&
-                event.keyCode !== COMPOSING &&
-                spell((_a = event.key) !== null && _a !== void 0 ? _a : '') === key &&
-                MODIFIERS.every((name) => (held.includes(name) ? event[`${name}Key`] : !event[`${name}Key`] || name === free));
-        };
+        return { elements, scoped };
+    }
+    /** An event that doesn't bubble can be delegated only on its way down. */
+    const runsOnWayDown = ({ capture, selector }, event) => !!capture || (!!selector && !event.bubbles);
+    /** One listener for each phase serves all the rules of a type, so that inner elements go first across rules too. */
+    function listenInside(root, type, rules, options) {
+        const snapshots = new WeakMap();
+        function isMatch(rule, element, { scoped }) {
+            var _a, _b;
+            if (element === root)
+                return !rule.selector;
+            if (!rule.selector)
+                return false;
+            return (_b = (_a = scoped.get(rule)) === null || _a === void 0 ? void 0 : _a.includes(element)) !== null && _b !== void 0 ? _b : matches(element, rule.selector);
+        }
+        function listen(top, capture) {
+            function applyRules(event) {
+                if (capture || !snapshots.has(event))
+                    snapshots.set(event, takeSnapshot(event, top, rules));
+                const snapshot = snapshots.get(event);
+                const dueRules = rules.filter((rule) => runsOnWayDown(rule, event) === capture);
+                const wasStopped = event.cancelBubble;
+                for (const element of snapshot.elements) {
+                    if (event.cancelBubble !== wasStopped)
+                        return;
+                    for (const rule of dueRules) {
+                        if (isMatch(rule, element, snapshot))
+                            rule.apply(event, element);
+                    }
+                }
+            }
+            top.addEventListener(type, applyRules, Object.assign(Object.assign({}, options), { capture }));
+        }
+        listen(root, true);
+        listen(root, false);
+        const node = nodeOf(root);
+        const isWindow = node !== root;
+        // An element's load event never reaches the window.
+        if (isWindow && type === 'load')
+            listen(node, true);
+        // Chromium makes no mouseenter that only a window waits for.
+        else if (isWindow)
+            node.addEventListener(type, () => { }, Object.assign(Object.assign({}, options), { capture: true }));
     }
 
-    // What one rule does with an event that has matched it.
-    /** Once `signal` has aborted, the rule triggers nothing, not even what waits. */
-    function readRule(text, value, trigger, signal) {
+    // Listens for a rule with `outside`, which fires for events in the rest of the document.
+    /** It listens where an event begins, so nothing has been removed yet, and an event under way is past. */
+    function listenOutside(root, rule, options) {
         var _a, _b;
+        const node = nodeOf(root);
+        const insideElements = () => (rule.selector ? allMatches(node, rule.selector) : [root]);
+        /** The path of a press that began inside, until its click comes. */
+        let pressPath;
+        function notePress(event) {
+            const path = event.composedPath();
+            const isInside = insideElements().some((element) => path.includes(element));
+            pressPath = isInside ? new WeakSet(path) : undefined;
+        }
+        function applyRule(event) {
+            const path = event.composedPath();
+            const [target, parent] = path;
+            const inside = insideElements();
+            // A browser gives the click to the nearest element that is around both the press and the release.
+            const beganInside = (pressPath === null || pressPath === void 0 ? void 0 : pressPath.has(target)) || inside.some((element) => path.includes(element));
+            pressPath = undefined;
+            // An event of the window itself, such as its `blur`, has no parent and is nowhere in the document.
+            if (!beganInside && inside.length > 0 && parent)
+                rule.apply(event, inside[0]);
+        }
+        /** What goes into `innerTree`, which is closed, is left to the listener there. */
+        function listen(top, innerTree) {
+            function onEvent(event) {
+                if (!innerTree || !event.composedPath().includes(innerTree.host))
+                    applyRule(event);
+            }
+            top.addEventListener(rule.type, onEvent, Object.assign(Object.assign({}, options), { capture: true }));
+            if (rule.type.endsWith('click'))
+                top.addEventListener('pointerdown', notePress, Object.assign(Object.assign({}, options), { capture: true }));
+        }
+        const trees = closedTrees(node);
+        const view = (_b = ((_a = node.ownerDocument) !== null && _a !== void 0 ? _a : node).defaultView) !== null && _b !== void 0 ? _b : node;
+        [...trees, view].forEach((top, index) => listen(top, trees[index - 1]));
+    }
+
+    // What a key's event means on any keyboard layout: whether it types text, and which letter or digit its key stands for.
+    /** The `keyCode` of a key that an input method has taken. */
+    const COMPOSING = 229;
+    /** What layouts type with AltGr on the keys of letters and digits, and never without a modifier. */
+    const ALT_GR_SYMBOL = /[[\]{}\\|@#~^`€¤µ²³]/;
+    const isApple = () => /Mac|iP/.test(navigator.platform);
+    /** Safari ends a composition before its last key, which only `keyCode` gives away. A Mac's dead keys have that code too. */
+    const isComposing = ({ isComposing, keyCode, key }) => isComposing || (keyCode === COMPOSING && key !== 'Dead');
+    /** Whether the key is a letter from a to z, a digit, a space, or has a name such as `Enter`. A dead key types an accent. */
+    const isPlain = ({ key = '' }) => /^[a-z\d ]/i.test(key) && key !== 'Dead';
+    /** The letter or digit that a US keyboard has at the key's place. */
+    const usKeyAt = ({ code = '' }) => { var _a; return (_a = /^(?:Key|Digit)(.)$/.exec(code)) === null || _a === void 0 ? void 0 : _a[1]; };
+    /** Where a browser doesn't tell of AltGr, only the text gives it away. */
+    function looksLikeAltGr({ key, code = '', shiftKey }) {
+        if (code.startsWith('Key'))
+            return ALT_GR_SYMBOL.test(key) || /\p{Script=Latin}/u.test(key);
+        return code.startsWith('Digit') && !shiftKey && ALT_GR_SYMBOL.test(key);
+    }
+    function isTypedWithAltGr(event) {
+        var _a;
+        // A Mac has no AltGr, though Firefox gives that name to Option.
+        if (isApple() || isPlain(event))
+            return false;
+        const isTold = !!((_a = event.getModifierState) === null || _a === void 0 ? void 0 : _a.call(event, 'AltGraph'));
+        // On Windows, Control and Alt together stand in for AltGr. Alt alone never does.
+        return event.altKey ? event.ctrlKey && (isTold || looksLikeAltGr(event)) : isTold;
+    }
+    function isTypedWithOption(event) {
+        if (!isApple() || !event.altKey || isPlain(event))
+            return false;
+        // With Control or Command, the key of a symbol may tell its own symbol, which Option had no part in.
+        return !(event.ctrlKey || event.metaKey) || !!usKeyAt(event);
+    }
+    /** The letter or digit that a key stands for when it types neither, as with a Russian layout, Shift or Option. */
+    function letterOrDigitAt(event) {
+        const usKey = usKeyAt(event);
+        if (!usKey || isPlain(event))
+            return undefined;
+        // WebKit on Linux tells of AltGr in no way, so its text comes as if no modifier were held.
+        const isBare = !event.ctrlKey && !event.altKey && !event.metaKey;
+        if (isBare && looksLikeAltGr(event))
+            return undefined;
+        if (/\d/.test(usKey))
+            return usKey;
+        // Browsers set `keyCode` by the layout, so it knows the letter that Option hides on AZERTY or Dvorak.
+        const letter = String.fromCharCode(event.keyCode);
+        if (/[A-Z]/.test(letter))
+            return letter;
+        // A layout with punctuation here has the letter elsewhere: Dvorak's comma is not a second W.
+        const isPunctuation = /^[!-~]$/.test(event.key) && !isTypedWithOption(event);
+        return isPunctuation ? undefined : usKey;
+    }
+
+    // A rule's `key`: reads a shortcut such as 'Mod+Enter', and says whether a key's event is that shortcut.
+    const MODIFIERS = ['alt', 'control', 'meta', 'shift'];
+    const SYNONYMS = new Map([
+        [' ', 'space'],
+        ['ctrl', 'control'],
+        ['esc', 'escape'],
+        ['del', 'delete'],
+        ['up', 'arrowup'],
+        ['down', 'arrowdown'],
+        ['left', 'arrowleft'],
+        ['right', 'arrowright'],
+    ]);
+    /** The values of `event.code` that are no key's name. `Escape` is both, and must mean the key, wherever a user has put it. */
+    const PLACE = /^(key.$|digit|numpad|intl|bracket|backquote|backslash|comma|period|slash|semicolon|quote|minus|equal)/;
+    /** One spelling for a key or a modifier, whether a rule or an event names it. */
+    function spell(text = '') {
+        var _a;
+        const lower = text.toLowerCase();
+        return (_a = SYNONYMS.get(lower)) !== null && _a !== void 0 ? _a : lower;
+    }
+    function spellModifier(text) {
+        if (spell(text) !== 'mod')
+            return spell(text);
+        return isApple() ? 'meta' : 'control';
+    }
+    /** Whether the event has just the wanted modifiers. Those in `spent` went into typing the key, so they may be held too. */
+    function hasModifiers(event, wanted, spent = []) {
+        // Windows may tell AltGr as Control and Alt.
+        const isAltGr = event.ctrlKey && event.altKey && isTypedWithAltGr(event);
+        const held = {
+            alt: event.altKey && !isAltGr,
+            control: event.ctrlKey && !isAltGr,
+            meta: event.metaKey,
+            shift: event.shiftKey,
+        };
+        return MODIFIERS.every((name) => (wanted.includes(name) ? held[name] : !held[name] || spent.includes(name)));
+    }
+    function readShortcut(shortcut) {
+        // A plus with nothing before it is the key.
+        const parts = shortcut.split(/\b\+/);
+        const key = spell(parts.pop());
+        const modifiers = parts.map(spellModifier);
+        // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
+        if (/^$| |.[+-]/.test(key) || modifiers.some((name) => !MODIFIERS.includes(name))) {
+            throw expected('a key, after Mod, Control, Alt, Shift or Meta', shortcut);
+        }
+        // A symbol or a digit has no case, and whether it takes Shift depends on the layout.
+        const hasCase = key !== key.toUpperCase();
+        function isTyped(event) {
+            if (spell(event.key) !== key)
+                return false;
+            // A modifier that is the key itself is held while it is pressed.
+            const spent = [hasCase ? key : 'shift'];
+            if (isTypedWithOption(event))
+                spent.push('alt');
+            return hasModifiers(event, modifiers, spent);
+        }
+        function isAtPlace(event) {
+            const place = PLACE.test(key) ? event.code : letterOrDigitAt(event);
+            return spell(place) === key && !isTypedWithAltGr(event) && hasModifiers(event, modifiers);
+        }
+        return (event) => !isComposing(event) && (isTyped(event) || isAtPlace(event));
+    }
+
+    // Reads a bridge's rules, and says what each does with an event that has matched it.
+    const FIELDS = [
+        'name',
+        'data',
+        'when',
+        'key',
+        'whileTyping',
+        'repeat',
+        'outside',
+        'debounce',
+        'preventDefault',
+        'stopPropagation',
+        'once',
+        'capture',
+        'passive',
+    ];
+    function checkFields(text, fields) {
+        var _a;
+        for (const field of Object.keys(fields)) {
+            // It can't throw, because earlier releases took such a rule.
+            if (!FIELDS.includes(field))
+                console.warn(`The bridge's rule for "${text}" has an unknown field, "${field}"`);
+        }
+        if (!fields.name)
+            throw expected(`a name for "${text}"`, fields.name);
+        if (!(((_a = fields.debounce) !== null && _a !== void 0 ? _a : 0) >= 0))
+            throw expected(`milliseconds for "${text}"`, fields.debounce);
+    }
+    /** Thrown apart, an error reaches the console as any listener's does, and costs no other match. */
+    function throwLater(error) {
+        queueMicrotask(() => {
+            throw error;
+        });
+    }
+    function readRule(text, fields, trigger, signal) {
+        var _a;
+        checkFields(text, fields);
         const [type, selector] = text.trim().split(/\s+([^]+)/);
-        const rule = typeof value === 'string' ? { name: value } : Object.assign({}, value);
-        if (!rule.name)
-            throw expected(`a name for "${text}"`, rule.name);
-        if (!(((_a = rule.debounce) !== null && _a !== void 0 ? _a : 0) >= 0))
-            throw expected(`milliseconds for "${text}"`, rule.debounce);
-        // The browser's own SyntaxError quotes the selector.
+        // Trying the selector makes the browser throw its own SyntaxError, which quotes it.
         if (selector)
             allMatches(document.createElement('i'), selector);
-        const chords = [(_b = rule.key) !== null && _b !== void 0 ? _b : []].flat().map(readChord);
+        const shortcuts = [(_a = fields.key) !== null && _a !== void 0 ? _a : []].flat().map(readShortcut);
         const timers = new WeakMap();
-        let isSpent;
+        let hasFired = false;
+        const hasEnded = () => signal.aborted || (hasFired && !!fields.once);
+        function letsThrough(event, element) {
+            if (fields.key && !shortcuts.some((isPressed) => isPressed(event)))
+                return false;
+            if (fields.whileTyping === false && beganInField(event))
+                return false;
+            return !fields.when || !!fields.when(event, element);
+        }
+        function fire(name, payload) {
+            if (hasEnded())
+                return;
+            hasFired = true;
+            trigger(name, payload);
+        }
+        function take(event, element) {
+            const name = typeof fields.name === 'function' ? fields.name(event, element) : fields.name;
+            if (!name)
+                return;
+            if (fields.preventDefault)
+                event.preventDefault();
+            // An event that doesn't bubble is caught on its way down, and has yet to reach its element.
+            if (fields.stopPropagation && (event.bubbles || fields.capture))
+                event.stopPropagation();
+            // A repeat is prevented like the first press, or holding Mod+S would open the browser's own dialog.
+            if (fields.repeat === false && event.repeat)
+                return;
+            const payload = fields.data ? fields.data(event, element) : { event, element };
+            if (!fields.debounce)
+                return fire(name, payload);
+            clearTimeout(timers.get(element));
+            timers.set(element, setTimeout(fire, fields.debounce, name, payload));
+        }
         function apply(event, element) {
             try {
-                if (isSpent || signal.aborted)
-                    return;
-                if (rule.key && !chords.some((isPressed) => isPressed(event)))
-                    return;
-                if (rule.when && !rule.when(event, element))
-                    return;
-                const name = typeof rule.name === 'function' ? rule.name(event, element) : rule.name;
-                if (!name)
-                    return;
-                if (rule.preventDefault)
-                    event.preventDefault();
-                // An event that doesn't bubble is caught on its way down, and has yet to reach its element.
-                if (rule.stopPropagation && (event.bubbles || rule.capture))
-                    event.stopPropagation();
-                const payload = rule.data ? rule.data(event, element) : { event, element };
-                const fire = () => {
-                    if (isSpent || signal.aborted)
-                        return;
-                    isSpent = rule.once;
-                    trigger(name, payload);
-                };
-                clearTimeout(timers.get(element));
-                if (rule.debounce)
-                    timers.set(element, setTimeout(fire, rule.debounce));
-                else
-                    fire();
+                if (!hasEnded() && letsThrough(event, element))
+                    take(event, element);
             }
             catch (error) {
-                // Thrown apart, it reaches the console as any listener's error does, and costs no other match.
-                queueMicrotask(() => {
-                    throw error;
-                });
+                throwLater(error);
             }
         }
-        return Object.assign(Object.assign({}, rule), { type, selector, apply });
+        return Object.assign(Object.assign({}, fields), { type, selector, apply });
+    }
+    /** Once `signal` has aborted, the rules trigger nothing, not even what waits. */
+    function readRules(given, trigger, signal) {
+        const rules = [];
+        for (const [text, values] of Object.entries(given)) {
+            for (const value of [values].flat()) {
+                const fields = typeof value === 'string' ? { name: value } : Object.assign({}, value);
+                rules.push(readRule(text, fields, trigger, signal));
+            }
+        }
+        return rules;
     }
 
     // bridge: turns element events into triggers.
-    /** Without a reason to say either, it is left to the browser, whose default depends on the event. */
-    const isPassive = (rules) => rules.some((rule) => rule.preventDefault || rule.passive === false)
-        ? false
-        : rules.every((rule) => rule.passive) || undefined;
-    /** One listener for each phase serves all the rules of a type, so that inner elements go first across rules too. */
-    function listenInside(root, type, rules, listen) {
-        const node = nodeOf(root);
-        /** How things were on the event's way down, before any handler below disabled or removed an element. */
-        const beginnings = new WeakMap();
-        const listener = (capture, top) => (event) => {
-            if (capture || !beginnings.has(event)) {
-                // To `matches`, :scope is the element itself.
-                const scoped = rules.map(({ selector = '' }) => /:scope/i.test(selector) ? allMatches(node, selector) : undefined);
-                beginnings.set(event, [candidates(event, top), scoped]);
-            }
-            const [path, scoped] = beginnings.get(event);
-            const wasStopped = event.cancelBubble;
-            for (const element of path) {
-                if (event.cancelBubble !== wasStopped)
-                    break;
-                rules.forEach((rule, index) => {
-                    var _a, _b;
-                    const { selector } = rule;
-                    const isPhase = capture === !!(rule.capture || (selector && !event.bubbles));
-                    const isMatch = element === root ? !selector : selector && ((_b = (_a = scoped[index]) === null || _a === void 0 ? void 0 : _a.includes(element)) !== null && _b !== void 0 ? _b : matches(element, selector));
-                    if (isPhase && isMatch)
-                        rule.apply(event, element);
-                });
-            }
-        };
-        for (const capture of [true, false])
-            listen(root, capture, listener(capture, root));
-        // An element's load event never reaches the window, and Chromium makes no mouseenter that only a window waits for.
-        if (node !== root)
-            listen(node, true, type === 'load' ? listener(true, node) : () => { });
+    function triggerOf(target) {
+        var _a;
+        const receiver = target;
+        if (typeof ((_a = receiver === null || receiver === void 0 ? void 0 : receiver.trigger) !== null && _a !== void 0 ? _a : receiver) !== 'function')
+            throw expected('a target with trigger()', target);
+        return (name, payload) => (receiver.trigger ? receiver.trigger(name, payload) : receiver(name, payload));
     }
-    /** It listens where an event begins, so nothing has been removed yet, and an event under way is past. */
-    function listenOutside(root, rule, listen) {
-        var _a, _b;
-        const node = nodeOf(root);
-        const trees = closedTrees(node);
-        [...trees, (_b = ((_a = node.ownerDocument) !== null && _a !== void 0 ? _a : node).defaultView) !== null && _b !== void 0 ? _b : node].forEach((top, index) => listen(top, true, (event) => {
-            var _a;
-            const path = event.composedPath();
-            const inside = rule.selector ? allMatches(node, rule.selector) : [root];
-            // What goes into a closed tree is left to the listener there.
-            const isOutside = ![...inside, (_a = trees[index - 1]) === null || _a === void 0 ? void 0 : _a.host].some((element) => path.includes(element));
-            if (isOutside && inside[0] && path[1])
-                rule.apply(event, inside[0]);
-        }));
+    /** If the rules don't say, it is left to the browser, whose default depends on the event. */
+    function isPassive(rules) {
+        if (rules.some((rule) => rule.preventDefault || rule.passive === false))
+            return false;
+        return rules.every((rule) => rule.passive) ? true : undefined;
     }
     /**
      * Turns DOM events on and below `root` into triggers on `target`, and returns a function that
@@ -5384,27 +5583,27 @@ var exported = (function (exports) {
      * @example
      * const stop = bridge(document, bus, {
      *   'click #close': 'dialog.close',
-     *   keydown: { name: 'dialog.cancel', key: 'Escape' },
+     *   keydown: [
+     *     { name: 'dialog.cancel', key: 'Escape' },
+     *     { name: 'search.open', key: '/', whileTyping: false, preventDefault: true },
+     *   ],
      * });
      */
     function bridge(root, target, rules, { signal } = {}) {
-        var _a;
         if (!(root === null || root === void 0 ? void 0 : root.addEventListener))
             throw expected('an EventTarget as root', root);
-        const receiver = target;
-        if (typeof ((_a = receiver === null || receiver === void 0 ? void 0 : receiver.trigger) !== null && _a !== void 0 ? _a : receiver) !== 'function')
-            throw expected('a target with trigger()', target);
-        const trigger = (name, payload) => receiver.trigger ? receiver.trigger(name, payload) : receiver(name, payload);
         const listening = new AbortController();
         const stop = () => listening.abort();
-        const all = Object.entries(rules).map(([text, rule]) => readRule(text, rule, trigger, listening.signal));
-        for (const type of new Set(all.map((rule) => rule.type))) {
-            const ofType = all.filter((rule) => rule.type === type);
-            const listen = (at, capture, listener) => at.addEventListener(type, listener, { capture, passive: isPassive(ofType), signal: listening.signal });
-            listenInside(root, type, ofType.filter((rule) => !rule.outside), listen);
-            for (const rule of ofType)
+        const allRules = readRules(rules, triggerOf(target), listening.signal);
+        for (const type of new Set(allRules.map((rule) => rule.type))) {
+            const ofType = allRules.filter((rule) => rule.type === type);
+            const options = { passive: isPassive(ofType), signal: listening.signal };
+            const insideRules = ofType.filter((rule) => !rule.outside);
+            listenInside(root, type, insideRules, options);
+            for (const rule of ofType) {
                 if (rule.outside)
-                    listenOutside(root, rule, listen);
+                    listenOutside(root, rule, options);
+            }
         }
         signal === null || signal === void 0 ? void 0 : signal.addEventListener('abort', stop, { signal: listening.signal });
         if (signal === null || signal === void 0 ? void 0 : signal.aborted)

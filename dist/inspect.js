@@ -1298,13 +1298,6 @@ var exported = (function (exports) {
             return awaitReply(name, COMMAND_TIMEOUT_MS, inspectedStart !== null && inspectedStart !== void 0 ? inspectedStart : start, options);
         }
     }
-    /**
-     * The one `Bus` of this page or process, shared by every copy of Busbar in it. An `onError` is set on it, also if it
-     * exists already.
-     *
-     * @example
-     * globalBus().trigger('app.ready');
-     */
     function globalBus(options) {
         // Its children share these options, so they too get an onError that is set later.
         const bus = shared('globalBus', () => new Bus({}));

@@ -25,6 +25,10 @@ function stateInAnyCopy(bus: object): EmitterState {
   return values.filter((value) => value?.owner === bus)[0]!;
 }
 
+/** As below. This form lets `globalBus` be a callback, as in `promise.then(globalBus)`. */
+export function globalBus<
+  Events extends EventMap<Events> = keyof GlobalEvents extends never ? AnyEvents : GlobalEvents,
+>(): Bus<Events>;
 /**
  * The one `Bus` of this page or process, shared by every copy of Busbar in it. An `onError` is set on it, also if it
  * exists already.
@@ -34,11 +38,12 @@ function stateInAnyCopy(bus: object): EmitterState {
  */
 export function globalBus<
   Events extends EventMap<Events> = keyof GlobalEvents extends never ? AnyEvents : GlobalEvents,
->(options?: EmitterOptions): Bus<Events> {
+>(options?: EmitterOptions): Bus<Events>;
+export function globalBus(options?: EmitterOptions): Bus {
   const onError = options?.onError;
   if (onError !== undefined) checkHandler(onError, 'onError');
   // Its children share these options, so they too get an onError that is set later.
-  const bus = shared('globalBus', () => new Bus<Events>({}));
+  const bus = shared('globalBus', () => new Bus({}));
   if (onError) {
     const state = stateInAnyCopy(bus);
     state.options = Object.assign(state.options ?? {}, { onError });

@@ -30,8 +30,14 @@ export type CommandHandler<Events extends EventMap<Events>, Name extends keyof E
   context: CommandContext,
 ) => Outcome<ResultOf<Events, Name>> | Declared<Events, Name, 'result'> | PromiseLike<Declared<Events, Name, 'result'>>;
 
-/** What `send` takes after `Name`. The payload may be left out only if the map lets it. */
+type WithPayload<Payload> = [payload: Payload, options?: SendOptions];
+
+/**
+ * What `send` takes after `Name`. The payload may be left out only if the map lets it. For a known name it is one tuple
+ * and no union, so that a wrapper can spread it.
+ */
 export type SendArgs<Events extends EventMap<Events>, Name extends keyof Events> =
-  | [payload: PayloadOf<Events, Name>, options?: SendOptions]
-  | ([] extends ArgsOf<Events, Name> ? [payload?: PayloadOf<Events, Name>, options?: SendOptions] : never)
-  | WhileGeneric<Events, Name, TriggerArgs<Events, Name>>;
+  | ([] extends ArgsOf<Events, Name>
+      ? Partial<WithPayload<PayloadOf<Events, Name>>>
+      : WithPayload<PayloadOf<Events, Name>>)
+  | WhileGeneric<Events, Name, WithPayload<PayloadOf<Events, Name>> | TriggerArgs<Events, Name>>;

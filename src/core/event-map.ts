@@ -2,7 +2,7 @@
 //
 // A map may have thousands of names, so a literal name is only ever looked up, and only a pattern visits them all.
 
-import type { Declared, OnceKnown, SignatureOf, Silent, WhileGeneric } from './generic-types.js';
+import type { Declared, OnceKnown, SignatureOf, Silent, WhileGeneric, WhileUnknown } from './generic-types.js';
 import type { IsPattern, Matching, OpenNames, PatternsFor } from './pattern-types.js';
 
 /** A function with any parameters and any result. */
@@ -107,12 +107,16 @@ type Fitting<Each extends unknown[], This> = [Each] extends [never]
     ? ((this: This, ...args: Each) => unknown) | (HandlerOfEach<Each, This> & Silent)
     : (this: This, ...args: Each) => unknown;
 
+/** What stands in for `Fitting` while the map, the name or the event's arguments are generic. */
+type GenericHandler<Events, Name extends string, This> =
+  | ((this: This, ...args: Parameters<SignatureOf<Events, Name>>) => unknown)
+  | (SignatureOf<Events, Name> & Silent)
+  | (HandlerOf<Events, Name, This> & Silent);
+
 /** What `on` and `once` take for `Name`: a `HandlerOf` it, which may leave out parameters, or the map's own signature. */
 export type AcceptedHandler<Events, Name extends string, This> =
   | OnceKnown<Fitting<HandlerArgs<Events, Name>, This>>
-  | WhileGeneric<Events, Name, (this: This, ...args: Parameters<SignatureOf<Events, Name>>) => unknown>
-  | WhileGeneric<Events, Name, SignatureOf<Events, Name> & Silent>
-  | WhileGeneric<Events, Name, HandlerOf<Events, Name, This> & Silent>;
+  | WhileUnknown<Fitting<HandlerArgs<Events, Name>, This>, GenericHandler<Events, Name, This>>;
 
 /** Each way in which a list of arguments can begin. */
 export type PresetArgs<Args extends unknown[]> = Args extends [infer First, ...infer Rest]

@@ -6,6 +6,9 @@
 /** `Type` while the map or the name is generic. Once both are known the condition is false, and it is `never`. */
 export type WhileGeneric<Events, Name, Type> = ([keyof Events, Name] extends [never, never] ? [Type] : never)[0];
 
+/** `Type` while `Subject`, which is no symbol, depends on a type parameter. Once it is known, this is `never`. */
+export type WhileUnknown<Subject, Type> = ([Subject, symbol] extends [symbol, Subject] ? [Type] : never)[0];
+
 /** `Type`, which has no say in the parameters of a handler while it is generic. */
 export type OnceKnown<Type> = [Type] extends [infer Known extends object] ? Known : never;
 

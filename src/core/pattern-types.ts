@@ -24,11 +24,18 @@ type SegmentsMatch<Pattern, Name> = Pattern extends [infer Head, ...infer Rest]
 /** `isPattern`, for the compiler. */
 export type IsPattern<Name extends string> = `.${Name}.` extends `${string}.${'*' | '**'}.${string}` ? true : false;
 
+/** The literal segments in their order, with any text around them, but for the end of a pattern that ends with one. */
+type Literals<Pattern> = Pattern extends [infer Head extends string, ...infer Rest]
+  ? Head extends '*' | '**' | OpenNames<Head>
+    ? Literals<Rest>
+    : `${string}${Head}${Rest extends [] ? '' : Literals<Rest>}`
+  : string;
+
 /** A template that every match fits, and few other names. It spares most of a map the exact, costly rule. */
 type Outline<Pattern> = Pattern extends [infer Head extends string, ...infer Rest]
   ? Head extends '**'
-    ? string
-    : `${Head extends '*' ? string : Head}${Rest extends [] ? '' : Rest extends ['**', ...unknown[]] ? string : `.${Outline<Rest>}`}`
+    ? Literals<Rest>
+    : `${Head extends '*' ? string : Head}${Rest extends [] ? '' : Rest extends ['**', ...unknown[]] ? Outline<Rest> : `.${Outline<Rest>}`}`
   : '';
 
 /** Those of `Names` that are templates, as `user.${string}` is. */

@@ -12,7 +12,7 @@ const PROJECTS = {
   'a page': { folders: ['anywhere', 'page'], ...PAGE },
   'a worker': { folders: ['anywhere', 'worker'], lib: ['ES2022', 'WebWorker'] },
   'a Node project': { folders: ['anywhere', 'node'], lib: ['ES2022'], types: ['node'] },
-  'a project that fills GlobalEvents': { folders: ['global'], ...PAGE },
+  'a project that fills GlobalEvents and SocketPeer': { folders: ['global'], ...PAGE },
   'a project with schemas': { folders: ['schemas'], ...PAGE, skipLibCheck: true },
   // The NATS client's own types need a later library.
   'what compiled with the first release': { folders: ['released'], ...PAGE, types: ['node'], skipLibCheck: true },
@@ -49,6 +49,19 @@ describe.each([
       expect(usual.instantiations).toBeLessThanOrEqual(half.instantiations * 2);
     },
   );
+
+  test('takes 20 patterns that begin with a star or two, on 2,000 names, in under 1,000,000 instantiations', () => {
+    const patterns = ['add', 'remove', 'change', 'load', 'save'].flatMap((verb, index) => [
+      `**.${verb}`,
+      `*.item${index}.${verb}`,
+      `**.item${index}.${verb}`,
+      `**.item${index}.**`,
+    ]);
+    const calls = patterns.map((pattern) => `bus.on('${pattern}', (name, payload) => payload.id);`);
+    const { errors, instantiations } = compile(ts, [typedApp(), ...calls].join('\n'));
+    expect(errors).toEqual([]);
+    expect(instantiations).toBeLessThan(1_000_000);
+  });
 
   test('takes every kind of call on 2,000 names', () => {
     const calls = `

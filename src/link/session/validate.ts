@@ -1,5 +1,6 @@
 // The `validate` option: checks on the values that come in by a link.
 
+import type { SocketPeer } from '../../bus/commands.js';
 import { BusError } from '../../bus/error.js';
 import { checkName, expected } from '../../core/checks.js';
 import { createNode, insert, isPattern, search, type PatternNode } from '../../core/patterns.js';
@@ -18,7 +19,7 @@ export interface CheckContext {
   name: string;
   /** On a link that `acceptSocket` has made, its `peer` option. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the server knows its users by
-  peer?: any;
+  peer?: keyof SocketPeer extends never ? any : SocketPeer;
 }
 
 /** An entry of `validate`. Its result replaces the value. A function refuses the value by throwing. */

@@ -37,3 +37,12 @@ export const misspelt = { outgoing: ['cart.ad'] } satisfies LinkOptions<Events>;
 export const partial = { incoming: ['cart*'] } satisfies NatsOptions<Events>;
 // @ts-expect-error a pattern that matches nothing
 export const empty = ['cart.*.*'] satisfies PatternOf<Events>[];
+
+// Literal segments after `**`
+const deep = new Bus<Record<'add' | 'a.add' | 'a.badd' | 'a.add.7' | 'a.a.7' | 'add.b.add', () => void>>();
+deep.on('**.add', (name) => same<'add' | 'a.add' | 'add.b.add'>()(name));
+deep.on('**.add.**', (name) => same<'add' | 'a.add' | 'a.add.7' | 'add.b.add'>()(name));
+deep.on('**.*.add', (name) => same<'a.add' | 'add.b.add'>()(name));
+deep.on('*.**.add', (name) => same<'a.add' | 'add.b.add'>()(name));
+deep.on('a.**.a.*', (name) => same<'a.a.7'>()(name));
+deep.on(`**.a.${number}`, (name) => same<'a.a.7'>()(name));

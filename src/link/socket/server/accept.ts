@@ -1,6 +1,7 @@
 // acceptSocket: a server's link to one client, which it treats as a stranger.
 
 import type { AnyBus } from '../../../bus/bus.js';
+import type { SocketPeer } from '../../../bus/commands.js';
 import { wiringOf } from '../../../bus/wiring.js';
 import { expected } from '../../../core/checks.js';
 import type { AnyEvents } from '../../../core/event-map.js';
@@ -14,7 +15,7 @@ import { readLimits, type SocketLimits } from './limits.js';
 /** Options of `acceptSocket`. */
 export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Events>, SocketLimits {
   /** Who the client is. Command handlers and the checks of `validate` get it in their context. */
-  peer?: unknown;
+  peer?: keyof SocketPeer extends never ? unknown : SocketPeer;
   /** Milliseconds between heartbeats. Both sides drop a connection that has been silent for two to three. Default: 10,000. */
   heartbeat?: number;
   /** Sends what one turn of the event loop gives the client as one message, at the end of that turn. */
