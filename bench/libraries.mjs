@@ -47,7 +47,7 @@ const connected = (connect) => ({
         const bus = new library.Bus();
         return { bus, ...connect(bus, library) };
       },
-      on: ({ bus, prefix = '' }, name, handler) => bus.on(prefix + name, handler),
+      on: ({ bus, on, prefix = '' }, name, handler) => (on ? on(name, handler) : bus.on(prefix + name, handler)),
       trigger: ({ source }, name, value) => source.trigger(name, value),
     })),
 });
@@ -59,6 +59,11 @@ export const CONNECTED = {
     return { source: bus };
   }),
   'from a child': connected((bus) => ({ source: bus.child('app'), prefix: 'app.' })),
+  'from a child, which has half of the handlers': connected((bus) => {
+    const source = bus.child('app');
+    let count = 0;
+    return { source, on: (name, handler) => (count++ % 2 ? source.on(name, handler) : bus.on(`app.${name}`, handler)) };
+  }),
   'through a pipe': connected((bus, { Bus }) => {
     const source = new Bus();
     source.pipe('**', bus);

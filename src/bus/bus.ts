@@ -17,6 +17,7 @@ import { add, remove } from '../core/registry.js';
 import { onAbort } from '../core/signals.js';
 import { stateOf, type EmitterOptions } from '../core/state.js';
 import { subscribe, subscribeAll } from '../core/subscriptions.js';
+import { triggerConnected } from './chain.js';
 import { awaitReply, type SendOptions, type WaitOptions } from './deadline.js';
 import { deliver, deliverAsync } from './delivery.js';
 import { noHandler } from './error.js';
@@ -49,7 +50,7 @@ function attachRouter(bus: Routed, parent?: Router, prefix?: string): void {
 
 /** It takes the arguments spread, so that `trigger` makes no array for an event that stays on its own bus. */
 function triggerOnward(this: Routed, name: string, ...args: unknown[]): void {
-  deliver(this[WIRING], this, name, args);
+  triggerConnected(this[WIRING], this, name, args);
 }
 
 /**
@@ -72,8 +73,8 @@ export class Bus<Events extends EventMap<Events> = AnyEvents> extends Emitter<Ev
   override trigger<Name extends NameOf<Events>>(name: Name, ...args: TriggerArgs<Events, Name>): void;
   override trigger(...event: Parameters<typeof dispatch>): void {
     const router = this[WIRING];
-    // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a trail.
-    if (router.parent === undefined && !hasRelay(router, event[0])) dispatch.apply(this, event);
+    // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a plan and a trail.
+    if (router.parent === undefined && !router.hasPipes && !hasRelay(router, event[0])) dispatch.apply(this, event);
     else triggerOnward.apply(this, event);
   }
 

@@ -5,7 +5,8 @@ import { callHandler, settle, watch } from '../core/dispatch.js';
 import { report } from '../core/errors.js';
 import { enter, keep, nesting } from '../core/nesting.js';
 import { Phase } from '../core/state.js';
-import { planFor, type Plan, type Router } from './router.js';
+import { planFor, type Plan } from './plan.js';
+import type { Router } from './router.js';
 import { startTrail } from './trail.js';
 import type { Trail } from './wiring.js';
 
@@ -25,20 +26,12 @@ function admit(router: Router, name: string, args: unknown[], given?: Trail): Tr
 
 /**
  * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
- * event was stopped. With `results`, it gathers what the handlers return. Every event of a connected bus comes this
- * way, so one loop with one `try` runs the handlers, the relays and the parent, which avoids a closure for each step.
+ * event was stopped. With `results`, it gathers what the handlers return. One loop with one `try` runs
+ * the handlers, the relays and the parent, which avoids a closure for each step.
  */
-function run(
-  router: Router,
-  bus: object,
-  name: string,
-  args: unknown[],
-  trail: Trail,
-  plan: Plan,
-  results?: unknown[],
-): boolean {
+function run(plan: Plan, bus: object, args: unknown[], trail: Trail, results?: unknown[]): boolean {
+  const { router, name, handlers, relays, parentName } = plan;
   const { line, state, parent } = router;
-  const { handlers, relays, parentName } = plan;
   const { current } = line;
   const { phase } = state;
   const depth = enter(name);
@@ -59,13 +52,18 @@ function run(
           if (parentName !== undefined) deliver(parent!, parent!.bus, parentName, args, trail, results);
         } else if (index >= handlers.length) {
           relays[index - handlers.length].handler?.(name, args, trail);
-        } else if (handlers[index].handler !== undefined) {
+        } else {
+          const { handler } = handlers[index];
+          if (handler === undefined) continue;
           trail.ran!++;
           const result = callHandler(handlers[index], bus, name, args);
           if (results) results.push(result);
           else if (result) watch(state, result, name, trail.onRejection);
+          if (result) trail.returned?.push({ result, handler, bus: router, isCollected: !!results });
         }
       } catch (error) {
+        // What comes back from a parent or through a pipe has been noted there.
+        if (index < parentStep && !relays[index - handlers.length]?.details?.target) trail.thrown?.push(error);
         errors = keep(errors, error, name);
       }
     }
@@ -97,7 +95,7 @@ export function deliver(
   if (trail === undefined) return;
   const done = router.family.inspector?.event(router, name, args, trail);
   try {
-    run(router, bus, name, args, trail, planFor(router, name), results);
+    run(planFor(router, name), bus, args, trail, results);
   } finally {
     done?.();
   }
@@ -115,31 +113,40 @@ export async function deliverAsync(
   const trail = admit(router, name, args, given);
   if (!trail) return;
   const done = router.family.inspector?.event(router, name, args, trail);
-  const { handlers, relays, parentName } = planFor(router, name);
+  const plan = planFor(router, name);
+  const { handlers, relays, parentName } = plan;
   const { parent } = router;
   const errors: unknown[] = [];
 
   const handlerSteps = handlers.map((entry) => async () => {
     if (!entry.handler) return;
     trail.ran!++;
-    results.push(await callHandler(entry, bus, name, args));
-  });
-  const guarded = (action: () => void) => (): undefined => {
     try {
-      action();
+      results.push(await callHandler(entry, bus, name, args));
     } catch (error) {
-      errors.push(error);
+      trail.thrown?.push(error);
+      throw error;
     }
-  };
+  });
+  const guarded =
+    (action: () => void, isPipe = false) =>
+    (): undefined => {
+      try {
+        action();
+      } catch (error) {
+        if (!isPipe) trail.thrown?.push(error);
+        errors.push(error);
+      }
+    };
   // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
-  const relaySteps = relays.map((entry) => guarded(() => entry.handler?.(name, args, trail)));
+  const relaySteps = relays.map((entry) => guarded(() => entry.handler?.(name, args, trail), !!entry.details?.target));
   const parentStep = async (): Promise<void> => {
     if (parent) return deliverAsync(parent, parent.bus, parentName!, args, results, trail);
   };
 
   // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
   const runAlone = (handler: () => void): boolean =>
-    run(router, bus, name, args, trail, { handlers: [], relays: [{ handler }], isPartial: true });
+    run({ ...plan, handlers: [], relays: [{ handler }], parentName: undefined, isPartial: true }, bus, args, trail);
 
   for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
     let outcome: Promise<unknown> | undefined;

@@ -1,6 +1,5 @@
 // A bus's connections: its parent, its pipes and links, and its command handlers.
 
-import { remember } from '../core/cache.js';
 import { checkName } from '../core/checks.js';
 import type { Step } from '../core/dispatch.js';
 import { isPattern } from '../core/patterns.js';
@@ -9,23 +8,19 @@ import { stateOf, type EmitterState } from '../core/state.js';
 import { inTurn } from '../core/turns.js';
 import { runCommand } from './commands.js';
 import { sharedLine, type Line } from './line.js';
+import type { Plan } from './plan.js';
 import type { Cancel, Relay, Reply, Wiring } from './wiring.js';
-
-/** Where an event of one name goes on one bus. */
-export interface Plan {
-  handlers: Step[];
-  relays: Step[];
-  /** What the parent calls the event, if there is a parent. */
-  parentName?: string;
-  /** It is one step of a `triggerAsync`, and the event doesn't end with it. */
-  isPartial?: boolean;
-}
 
 interface RelayDetails {
   isPattern: boolean;
   /** There if the relay is a pipe. */
   target?: Wiring;
+  /** The same target, if this copy of Busbar has made it. */
+  router?: Router;
 }
+
+/** A pipe, a link or a holder of a retained value, as a step of an event. */
+export type RelayStep = Step & { details?: RelayDetails };
 
 export class Router implements Wiring {
   /** Keeps Vue's reactive() from wrapping it. */
@@ -35,13 +30,13 @@ export class Router implements Wiring {
   relays: Registry<RelayDetails> | undefined = undefined;
   /** The plan of each name that was triggered lately. */
   plans: Map<string, Plan> | undefined = undefined;
-  /** The sum of the clocks of the subscriptions and the relays when `plans` was made. Any change raises that sum. */
+  /** The clock of those plans. */
   plannedAt = 0;
   readonly line: Line = sharedLine();
   readonly state: EmitterState;
   readonly family: Wiring['family'];
-  hasPipes?: boolean;
-  gate?: Wiring['gate'];
+  hasPipes = false;
+  gate: Wiring['gate'] = undefined;
 
   constructor(
     readonly bus: object,
@@ -57,7 +52,8 @@ export class Router implements Wiring {
     checkName(pattern);
     this.relays ??= createRegistry();
     const { relays } = this;
-    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target });
+    const router = target instanceof Router ? target : undefined;
+    const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
     return () => remove(relays, entry);
   }
 
@@ -103,24 +99,6 @@ export const hasRelay = ({ relays }: Router, name: string): boolean => {
   checkName(name);
   return match(relays, name).length > 0;
 };
-
-/** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
-export function planFor(router: Router, name: string): Plan {
-  const { state, relays, parent, prefix } = router;
-  const clock = state.clock + (relays?.clock ?? 0);
-  if (router.plans === undefined || router.plannedAt !== clock) {
-    router.plans = new Map();
-    router.plannedAt = clock;
-  }
-  const known = router.plans.get(name);
-  if (known !== undefined) return known;
-  const plan: Plan = {
-    handlers: match(state, name),
-    relays: relaysFor(router, name),
-    parentName: parent ? prefix + name : undefined,
-  };
-  return remember(router.plans, name, plan, state.room);
-}
 
 /** The subscriptions that `name` reaches on a bus and its ancestors. */
 export function subscriptionsFor(router: Router | undefined, name: string): Entry[] {

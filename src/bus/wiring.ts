@@ -12,6 +12,15 @@ export interface Few<Item> extends Iterable<Item> {
   add(item: Item): Few<Item>;
 }
 
+/** What a handler has returned, unless that was falsy. */
+export interface Returned {
+  result: unknown;
+  handler: object;
+  bus: Wiring;
+  /** The result goes to the caller of `collect`. */
+  isCollected: boolean;
+}
+
 /** The record that goes along with one event from bus to bus. Links add to it. */
 export interface Trail {
   /** The buses of this realm that have heard it. */
@@ -34,6 +43,9 @@ export interface Trail {
   onEnd?: () => void;
   /** Hears what the promises of its handlers reject with, on a bus that has no `onError`. */
   onRejection?: (error: unknown) => void;
+  /** An inspector sets these two, and each bus adds what has been thrown and returned there. */
+  thrown?: unknown[];
+  returned?: Returned[];
 }
 
 /** Takes an event onward, after the bus's own handlers. */

@@ -26,7 +26,7 @@ export function settle(state: EmitterState, name: string, errors: unknown[], out
  * Whether a value has the `then` of a real promise. Any other `then` may start some work, as that of a query builder
  * does. The class is known by its name, because each frame has a `Promise` of its own.
  */
-function isPromise(value: Partial<Promise<unknown>>): value is Promise<unknown> {
+export function isPromise(value: Partial<Promise<unknown>>): value is Promise<unknown> {
   if (typeof value.then !== 'function') return false;
   const promiseClass = value.constructor?.name === 'Promise' ? value.constructor : Promise;
   return value.then === promiseClass.prototype.then;

@@ -1,6 +1,8 @@
-import { describe, expect, test, vi } from 'vitest';
-import { Bus, BusError, Emitter, globalBus } from '../../src/index.js';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Bus, BusError, Emitter, globalBus, retain } from '../../src/index.js';
+import { inspect } from '../../src/inspect/index.js';
 import { anotherCopy, isCollected, recorder, throwing, thrownBy } from '../support/helpers.js';
+import { createNetwork, heardBy } from '../support/network.js';
 
 describe('child', () => {
   test('runs its own handlers, then goes up under each namespace; nothing comes down', () => {
@@ -171,6 +173,55 @@ describe('triggerAsync', () => {
     bus.on('a', async (stops) => (stops && bus.stopEvent(), 1));
     bus.on('a', () => 2);
     expect(await Promise.all([bus.triggerAsync('a', true), bus.triggerAsync('a', false)])).toEqual([[1], [1, 2]]);
+  });
+});
+
+describe.each([
+  ['a child', (bus) => bus.child()],
+  ['a pipe', (bus, source = new Bus()) => (source.pipe('**', bus), source)],
+])('a change during the event of %s', (_, connect) => {
+  /** The event has gone this way before, so the way is known when the handler changes it. */
+  function triggerWith(change) {
+    const bus = new Bus();
+    const source = connect(bus);
+    source.on('cause', (isChanging) => isChanging && change(bus, source));
+    source.trigger('cause', false);
+    source.trigger('cause', true);
+  }
+
+  test('a new handler further on hears it', () => {
+    const heard = vi.fn();
+    triggerWith((bus) => bus.on('cause', heard));
+    expect(heard.mock.calls).toEqual([[true]]);
+  });
+
+  test('a new pipe back to its first bus does not bring it there again', () => {
+    const changes = vi.fn((bus, source) => bus.pipe('**', source));
+    triggerWith(changes);
+    expect(changes).toHaveBeenCalledOnce();
+  });
+
+  test('a new link further on gets it before its effects', async () => {
+    const [net, far] = [createNetwork(), new Bus()];
+    const heard = heardBy(far);
+    triggerWith((bus) => (net.connect(bus, far), bus.trigger('effect')));
+    await net.settle();
+    expect(heard).toEqual([['cause', true], ['effect']]);
+  });
+
+  test("a new holder further on takes it, and that holder's subscribers hear of it even if it is stopped", () => {
+    const seen = [];
+    triggerWith((bus) => {
+      retain(bus, 'cause', 'initial').subscribe((value) => seen.push(value));
+      bus.on('cause', () => bus.stopEvent());
+    });
+    expect(seen).toEqual(['initial', true]);
+  });
+
+  test('a new inspector further on records it', () => {
+    const records = [];
+    triggerWith((bus) => onTestFinished(inspect(bus, (record) => records.push(record))));
+    expect(records).toMatchObject([{ name: 'cause', args: [true] }]);
   });
 });
 

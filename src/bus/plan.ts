@@ -1,0 +1,61 @@
+// Where an event of one name goes on one bus. A plan holds until the bus's subscriptions or relays change.
+
+import { remember } from '../core/cache.js';
+import type { Step } from '../core/dispatch.js';
+import { match } from '../core/registry.js';
+import type { RelayStep, Router } from './router.js';
+
+export interface Plan {
+  router: Router;
+  name: string;
+  /** What `clockOf` said when the plan was made. */
+  clock: number;
+  handlers: Step[];
+  relays: RelayStep[];
+  /** What the parent calls the event, if there is a parent. */
+  parentName: string | undefined;
+  /** How many pipes, links and parents the event goes on to. */
+  exits: number;
+  /** The bus that it goes on to, if that is the only exit and this copy of Busbar has made it. */
+  onlyTarget: Router | undefined;
+  /** The plans of the buses before and after this one, in a chain (see chain.ts). */
+  previous: Plan | undefined;
+  next: Plan | undefined;
+  /** It is one step of a `triggerAsync`, and the event doesn't end with it. */
+  isPartial?: boolean;
+}
+
+/** Any change of a bus's subscriptions or relays raises this sum. */
+export const clockOf = ({ state, relays }: Router): number => state.clock + (relays === undefined ? 0 : relays.clock);
+
+/** One empty list for all plans stays in the processor's cache. */
+const NO_STEPS: Step[] = [];
+
+export function createPlan(router: Router, name: string, previous?: Plan): Plan {
+  const { state, parent, prefix } = router;
+  const relays = router.relays ? match(router.relays, name) : [];
+  const handlers = match(state, name);
+  const exits = relays.length + (parent ? 1 : 0);
+  return {
+    router,
+    name,
+    clock: clockOf(router),
+    handlers: handlers.length > 0 ? handlers : NO_STEPS,
+    relays,
+    parentName: parent ? prefix + name : undefined,
+    exits,
+    onlyTarget: exits === 1 ? (parent ?? relays[0].details.router) : undefined,
+    previous,
+    next: undefined,
+  };
+}
+
+/** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
+export function planFor(router: Router, name: string): Plan {
+  const clock = clockOf(router);
+  if (router.plans === undefined || router.plannedAt !== clock) {
+    router.plans = new Map();
+    router.plannedAt = clock;
+  }
+  return router.plans.get(name) ?? remember(router.plans, name, createPlan(router, name), router.state.room);
+}
