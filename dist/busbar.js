@@ -289,45 +289,6 @@ var exported = (function (exports) {
         };
     }
 
-    // The error for everything that goes wrong in the bus itself, not in a handler.
-    /**
-     * A failure of the bus itself; `code` says which.
-     *
-     * @example
-     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
-     */
-    class BusError extends Error {
-        constructor(
-        /** Why it failed. */
-        code, message) {
-            super(message);
-            this.code = code;
-            /** Always `'BusError'`. */
-            this.name = 'BusError';
-        }
-        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
-        static [Symbol.hasInstance](value) {
-            if (this !== BusError)
-                return super[Symbol.hasInstance](value);
-            return value instanceof Error && value.name === 'BusError';
-        }
-    }
-    /** `reasons` are whole sentences, each with a space before it. */
-    function noHandler(name, reasons = '') {
-        const message = `Nothing handles the command "${name}"`;
-        return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
-    }
-
-    // The line: which events are under way in this realm, and in what order they were triggered.
-    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
-    // It reads the line to send them in the order in which they were triggered.
-    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
-    let line;
-    function sharedLine() {
-        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
-        return line;
-    }
-
     // The start of an event's trail, the record of where it has been.
     /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
     class SmallSet {
@@ -369,6 +330,45 @@ var exported = (function (exports) {
         isPiped: false,
     });
 
+    // The error for everything that goes wrong in the bus itself, not in a handler.
+    /**
+     * A failure of the bus itself; `code` says which.
+     *
+     * @example
+     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
+     */
+    class BusError extends Error {
+        constructor(
+        /** Why it failed. */
+        code, message) {
+            super(message);
+            this.code = code;
+            /** Always `'BusError'`. */
+            this.name = 'BusError';
+        }
+        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
+        static [Symbol.hasInstance](value) {
+            if (this !== BusError)
+                return super[Symbol.hasInstance](value);
+            return value instanceof Error && value.name === 'BusError';
+        }
+    }
+    /** `reasons` are whole sentences, each with a space before it. */
+    function noHandler(name, reasons = '') {
+        const message = `Nothing handles the command "${name}"`;
+        return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
+    }
+
+    // The line: which events are under way in this realm, and in what order they were triggered.
+    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
+    // It reads the line to send them in the order in which they were triggered.
+    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
+    let line;
+    function sharedLine() {
+        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
+        return line;
+    }
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -377,6 +377,248 @@ var exported = (function (exports) {
         if (!wiring)
             throw expected('a Bus', bus);
         return wiring;
+    }
+
+    // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
+    const VERSION = 1;
+    /**
+     * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
+     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
+     * client reads `batch` and `piece`, and sends `has`.
+     */
+    const EDITION = 1;
+    const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
+    /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
+    const ANYONE = 0;
+    /** How many links a command may cross. */
+    const MAX_HOPS = 16;
+    /** The depth at which the search for a retained value is complete. */
+    const FULL_DEPTH = 16;
+    /**
+     * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
+     * NATS, or a link that waits for its peer, lies beyond it.
+     */
+    const GATEWAY = '';
+    /** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
+    const timeNow = () => Date.now() * 1000;
+
+    // Turns messages into frames and back. No other file knows where in a frame a field stands.
+    // A frame is an array, which is cheaper to clone than an object. A reader ignores further items at its end, so that
+    // is where a later release adds a field. A user's value comes last, so that JSON can leave it out if it is undefined.
+    const TAG = 'busbar';
+    /** Whether some data is a frame of any version, and not other traffic on the same endpoint. */
+    const isFrame = (data) => Array.isArray(data) && data[0] === TAG;
+    const versionOf = (frame) => frame[1];
+    function withOptional(frame, last) {
+        if (last !== undefined)
+            frame.push(last);
+        return frame;
+    }
+    function toFrame(message) {
+        var _a;
+        const { from, kind } = message;
+        switch (kind) {
+            case 'hello':
+                if (message.time !== undefined)
+                    return [TAG, VERSION, from, kind, false, null, message.time];
+                if (message.terms)
+                    return [TAG, VERSION, from, kind, false, message.terms];
+                return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
+            case 'offer':
+                return [TAG, VERSION, from, kind, message.realm, message.offers, (_a = message.time) !== null && _a !== void 0 ? _a : null, message.edition];
+            case 'bye':
+                return [TAG, VERSION, from, kind, message.forGood];
+            case 'beat':
+                return withOptional([TAG, VERSION, from, kind, message.milliseconds], message.nextLength);
+            case 'batch':
+                return [TAG, VERSION, from, kind, message.frames];
+            case 'piece':
+                return [TAG, VERSION, from, kind, message.text, message.isLast];
+            case 'event': {
+                const { name, args, via, serial, stamp } = message;
+                return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
+            }
+            case 'want': {
+                const { name, stamp, requestId, hops = 0, needsReply } = message;
+                return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
+            }
+            case 'unwant':
+                return [TAG, VERSION, from, kind, message.name];
+            case 'has':
+                return [TAG, VERSION, from, kind, message.name, message.mayHave];
+            case 'value': {
+                const { name, args, stamp, isSilent } = message;
+                return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
+            }
+            case 'searched': {
+                const { name, requestId, depth, isDropped } = message;
+                return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
+            }
+            case 'call':
+                return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
+            case 'progress':
+            case 'result':
+                return [TAG, VERSION, from, kind, message.to, message.call, message.value];
+            case 'error': {
+                const { to, call, name, failure, returned } = message;
+                return withOptional([TAG, VERSION, from, kind, to, call, name, failure], returned);
+            }
+            case 'abort':
+                return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.failure];
+            case 'recall':
+                return [TAG, VERSION, from, kind, message.to, message.call];
+        }
+    }
+    /** Names the fields of a frame of this version, without checking them. It gives nothing for a kind that it doesn't know. */
+    function fromFrame(frame) {
+        var _a;
+        const from = frame[2];
+        const kind = frame[3];
+        switch (kind) {
+            case 'hello':
+                return { kind, from, isRestart: frame[4] === true, terms: frame[5], time: frame[6] };
+            case 'offer':
+                return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
+            case 'bye':
+                return { kind, from, forGood: frame[4] };
+            case 'beat':
+                return { kind, from, milliseconds: frame[4], nextLength: frame[5] };
+            case 'batch':
+                return { kind, from, frames: frame[4] };
+            case 'piece':
+                return { kind, from, text: frame[4], isLast: frame[5] === true };
+            case 'event':
+                return {
+                    kind,
+                    from,
+                    name: frame[4],
+                    args: frame[5],
+                    via: frame[6],
+                    serial: frame[7],
+                    stamp: (_a = frame[8]) !== null && _a !== void 0 ? _a : undefined,
+                };
+            case 'want':
+                return {
+                    kind,
+                    from,
+                    name: frame[4],
+                    stamp: frame[5],
+                    requestId: frame[6],
+                    hops: frame[7],
+                    needsReply: frame[8] === true,
+                };
+            case 'unwant':
+                return { kind, from, name: frame[4] };
+            case 'has':
+                return { kind, from, name: frame[4], mayHave: frame[5] === true };
+            case 'value':
+                return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
+            case 'searched':
+                return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
+            case 'call':
+                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
+            case 'progress':
+            case 'result':
+                return { kind, from, to: frame[4], call: frame[5], value: frame[6] };
+            case 'error':
+                return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7], returned: frame[8] };
+            case 'abort':
+                return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7] };
+            case 'recall':
+                return { kind, from, to: frame[4], call: frame[5] };
+            default:
+                return undefined;
+        }
+    }
+
+    // Reads what arrives, and passes on only well-formed messages.
+    /** More would overflow the stack of a call, on some engines. */
+    const MAX_ARGUMENTS = 10000;
+    const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
+    const isName = (value) => typeof value === 'string' && value !== '';
+    const isObject = (value) => Object(value) === value;
+    // findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
+    const isListOf = (value, isItem) => Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
+    const isStamp = (value) => isListOf(value, isCount) && value.length === 2;
+    const isArguments = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
+    function isOffer(value) {
+        if (!Array.isArray(value))
+            return false;
+        const [name, distance] = value;
+        return typeof name === 'string' && isCount(distance);
+    }
+    function isWellFormed(message) {
+        var _a;
+        if (!isCount(message.from))
+            return false;
+        switch (message.kind) {
+            case 'hello':
+            case 'beat':
+                return true;
+            case 'batch':
+                return Array.isArray(message.frames);
+            case 'piece':
+                return typeof message.text === 'string';
+            case 'offer':
+                return isCount(message.realm) && isListOf(message.offers, isOffer);
+            case 'bye':
+                return typeof message.forGood === 'boolean';
+            case 'event': {
+                const { name, args, via, serial, stamp } = message;
+                const hasIdentity = isListOf(via, isCount) && via.length > 0 && isCount(serial);
+                return isName(name) && isArguments(args) && hasIdentity && (stamp === undefined || isStamp(stamp));
+            }
+            case 'want':
+                return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
+            case 'unwant':
+            case 'has':
+                return isName(message.name);
+            case 'searched':
+                return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
+            case 'value':
+                return isName(message.name) && isArguments(message.args) && isStamp(message.stamp);
+        }
+        if (!isCount(message.to) || !isCount(message.call))
+            return false;
+        switch (message.kind) {
+            case 'call':
+                return isName(message.name) && isCount(message.hops);
+            case 'error':
+            case 'abort':
+                return isName(message.name) && isObject(message.failure);
+            default:
+                return true;
+        }
+    }
+    /** The message in some data, if that is a well-formed frame of this version. */
+    function readMessage(data) {
+        if (!isFrame(data) || versionOf(data) !== VERSION)
+            return undefined;
+        const message = fromFrame(data);
+        return message && isWellFormed(message) ? message : undefined;
+    }
+    /** A function that passes on each message, ignores other data, and reports the first frame of a newer version. */
+    function createReader(accept, report) {
+        let hasReported = false;
+        function checkVersion(data) {
+            const version = isFrame(data) ? versionOf(data) : undefined;
+            if (hasReported || !isCount(version) || version <= VERSION)
+                return;
+            hasReported = true;
+            throw new Error(`A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`);
+        }
+        return (data) => {
+            try {
+                const message = readMessage(data);
+                if (message)
+                    accept(message);
+                else
+                    checkVersion(data);
+            }
+            catch (error) {
+                report(error);
+            }
+        };
     }
 
     // How a name changes between a bus and its ancestors, and which of their links it may take.
@@ -425,6 +667,156 @@ var exported = (function (exports) {
         for (const pattern of patterns)
             add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
         return (name) => match(registry, name).length > 0;
+    }
+
+    // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
+    const EVERY_NAME = '**';
+    function gatewaysOf({ gateways, offers }) {
+        if (gateways)
+            return gateways;
+        const offer = offers.get(GATEWAY);
+        return offer ? [{ pattern: EVERY_NAME, matches: () => true, distance: offer.distance }] : [];
+    }
+    /** Replaces what is known of a peer's offers. The peer keeps its turns. */
+    function takeOffers(peer, offers) {
+        var _a, _b;
+        const known = peer.offers;
+        peer.offers = new Map();
+        peer.gateways = [];
+        for (const [name, distance, given] of offers) {
+            peer.offers.set(name, { distance, turn: (_b = (_a = known.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 });
+            if (name !== GATEWAY)
+                continue;
+            const pattern = isName(given) ? given : EVERY_NAME;
+            peer.gateways.push({ pattern, matches: createFilter([pattern]), distance });
+        }
+    }
+    /** The shortest distance to each name or pattern. What is too far away for a command is left out. */
+    class Distances extends Map {
+        note(name, distance) {
+            var _a;
+            if (name !== undefined && distance < ((_a = this.get(name)) !== null && _a !== void 0 ? _a : MAX_HOPS))
+                this.set(name, distance);
+        }
+        /** In any order but a fixed one, the same offers could look new each time that they came round a ring. */
+        sorted() {
+            return [...this].sort();
+        }
+    }
+    /** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links lead to. */
+    function offersFor(routes, member) {
+        const commands = new Distances();
+        const gateways = new Distances();
+        function noteLink(other, prefix) {
+            var _a;
+            const nameHere = (name) => other.sends(name) ? takenAs(member, prefix, name) : undefined;
+            // A pattern is not narrowed by the lists. If it lets too much through, those commands come back to their sender.
+            const patternHere = (pattern) => {
+                if (!isPattern(pattern))
+                    return nameHere(pattern);
+                return prefix ? EVERY_NAME : pattern;
+            };
+            if (other.state < 2 /* Stage.Listening */) {
+                for (const pattern of (_a = other.outgoing) !== null && _a !== void 0 ? _a : [EVERY_NAME])
+                    gateways.note(patternHere(pattern), 1);
+            }
+            for (const peer of other.peers.values()) {
+                for (const { pattern, distance } of gatewaysOf(peer))
+                    gateways.note(patternHere(pattern), distance + 1);
+                for (const [name, { distance }] of peer.offers) {
+                    if (name !== GATEWAY)
+                        commands.note(nameHere(name), distance + 1);
+                }
+            }
+        }
+        for (const [bus, prefix] of ancestry(member.bus)) {
+            for (const name of bus.handled())
+                commands.note(takenAs(member, prefix, name), 0);
+            for (const other of routes) {
+                if (other !== member && other.bus === bus)
+                    noteLink(other, prefix);
+            }
+        }
+        // A peer that knows no patterns keeps only the last of a gateway's offers, so the nearest comes last.
+        const gatewayOffers = gateways
+            .sorted()
+            .sort(([, one], [, other]) => other - one)
+            .map(([pattern, distance]) => (pattern === EVERY_NAME ? [GATEWAY, distance] : [GATEWAY, distance, pattern]));
+        return [...gatewayOffers, ...commands.sorted()];
+    }
+
+    // Which peer gets a command.
+    //
+    // In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
+    // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
+    /** An offer that is no more than this much farther than the nearest can't be its echo. */
+    const ECHO_FREE_DISTANCE = 1;
+    /** The peers that offer the command by name. */
+    function waysToHandlers(candidates) {
+        const ways = [];
+        for (const { member, name } of candidates) {
+            for (const peer of member.peers.values()) {
+                const offer = peer.offers.get(name);
+                if (offer)
+                    ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
+            }
+        }
+        return ways;
+    }
+    /** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
+    function waysToGateways(candidates) {
+        const ways = [];
+        for (const { member, name } of candidates) {
+            for (const peer of member.peers.values()) {
+                const offer = peer.offers.get(GATEWAY);
+                for (const { matches, distance } of gatewaysOf(peer)) {
+                    if (matches(name))
+                        ways.push({ member, name, peer, offer, distance, isGateway: true });
+                }
+            }
+        }
+        return ways;
+    }
+    const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
+    const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
+    /** How many of our commands a peer runs itself. */
+    const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
+    function hasRoom(way, hops) {
+        var _a;
+        const { concurrency = Infinity } = way.member;
+        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
+            return false;
+        if (hops === 0)
+            return loadOf(way) < concurrency;
+        // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
+        // such a command waits only for commands that are being run, and so are sure to end.
+        const isPassedOn = way.isGateway || way.distance > 0;
+        return isPassedOn || ownLoadOf(way.peer) < concurrency;
+    }
+    /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
+    const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
+    /** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
+    function withoutSilent(ways) {
+        if (ways.length === 1)
+            return ways;
+        const speaking = ways.filter(({ peer }) => !peer.isSilent);
+        return speaking.length ? speaking : ways;
+    }
+    /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
+    function bestFreeWay(all, hops) {
+        const ways = withoutSilent(all);
+        let nearest = Infinity;
+        for (const way of ways)
+            nearest = Math.min(nearest, way.distance);
+        // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
+        const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
+        let best;
+        for (const way of ways) {
+            const isFree = way.member.state >= 2 /* Stage.Listening */ && hasRoom(way, hops);
+            if (isFree && way.distance <= farthest && (!best || compare(way, best) < 0))
+                best = way;
+        }
+        return best;
     }
 
     // Picks one handler of several, each in turn.
@@ -797,6 +1189,327 @@ var exported = (function (exports) {
         return Object.defineProperties(target, methods);
     }
 
+    // Where an event of one name goes on one bus. A plan holds until the bus's subscriptions or relays change.
+    /** Any change of a bus's subscriptions or relays raises this sum. */
+    const clockOf = ({ state, relays }) => state.clock + (relays === undefined ? 0 : relays.clock);
+    /** One empty list for all plans stays in the processor's cache. */
+    const NO_STEPS = [];
+    function createPlan(router, name, previous) {
+        const { state, parent, prefix } = router;
+        const relays = router.relays ? match(router.relays, name) : [];
+        const handlers = match(state, name);
+        const exits = relays.length + (parent ? 1 : 0);
+        return {
+            router,
+            name,
+            clock: clockOf(router),
+            handlers: handlers.length > 0 ? handlers : NO_STEPS,
+            relays,
+            parentName: parent ? prefix + name : undefined,
+            exits,
+            onlyTarget: exits === 1 ? (parent !== null && parent !== void 0 ? parent : relays[0].details.router) : undefined,
+            previous,
+            next: undefined,
+        };
+    }
+    /** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
+    function planFor(router, name) {
+        var _a;
+        const clock = clockOf(router);
+        if (router.plans === undefined || router.plannedAt !== clock) {
+            router.plans = new Map();
+            router.plannedAt = clock;
+        }
+        return (_a = router.plans.get(name)) !== null && _a !== void 0 ? _a : remember(router.plans, name, createPlan(router, name), router.state.room);
+    }
+
+    // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
+    /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
+    function admit$1(router, name, args, given) {
+        var _a;
+        checkName(name);
+        const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
+        if (trail.heard.has(router))
+            return undefined;
+        // An event that has crossed a link may have come to this bus already by another link, with another trail.
+        if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
+            return undefined;
+        trail.heard.add(router);
+        if (router.gate === undefined)
+            return trail;
+        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
+        nesting.depth = enter(name);
+        return router.gate(name, args, trail) ? trail : undefined;
+    }
+    /**
+     * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
+     * event was stopped. With `results`, it gathers what the handlers return. One loop with one `try` runs
+     * the handlers, the relays and the parent, which avoids a closure for each step.
+     */
+    function run$1(plan, bus, args, trail, results) {
+        var _a, _b, _c, _d, _e, _f, _g;
+        const { router, name, handlers, relays, parentName } = plan;
+        const { line, state, parent } = router;
+        const { current } = line;
+        const { phase } = state;
+        const depth = enter(name);
+        const parentStep = handlers.length + relays.length;
+        let errors;
+        // An event that goes on to a parent or through a pipe keeps its place in the line.
+        if (current !== trail) {
+            trail.outer = current;
+            trail.place = ++line.places;
+            line.current = trail;
+        }
+        state.phase = 1 /* Phase.Running */;
+        try {
+            const firstStep = trail.skipsHandlers ? handlers.length : 0;
+            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    if (index === parentStep) {
+                        if (parentName !== undefined)
+                            deliver(parent, parent.bus, parentName, args, trail, results);
+                    }
+                    else if (index >= handlers.length) {
+                        (_b = (_a = relays[index - handlers.length]).handler) === null || _b === void 0 ? void 0 : _b.call(_a, name, args, trail);
+                    }
+                    else {
+                        const { handler } = handlers[index];
+                        if (handler === undefined)
+                            continue;
+                        trail.ran++;
+                        const result = callHandler(handlers[index], bus, name, args);
+                        if (results)
+                            results.push(result);
+                        else if (result)
+                            watch(state, result, name, trail.onRejection);
+                        if (result)
+                            (_c = trail.returned) === null || _c === void 0 ? void 0 : _c.push({ result, handler, bus: router, isCollected: !!results });
+                    }
+                }
+                catch (error) {
+                    // What comes back from a parent or through a pipe has been noted there.
+                    if (index < parentStep && !((_e = (_d = relays[index - handlers.length]) === null || _d === void 0 ? void 0 : _d.details) === null || _e === void 0 ? void 0 : _e.target))
+                        (_f = trail.thrown) === null || _f === void 0 ? void 0 : _f.push(error);
+                    errors = keep(errors, error, name);
+                }
+            }
+            try {
+                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
+                    trail.onEnd();
+            }
+            catch (error) {
+                errors = keep(errors, error, name);
+            }
+            if (errors !== undefined)
+                settle$1(state, name, errors, phase);
+            return state.phase === 1 /* Phase.Running */;
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+            line.current = current;
+            if (current === undefined)
+                (_g = line.release) === null || _g === void 0 ? void 0 : _g.call(line);
+        }
+    }
+    /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
+    function deliver(router, bus, name, args, given, results) {
+        var _a;
+        const trail = admit$1(router, name, args, given);
+        if (trail === undefined)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        try {
+            run$1(planFor(router, name), bus, args, trail, results);
+        }
+        finally {
+            done === null || done === void 0 ? void 0 : done();
+        }
+    }
+    /** As `deliver`, but it awaits each handler before it starts the next. */
+    async function deliverAsync(router, bus, name, args, results, given) {
+        var _a, _b;
+        const trail = admit$1(router, name, args, given);
+        if (!trail)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        const plan = planFor(router, name);
+        const { handlers, relays, parentName } = plan;
+        const { parent } = router;
+        const errors = [];
+        const handlerSteps = handlers.map((entry) => async () => {
+            var _a;
+            if (!entry.handler)
+                return;
+            trail.ran++;
+            try {
+                results.push(await callHandler(entry, bus, name, args));
+            }
+            catch (error) {
+                (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                throw error;
+            }
+        });
+        const guarded = (action, isPipe = false) => () => {
+            var _a;
+            try {
+                action();
+            }
+            catch (error) {
+                if (!isPipe)
+                    (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                errors.push(error);
+            }
+        };
+        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+        const relaySteps = relays.map((entry) => { var _a; return guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }, !!((_a = entry.details) === null || _a === void 0 ? void 0 : _a.target)); });
+        const parentStep = async () => {
+            if (parent)
+                return deliverAsync(parent, parent.bus, parentName, args, results, trail);
+        };
+        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+        const runAlone = (handler) => run$1(Object.assign(Object.assign({}, plan), { handlers: [], relays: [{ handler }], parentName: undefined, isPartial: true }), bus, args, trail);
+        for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
+            let outcome;
+            const goesOn = runAlone(() => {
+                outcome = step();
+            });
+            if (outcome)
+                await outcome.catch((error) => errors.push(error));
+            if (!goesOn)
+                break;
+        }
+        if (trail.onEnd && trail.origin === router)
+            runAlone(guarded(trail.onEnd));
+        done === null || done === void 0 ? void 0 : done();
+        if (errors.length)
+            report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
+    }
+
+    // A short cut for the usual event of a child or a pipe. It passes along a chain of buses, each with one exit, and meets no
+    // link, gate or inspector. The short cut avoids looking up a plan on each bus, and the upkeep of the event's trail.
+    // It must do just what delivery.ts would.
+    const isWatched = ({ gate, family }) => gate !== undefined || family.inspector !== undefined;
+    /** Whether the short cut can still run this plan, after handlers have had the chance to change its bus. */
+    const stillHolds = (plan) => plan.clock === clockOf(plan.router) && !isWatched(plan.router) && (plan.exits === 0 || plan.next !== undefined);
+    function planAfter(plan, target) {
+        var _a;
+        const next = createPlan(target, (_a = plan.parentName) !== null && _a !== void 0 ? _a : plan.name, plan);
+        for (let earlier = plan; earlier; earlier = earlier.previous) {
+            // A ring is no chain, so the chain ends here with an exit that it can't take.
+            if (earlier.router === next.onlyTarget)
+                next.onlyTarget = undefined;
+        }
+        return next;
+    }
+    /** Takes the event to the next bus. If a handler has changed that bus, the event goes the long way from there. */
+    const goOn = (plan, args, trail) => {
+        const next = plan.next;
+        const { router } = next;
+        if (plan.parentName === undefined) {
+            const hasPipeEnded = plan.relays[0].handler === undefined;
+            if (hasPipeEnded)
+                return;
+            trail.isPiped = true;
+        }
+        trail.heard.add(plan.router);
+        if (stillHolds(next))
+            run(next, router.bus, args, trail);
+        else
+            deliver(router, router.bus, next.name, args, trail);
+    };
+    /** Runs the event on one bus and those after it. It has no trail if only the last bus has handlers. */
+    const run = (plan, bus, args, trail) => {
+        const { router, name, handlers, next } = plan;
+        const { state } = router;
+        const { phase } = state;
+        const depth = enter(name);
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            for (let index = 0; index < handlers.length && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    const result = callHandler(handlers[index], bus, name, args);
+                    if (result)
+                        watch(state, result, name);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (next !== undefined && state.phase === 1 /* Phase.Running */) {
+                try {
+                    if (trail === undefined)
+                        run(next, next.router.bus, args, undefined);
+                    else
+                        goOn(plan, args, trail);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+                try {
+                    // Only an event that has left the short cut can have met a retained value, which sets `onEnd`.
+                    if ((trail === null || trail === void 0 ? void 0 : trail.onEnd) !== undefined && trail.origin === router)
+                        trail.onEnd();
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (errors !== undefined)
+                settle$1(state, name, errors, phase);
+        }
+        catch (error) {
+            // Restoring here and below avoids the cost that a `finally` adds to every event.
+            nesting.depth = depth;
+            state.phase = phase;
+            throw error;
+        }
+        nesting.depth = depth;
+        state.phase = phase;
+    };
+    /** A handler on the way may add a link further on, and that link has to find the event in the line. */
+    function runInLine(first, bus, args) {
+        var _a;
+        const { line } = first.router;
+        const { current } = line;
+        const trail = startTrail(first.router, first.name);
+        trail.outer = current;
+        trail.place = ++line.places;
+        line.current = trail;
+        try {
+            run(first, bus, args, trail);
+        }
+        finally {
+            line.current = current;
+            if (current === undefined)
+                (_a = line.release) === null || _a === void 0 ? void 0 : _a.call(line);
+        }
+    }
+    /** Triggers an event on a bus that has a parent, a pipe or a link, by the short cut if that will do. */
+    function triggerConnected(router, bus, name, args) {
+        checkName(name);
+        const first = planFor(router, name);
+        if (first.exits === 0)
+            return dispatch.call(bus, name, ...args);
+        let hasHandlersOnWay = false;
+        let plan = first;
+        while (plan.onlyTarget !== undefined && !isWatched(plan.router)) {
+            if (plan.handlers.length > 0)
+                hasHandlersOnWay = true;
+            if (plan.next === undefined || plan.next.clock !== clockOf(plan.onlyTarget))
+                plan.next = planAfter(plan, plan.onlyTarget);
+            plan = plan.next;
+        }
+        if (plan.exits > 0 || isWatched(plan.router))
+            deliver(router, bus, name, args);
+        else if (hasHandlersOnWay)
+            runInLine(first, bus, args);
+        else
+            run(first, bus, args, undefined);
+    }
+
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
     const LONGEST_TIMEOUT_MS = 0x7fffffff;
@@ -905,9 +1618,11 @@ var exported = (function (exports) {
             this.relays = undefined;
             /** The plan of each name that was triggered lately. */
             this.plans = undefined;
-            /** The sum of the clocks of the subscriptions and the relays when `plans` was made. Any change raises that sum. */
+            /** The clock of those plans. */
             this.plannedAt = 0;
             this.line = sharedLine();
+            this.hasPipes = false;
+            this.gate = undefined;
             this.state = stateOf(bus);
             this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
         }
@@ -916,7 +1631,8 @@ var exported = (function (exports) {
             checkName(pattern);
             (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
             const { relays } = this;
-            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target });
+            const router = target instanceof Router ? target : undefined;
+            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
             return () => remove(relays, entry);
         }
         pipe(pattern, target) {
@@ -958,175 +1674,11 @@ var exported = (function (exports) {
         checkName(name);
         return match(relays, name).length > 0;
     };
-    /** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
-    function planFor(router, name) {
-        var _a;
-        const { state, relays, parent, prefix } = router;
-        const clock = state.clock + ((_a = relays === null || relays === void 0 ? void 0 : relays.clock) !== null && _a !== void 0 ? _a : 0);
-        if (router.plans === undefined || router.plannedAt !== clock) {
-            router.plans = new Map();
-            router.plannedAt = clock;
-        }
-        const known = router.plans.get(name);
-        if (known !== undefined)
-            return known;
-        const plan = {
-            handlers: match(state, name),
-            relays: relaysFor(router, name),
-            parentName: parent ? prefix + name : undefined,
-        };
-        return remember(router.plans, name, plan, state.room);
-    }
     /** The subscriptions that `name` reaches on a bus and its ancestors. */
     function subscriptionsFor(router, name) {
         if (!router)
             return [];
         return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
-    }
-
-    // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
-    /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
-    function admit$1(router, name, args, given) {
-        var _a;
-        checkName(name);
-        const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
-        if (trail.heard.has(router))
-            return undefined;
-        // An event that has crossed a link may have come to this bus already by another link, with another trail.
-        if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
-            return undefined;
-        trail.heard.add(router);
-        if (router.gate === undefined)
-            return trail;
-        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
-        nesting.depth = enter(name);
-        return router.gate(name, args, trail) ? trail : undefined;
-    }
-    /**
-     * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
-     * event was stopped. With `results`, it gathers what the handlers return. Every event of a connected bus comes this
-     * way, so one loop with one `try` runs the handlers, the relays and the parent, which avoids a closure for each step.
-     */
-    function run(router, bus, name, args, trail, plan, results) {
-        var _a, _b, _c;
-        const { line, state, parent } = router;
-        const { handlers, relays, parentName } = plan;
-        const { current } = line;
-        const { phase } = state;
-        const depth = enter(name);
-        const parentStep = handlers.length + relays.length;
-        let errors;
-        // An event that goes on to a parent or through a pipe keeps its place in the line.
-        if (current !== trail) {
-            trail.outer = current;
-            trail.place = ++line.places;
-            line.current = trail;
-        }
-        state.phase = 1 /* Phase.Running */;
-        try {
-            const firstStep = trail.skipsHandlers ? handlers.length : 0;
-            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
-                try {
-                    if (index === parentStep) {
-                        if (parentName !== undefined)
-                            deliver(parent, parent.bus, parentName, args, trail, results);
-                    }
-                    else if (index >= handlers.length) {
-                        (_b = (_a = relays[index - handlers.length]).handler) === null || _b === void 0 ? void 0 : _b.call(_a, name, args, trail);
-                    }
-                    else if (handlers[index].handler !== undefined) {
-                        trail.ran++;
-                        const result = callHandler(handlers[index], bus, name, args);
-                        if (results)
-                            results.push(result);
-                        else if (result)
-                            watch(state, result, name, trail.onRejection);
-                    }
-                }
-                catch (error) {
-                    errors = keep(errors, error, name);
-                }
-            }
-            try {
-                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
-                    trail.onEnd();
-            }
-            catch (error) {
-                errors = keep(errors, error, name);
-            }
-            if (errors !== undefined)
-                settle$1(state, name, errors, phase);
-            return state.phase === 1 /* Phase.Running */;
-        }
-        finally {
-            nesting.depth = depth;
-            state.phase = phase;
-            line.current = current;
-            if (current === undefined)
-                (_c = line.release) === null || _c === void 0 ? void 0 : _c.call(line);
-        }
-    }
-    /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
-    function deliver(router, bus, name, args, given, results) {
-        var _a;
-        const trail = admit$1(router, name, args, given);
-        if (trail === undefined)
-            return;
-        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
-        try {
-            run(router, bus, name, args, trail, planFor(router, name), results);
-        }
-        finally {
-            done === null || done === void 0 ? void 0 : done();
-        }
-    }
-    /** As `deliver`, but it awaits each handler before it starts the next. */
-    async function deliverAsync(router, bus, name, args, results, given) {
-        var _a, _b;
-        const trail = admit$1(router, name, args, given);
-        if (!trail)
-            return;
-        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
-        const { handlers, relays, parentName } = planFor(router, name);
-        const { parent } = router;
-        const errors = [];
-        const handlerSteps = handlers.map((entry) => async () => {
-            if (!entry.handler)
-                return;
-            trail.ran++;
-            results.push(await callHandler(entry, bus, name, args));
-        });
-        const guarded = (action) => () => {
-            try {
-                action();
-            }
-            catch (error) {
-                errors.push(error);
-            }
-        };
-        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
-        const relaySteps = relays.map((entry) => guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }));
-        const parentStep = async () => {
-            if (parent)
-                return deliverAsync(parent, parent.bus, parentName, args, results, trail);
-        };
-        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
-        const runAlone = (handler) => run(router, bus, name, args, trail, { handlers: [], relays: [{ handler }], isPartial: true });
-        for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
-            let outcome;
-            const goesOn = runAlone(() => {
-                outcome = step();
-            });
-            if (outcome)
-                await outcome.catch((error) => errors.push(error));
-            if (!goesOn)
-                break;
-        }
-        if (trail.onEnd && trail.origin === router)
-            runAlone(guarded(trail.onEnd));
-        done === null || done === void 0 ? void 0 : done();
-        if (errors.length)
-            report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
 
     // Events as an async iterator, with a limit on how many may wait to be read.
@@ -1199,7 +1751,7 @@ var exported = (function (exports) {
     }
     /** It takes the arguments spread, so that `trigger` makes no array for an event that stays on its own bus. */
     function triggerOnward(name, ...args) {
-        deliver(this[WIRING], this, name, args);
+        triggerConnected(this[WIRING], this, name, args);
     }
     /**
      * An `Emitter` for a whole application: it adds children, pipes, waiting and commands.
@@ -1216,8 +1768,8 @@ var exported = (function (exports) {
         }
         trigger(...event) {
             const router = this[WIRING];
-            // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a trail.
-            if (router.parent === undefined && !hasRelay(router, event[0]))
+            // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a plan and a trail.
+            if (router.parent === undefined && !router.hasPipes && !hasRelay(router, event[0]))
                 dispatch.apply(this, event);
             else
                 triggerOnward.apply(this, event);
@@ -1359,248 +1911,6 @@ var exported = (function (exports) {
             state.isPlain = false;
         }
         return bus;
-    }
-
-    // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
-    const VERSION = 1;
-    /**
-     * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
-     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
-     * client reads `batch` and `piece`, and sends `has`.
-     */
-    const EDITION = 1;
-    const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
-    /** No link in particular. As the receiver of a command, it means whoever the transport picks. */
-    const ANYONE = 0;
-    /** How many links a command may cross. */
-    const MAX_HOPS = 16;
-    /** The depth at which the search for a retained value is complete. */
-    const FULL_DEPTH = 16;
-    /**
-     * The name in the offer of a gateway. A gateway is a peer that can't tell yet whether it can reach a handler, because
-     * NATS, or a link that waits for its peer, lies beyond it.
-     */
-    const GATEWAY = '';
-    /** A stamp counts microseconds. Each write takes at least one, so in larger steps a burst would run ahead of the clock. */
-    const timeNow = () => Date.now() * 1000;
-
-    // Turns messages into frames and back. No other file knows where in a frame a field stands.
-    // A frame is an array, which is cheaper to clone than an object. A reader ignores further items at its end, so that
-    // is where a later release adds a field. A user's value comes last, so that JSON can leave it out if it is undefined.
-    const TAG = 'busbar';
-    /** Whether some data is a frame of any version, and not other traffic on the same endpoint. */
-    const isFrame = (data) => Array.isArray(data) && data[0] === TAG;
-    const versionOf = (frame) => frame[1];
-    function withOptional(frame, last) {
-        if (last !== undefined)
-            frame.push(last);
-        return frame;
-    }
-    function toFrame(message) {
-        var _a;
-        const { from, kind } = message;
-        switch (kind) {
-            case 'hello':
-                if (message.time !== undefined)
-                    return [TAG, VERSION, from, kind, false, null, message.time];
-                if (message.terms)
-                    return [TAG, VERSION, from, kind, false, message.terms];
-                return withOptional([TAG, VERSION, from, kind], message.isRestart || undefined);
-            case 'offer':
-                return [TAG, VERSION, from, kind, message.realm, message.offers, (_a = message.time) !== null && _a !== void 0 ? _a : null, message.edition];
-            case 'bye':
-                return [TAG, VERSION, from, kind, message.forGood];
-            case 'beat':
-                return withOptional([TAG, VERSION, from, kind, message.milliseconds], message.nextLength);
-            case 'batch':
-                return [TAG, VERSION, from, kind, message.frames];
-            case 'piece':
-                return [TAG, VERSION, from, kind, message.text, message.isLast];
-            case 'event': {
-                const { name, args, via, serial, stamp } = message;
-                return withOptional([TAG, VERSION, from, kind, name, args, via, serial], stamp);
-            }
-            case 'want': {
-                const { name, stamp, requestId, hops = 0, needsReply } = message;
-                return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
-            }
-            case 'unwant':
-                return [TAG, VERSION, from, kind, message.name];
-            case 'has':
-                return [TAG, VERSION, from, kind, message.name, message.mayHave];
-            case 'value': {
-                const { name, args, stamp, isSilent } = message;
-                return withOptional([TAG, VERSION, from, kind, name, args, stamp], isSilent || undefined);
-            }
-            case 'searched': {
-                const { name, requestId, depth, isDropped } = message;
-                return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
-            }
-            case 'call':
-                return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
-            case 'progress':
-            case 'result':
-                return [TAG, VERSION, from, kind, message.to, message.call, message.value];
-            case 'error': {
-                const { to, call, name, failure, returned } = message;
-                return withOptional([TAG, VERSION, from, kind, to, call, name, failure], returned);
-            }
-            case 'abort':
-                return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.failure];
-            case 'recall':
-                return [TAG, VERSION, from, kind, message.to, message.call];
-        }
-    }
-    /** Names the fields of a frame of this version, without checking them. It gives nothing for a kind that it doesn't know. */
-    function fromFrame(frame) {
-        var _a;
-        const from = frame[2];
-        const kind = frame[3];
-        switch (kind) {
-            case 'hello':
-                return { kind, from, isRestart: frame[4] === true, terms: frame[5], time: frame[6] };
-            case 'offer':
-                return { kind, from, realm: frame[4], offers: frame[5], time: frame[6], edition: frame[7] };
-            case 'bye':
-                return { kind, from, forGood: frame[4] };
-            case 'beat':
-                return { kind, from, milliseconds: frame[4], nextLength: frame[5] };
-            case 'batch':
-                return { kind, from, frames: frame[4] };
-            case 'piece':
-                return { kind, from, text: frame[4], isLast: frame[5] === true };
-            case 'event':
-                return {
-                    kind,
-                    from,
-                    name: frame[4],
-                    args: frame[5],
-                    via: frame[6],
-                    serial: frame[7],
-                    stamp: (_a = frame[8]) !== null && _a !== void 0 ? _a : undefined,
-                };
-            case 'want':
-                return {
-                    kind,
-                    from,
-                    name: frame[4],
-                    stamp: frame[5],
-                    requestId: frame[6],
-                    hops: frame[7],
-                    needsReply: frame[8] === true,
-                };
-            case 'unwant':
-                return { kind, from, name: frame[4] };
-            case 'has':
-                return { kind, from, name: frame[4], mayHave: frame[5] === true };
-            case 'value':
-                return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
-            case 'searched':
-                return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
-            case 'call':
-                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
-            case 'progress':
-            case 'result':
-                return { kind, from, to: frame[4], call: frame[5], value: frame[6] };
-            case 'error':
-                return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7], returned: frame[8] };
-            case 'abort':
-                return { kind, from, to: frame[4], call: frame[5], name: frame[6], failure: frame[7] };
-            case 'recall':
-                return { kind, from, to: frame[4], call: frame[5] };
-            default:
-                return undefined;
-        }
-    }
-
-    // Reads what arrives, and passes on only well-formed messages.
-    /** More would overflow the stack of a call, on some engines. */
-    const MAX_ARGUMENTS = 10000;
-    const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
-    const isName = (value) => typeof value === 'string' && value !== '';
-    const isObject = (value) => Object(value) === value;
-    // findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
-    const isListOf = (value, isItem) => Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
-    const isStamp = (value) => isListOf(value, isCount) && value.length === 2;
-    const isArguments = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
-    function isOffer(value) {
-        if (!Array.isArray(value))
-            return false;
-        const [name, distance] = value;
-        return typeof name === 'string' && isCount(distance);
-    }
-    function isWellFormed(message) {
-        var _a;
-        if (!isCount(message.from))
-            return false;
-        switch (message.kind) {
-            case 'hello':
-            case 'beat':
-                return true;
-            case 'batch':
-                return Array.isArray(message.frames);
-            case 'piece':
-                return typeof message.text === 'string';
-            case 'offer':
-                return isCount(message.realm) && isListOf(message.offers, isOffer);
-            case 'bye':
-                return typeof message.forGood === 'boolean';
-            case 'event': {
-                const { name, args, via, serial, stamp } = message;
-                const hasIdentity = isListOf(via, isCount) && via.length > 0 && isCount(serial);
-                return isName(name) && isArguments(args) && hasIdentity && (stamp === undefined || isStamp(stamp));
-            }
-            case 'want':
-                return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
-            case 'unwant':
-            case 'has':
-                return isName(message.name);
-            case 'searched':
-                return isName(message.name) && isCount(message.requestId) && isCount(message.depth);
-            case 'value':
-                return isName(message.name) && isArguments(message.args) && isStamp(message.stamp);
-        }
-        if (!isCount(message.to) || !isCount(message.call))
-            return false;
-        switch (message.kind) {
-            case 'call':
-                return isName(message.name) && isCount(message.hops);
-            case 'error':
-            case 'abort':
-                return isName(message.name) && isObject(message.failure);
-            default:
-                return true;
-        }
-    }
-    /** The message in some data, if that is a well-formed frame of this version. */
-    function readMessage(data) {
-        if (!isFrame(data) || versionOf(data) !== VERSION)
-            return undefined;
-        const message = fromFrame(data);
-        return message && isWellFormed(message) ? message : undefined;
-    }
-    /** A function that passes on each message, ignores other data, and reports the first frame of a newer version. */
-    function createReader(accept, report) {
-        let hasReported = false;
-        function checkVersion(data) {
-            const version = isFrame(data) ? versionOf(data) : undefined;
-            if (hasReported || !isCount(version) || version <= VERSION)
-                return;
-            hasReported = true;
-            throw new Error(`A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`);
-        }
-        return (data) => {
-            try {
-                const message = readMessage(data);
-                if (message)
-                    accept(message);
-                else
-                    checkVersion(data);
-            }
-            catch (error) {
-                report(error);
-            }
-        };
     }
 
     // What a kind of link gives to its session, and what all the parts of a session share.
@@ -1809,156 +2119,6 @@ var exported = (function (exports) {
                     (_b = member.answer) === null || _b === void 0 ? void 0 : _b.call(member, prefix + name, args, stamp);
             }
         }
-    }
-
-    // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
-    const EVERY_NAME = '**';
-    function gatewaysOf({ gateways, offers }) {
-        if (gateways)
-            return gateways;
-        const offer = offers.get(GATEWAY);
-        return offer ? [{ pattern: EVERY_NAME, matches: () => true, distance: offer.distance }] : [];
-    }
-    /** Replaces what is known of a peer's offers. The peer keeps its turns. */
-    function takeOffers(peer, offers) {
-        var _a, _b;
-        const known = peer.offers;
-        peer.offers = new Map();
-        peer.gateways = [];
-        for (const [name, distance, given] of offers) {
-            peer.offers.set(name, { distance, turn: (_b = (_a = known.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 });
-            if (name !== GATEWAY)
-                continue;
-            const pattern = isName(given) ? given : EVERY_NAME;
-            peer.gateways.push({ pattern, matches: createFilter([pattern]), distance });
-        }
-    }
-    /** The shortest distance to each name or pattern. What is too far away for a command is left out. */
-    class Distances extends Map {
-        note(name, distance) {
-            var _a;
-            if (name !== undefined && distance < ((_a = this.get(name)) !== null && _a !== void 0 ? _a : MAX_HOPS))
-                this.set(name, distance);
-        }
-        /** In any order but a fixed one, the same offers could look new each time that they came round a ring. */
-        sorted() {
-            return [...this].sort();
-        }
-    }
-    /** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links lead to. */
-    function offersFor(routes, member) {
-        const commands = new Distances();
-        const gateways = new Distances();
-        function noteLink(other, prefix) {
-            var _a;
-            const nameHere = (name) => other.sends(name) ? takenAs(member, prefix, name) : undefined;
-            // A pattern is not narrowed by the lists. If it lets too much through, those commands come back to their sender.
-            const patternHere = (pattern) => {
-                if (!isPattern(pattern))
-                    return nameHere(pattern);
-                return prefix ? EVERY_NAME : pattern;
-            };
-            if (other.state < 2 /* Stage.Listening */) {
-                for (const pattern of (_a = other.outgoing) !== null && _a !== void 0 ? _a : [EVERY_NAME])
-                    gateways.note(patternHere(pattern), 1);
-            }
-            for (const peer of other.peers.values()) {
-                for (const { pattern, distance } of gatewaysOf(peer))
-                    gateways.note(patternHere(pattern), distance + 1);
-                for (const [name, { distance }] of peer.offers) {
-                    if (name !== GATEWAY)
-                        commands.note(nameHere(name), distance + 1);
-                }
-            }
-        }
-        for (const [bus, prefix] of ancestry(member.bus)) {
-            for (const name of bus.handled())
-                commands.note(takenAs(member, prefix, name), 0);
-            for (const other of routes) {
-                if (other !== member && other.bus === bus)
-                    noteLink(other, prefix);
-            }
-        }
-        // A peer that knows no patterns keeps only the last of a gateway's offers, so the nearest comes last.
-        const gatewayOffers = gateways
-            .sorted()
-            .sort(([, one], [, other]) => other - one)
-            .map(([pattern, distance]) => (pattern === EVERY_NAME ? [GATEWAY, distance] : [GATEWAY, distance, pattern]));
-        return [...gatewayOffers, ...commands.sorted()];
-    }
-
-    // Which peer gets a command.
-    //
-    // In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
-    // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
-    /** An offer that is no more than this much farther than the nearest can't be its echo. */
-    const ECHO_FREE_DISTANCE = 1;
-    /** The peers that offer the command by name. */
-    function waysToHandlers(candidates) {
-        const ways = [];
-        for (const { member, name } of candidates) {
-            for (const peer of member.peers.values()) {
-                const offer = peer.offers.get(name);
-                if (offer)
-                    ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
-            }
-        }
-        return ways;
-    }
-    /** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
-    function waysToGateways(candidates) {
-        const ways = [];
-        for (const { member, name } of candidates) {
-            for (const peer of member.peers.values()) {
-                const offer = peer.offers.get(GATEWAY);
-                for (const { matches, distance } of gatewaysOf(peer)) {
-                    if (matches(name))
-                        ways.push({ member, name, peer, offer, distance, isGateway: true });
-                }
-            }
-        }
-        return ways;
-    }
-    const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
-    const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
-    /** How many of our commands a peer runs itself. */
-    const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
-    function hasRoom(way, hops) {
-        var _a;
-        const { concurrency = Infinity } = way.member;
-        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
-            return false;
-        if (hops === 0)
-            return loadOf(way) < concurrency;
-        // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
-        // such a command waits only for commands that are being run, and so are sure to end.
-        const isPassedOn = way.isGateway || way.distance > 0;
-        return isPassedOn || ownLoadOf(way.peer) < concurrency;
-    }
-    /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
-    const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
-    /** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
-    function withoutSilent(ways) {
-        if (ways.length === 1)
-            return ways;
-        const speaking = ways.filter(({ peer }) => !peer.isSilent);
-        return speaking.length ? speaking : ways;
-    }
-    /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
-    function bestFreeWay(all, hops) {
-        const ways = withoutSilent(all);
-        let nearest = Infinity;
-        for (const way of ways)
-            nearest = Math.min(nearest, way.distance);
-        // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
-        const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
-        let best;
-        for (const way of ways) {
-            const isFree = way.member.state >= 2 /* Stage.Listening */ && hasRoom(way, hops);
-            if (isFree && way.distance <= farthest && (!best || compare(way, best) < 0))
-                best = way;
-        }
-        return best;
     }
 
     // The errors that links make.

@@ -281,45 +281,6 @@ var exported = (function (exports) {
         };
     }
 
-    // The error for everything that goes wrong in the bus itself, not in a handler.
-    /**
-     * A failure of the bus itself; `code` says which.
-     *
-     * @example
-     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
-     */
-    class BusError extends Error {
-        constructor(
-        /** Why it failed. */
-        code, message) {
-            super(message);
-            this.code = code;
-            /** Always `'BusError'`. */
-            this.name = 'BusError';
-        }
-        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
-        static [Symbol.hasInstance](value) {
-            if (this !== BusError)
-                return super[Symbol.hasInstance](value);
-            return value instanceof Error && value.name === 'BusError';
-        }
-    }
-    /** `reasons` are whole sentences, each with a space before it. */
-    function noHandler(name, reasons = '') {
-        const message = `Nothing handles the command "${name}"`;
-        return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
-    }
-
-    // The line: which events are under way in this realm, and in what order they were triggered.
-    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
-    // It reads the line to send them in the order in which they were triggered.
-    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
-    let line;
-    function sharedLine() {
-        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
-        return line;
-    }
-
     // The start of an event's trail, the record of where it has been.
     /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
     class SmallSet {
@@ -361,6 +322,45 @@ var exported = (function (exports) {
         isPiped: false,
     });
 
+    // The error for everything that goes wrong in the bus itself, not in a handler.
+    /**
+     * A failure of the bus itself; `code` says which.
+     *
+     * @example
+     * bus.send('price.get', 'tea').catch((error) => error instanceof BusError && error.code === 'TIMEOUT');
+     */
+    class BusError extends Error {
+        constructor(
+        /** Why it failed. */
+        code, message) {
+            super(message);
+            this.code = code;
+            /** Always `'BusError'`. */
+            this.name = 'BusError';
+        }
+        /** Makes `instanceof` true for a `BusError` from another copy of Busbar, too. */
+        static [Symbol.hasInstance](value) {
+            if (this !== BusError)
+                return super[Symbol.hasInstance](value);
+            return value instanceof Error && value.name === 'BusError';
+        }
+    }
+    /** `reasons` are whole sentences, each with a space before it. */
+    function noHandler(name, reasons = '') {
+        const message = `Nothing handles the command "${name}"`;
+        return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
+    }
+
+    // The line: which events are under way in this realm, and in what order they were triggered.
+    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
+    // It reads the line to send them in the order in which they were triggered.
+    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
+    let line;
+    function sharedLine() {
+        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
+        return line;
+    }
+
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -384,6 +384,18 @@ var exported = (function (exports) {
     }
     /** Whether a bus or one of its ancestors has a handler for the command. A bus of 0.1.0 doesn't tell. */
     const isHandled = (bus, name) => [...ancestry(bus)].some(([at, prefix]) => { var _a; return (_a = at.commands) === null || _a === void 0 ? void 0 : _a.lists[prefix + name]; });
+    /** The links that let a command out, but for the one that it came by. Each command asks, so this avoids `ancestry`. */
+    function candidatesFor(members, bus, name, source) {
+        const candidates = [];
+        for (let at = bus; at; at = at.parent) {
+            for (const member of members) {
+                if (member.bus === at && member !== source && member.sends(name))
+                    candidates.push({ member, name });
+            }
+            name = at.prefix + name;
+        }
+        return candidates;
+    }
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
@@ -400,6 +412,18 @@ var exported = (function (exports) {
         for (const pattern of patterns)
             add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
         return (name) => match(registry, name).length > 0;
+    }
+    /** The peers that offer the command by name. */
+    function waysToHandlers(candidates) {
+        const ways = [];
+        for (const { member, name } of candidates) {
+            for (const peer of member.peers.values()) {
+                const offer = peer.offers.get(name);
+                if (offer)
+                    ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
+            }
+        }
+        return ways;
     }
 
     // Picks one handler of several, each in turn.
@@ -756,6 +780,327 @@ var exported = (function (exports) {
         }
     }
 
+    // Where an event of one name goes on one bus. A plan holds until the bus's subscriptions or relays change.
+    /** Any change of a bus's subscriptions or relays raises this sum. */
+    const clockOf$1 = ({ state, relays }) => state.clock + (relays === undefined ? 0 : relays.clock);
+    /** One empty list for all plans stays in the processor's cache. */
+    const NO_STEPS = [];
+    function createPlan(router, name, previous) {
+        const { state, parent, prefix } = router;
+        const relays = router.relays ? match(router.relays, name) : [];
+        const handlers = match(state, name);
+        const exits = relays.length + (parent ? 1 : 0);
+        return {
+            router,
+            name,
+            clock: clockOf$1(router),
+            handlers: handlers.length > 0 ? handlers : NO_STEPS,
+            relays,
+            parentName: parent ? prefix + name : undefined,
+            exits,
+            onlyTarget: exits === 1 ? (parent !== null && parent !== void 0 ? parent : relays[0].details.router) : undefined,
+            previous,
+            next: undefined,
+        };
+    }
+    /** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
+    function planFor(router, name) {
+        var _a;
+        const clock = clockOf$1(router);
+        if (router.plans === undefined || router.plannedAt !== clock) {
+            router.plans = new Map();
+            router.plannedAt = clock;
+        }
+        return (_a = router.plans.get(name)) !== null && _a !== void 0 ? _a : remember(router.plans, name, createPlan(router, name), router.state.room);
+    }
+
+    // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
+    /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
+    function admit(router, name, args, given) {
+        var _a;
+        checkName(name);
+        const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
+        if (trail.heard.has(router))
+            return undefined;
+        // An event that has crossed a link may have come to this bus already by another link, with another trail.
+        if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
+            return undefined;
+        trail.heard.add(router);
+        if (router.gate === undefined)
+            return trail;
+        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
+        nesting.depth = enter(name);
+        return router.gate(name, args, trail) ? trail : undefined;
+    }
+    /**
+     * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
+     * event was stopped. With `results`, it gathers what the handlers return. One loop with one `try` runs
+     * the handlers, the relays and the parent, which avoids a closure for each step.
+     */
+    function run$1(plan, bus, args, trail, results) {
+        var _a, _b, _c, _d, _e, _f, _g;
+        const { router, name, handlers, relays, parentName } = plan;
+        const { line, state, parent } = router;
+        const { current } = line;
+        const { phase } = state;
+        const depth = enter(name);
+        const parentStep = handlers.length + relays.length;
+        let errors;
+        // An event that goes on to a parent or through a pipe keeps its place in the line.
+        if (current !== trail) {
+            trail.outer = current;
+            trail.place = ++line.places;
+            line.current = trail;
+        }
+        state.phase = 1 /* Phase.Running */;
+        try {
+            const firstStep = trail.skipsHandlers ? handlers.length : 0;
+            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    if (index === parentStep) {
+                        if (parentName !== undefined)
+                            deliver(parent, parent.bus, parentName, args, trail, results);
+                    }
+                    else if (index >= handlers.length) {
+                        (_b = (_a = relays[index - handlers.length]).handler) === null || _b === void 0 ? void 0 : _b.call(_a, name, args, trail);
+                    }
+                    else {
+                        const { handler } = handlers[index];
+                        if (handler === undefined)
+                            continue;
+                        trail.ran++;
+                        const result = callHandler(handlers[index], bus, name, args);
+                        if (results)
+                            results.push(result);
+                        else if (result)
+                            watch(state, result, name, trail.onRejection);
+                        if (result)
+                            (_c = trail.returned) === null || _c === void 0 ? void 0 : _c.push({ result, handler, bus: router, isCollected: !!results });
+                    }
+                }
+                catch (error) {
+                    // What comes back from a parent or through a pipe has been noted there.
+                    if (index < parentStep && !((_e = (_d = relays[index - handlers.length]) === null || _d === void 0 ? void 0 : _d.details) === null || _e === void 0 ? void 0 : _e.target))
+                        (_f = trail.thrown) === null || _f === void 0 ? void 0 : _f.push(error);
+                    errors = keep(errors, error, name);
+                }
+            }
+            try {
+                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
+                    trail.onEnd();
+            }
+            catch (error) {
+                errors = keep(errors, error, name);
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+            return state.phase === 1 /* Phase.Running */;
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+            line.current = current;
+            if (current === undefined)
+                (_g = line.release) === null || _g === void 0 ? void 0 : _g.call(line);
+        }
+    }
+    /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
+    function deliver(router, bus, name, args, given, results) {
+        var _a;
+        const trail = admit(router, name, args, given);
+        if (trail === undefined)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        try {
+            run$1(planFor(router, name), bus, args, trail, results);
+        }
+        finally {
+            done === null || done === void 0 ? void 0 : done();
+        }
+    }
+    /** As `deliver`, but it awaits each handler before it starts the next. */
+    async function deliverAsync(router, bus, name, args, results, given) {
+        var _a, _b;
+        const trail = admit(router, name, args, given);
+        if (!trail)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        const plan = planFor(router, name);
+        const { handlers, relays, parentName } = plan;
+        const { parent } = router;
+        const errors = [];
+        const handlerSteps = handlers.map((entry) => async () => {
+            var _a;
+            if (!entry.handler)
+                return;
+            trail.ran++;
+            try {
+                results.push(await callHandler(entry, bus, name, args));
+            }
+            catch (error) {
+                (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                throw error;
+            }
+        });
+        const guarded = (action, isPipe = false) => () => {
+            var _a;
+            try {
+                action();
+            }
+            catch (error) {
+                if (!isPipe)
+                    (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                errors.push(error);
+            }
+        };
+        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+        const relaySteps = relays.map((entry) => { var _a; return guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }, !!((_a = entry.details) === null || _a === void 0 ? void 0 : _a.target)); });
+        const parentStep = async () => {
+            if (parent)
+                return deliverAsync(parent, parent.bus, parentName, args, results, trail);
+        };
+        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+        const runAlone = (handler) => run$1(Object.assign(Object.assign({}, plan), { handlers: [], relays: [{ handler }], parentName: undefined, isPartial: true }), bus, args, trail);
+        for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
+            let outcome;
+            const goesOn = runAlone(() => {
+                outcome = step();
+            });
+            if (outcome)
+                await outcome.catch((error) => errors.push(error));
+            if (!goesOn)
+                break;
+        }
+        if (trail.onEnd && trail.origin === router)
+            runAlone(guarded(trail.onEnd));
+        done === null || done === void 0 ? void 0 : done();
+        if (errors.length)
+            report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
+    }
+
+    // A short cut for the usual event of a child or a pipe. It passes along a chain of buses, each with one exit, and meets no
+    // link, gate or inspector. The short cut avoids looking up a plan on each bus, and the upkeep of the event's trail.
+    // It must do just what delivery.ts would.
+    const isWatched = ({ gate, family }) => gate !== undefined || family.inspector !== undefined;
+    /** Whether the short cut can still run this plan, after handlers have had the chance to change its bus. */
+    const stillHolds = (plan) => plan.clock === clockOf$1(plan.router) && !isWatched(plan.router) && (plan.exits === 0 || plan.next !== undefined);
+    function planAfter(plan, target) {
+        var _a;
+        const next = createPlan(target, (_a = plan.parentName) !== null && _a !== void 0 ? _a : plan.name, plan);
+        for (let earlier = plan; earlier; earlier = earlier.previous) {
+            // A ring is no chain, so the chain ends here with an exit that it can't take.
+            if (earlier.router === next.onlyTarget)
+                next.onlyTarget = undefined;
+        }
+        return next;
+    }
+    /** Takes the event to the next bus. If a handler has changed that bus, the event goes the long way from there. */
+    const goOn = (plan, args, trail) => {
+        const next = plan.next;
+        const { router } = next;
+        if (plan.parentName === undefined) {
+            const hasPipeEnded = plan.relays[0].handler === undefined;
+            if (hasPipeEnded)
+                return;
+            trail.isPiped = true;
+        }
+        trail.heard.add(plan.router);
+        if (stillHolds(next))
+            run(next, router.bus, args, trail);
+        else
+            deliver(router, router.bus, next.name, args, trail);
+    };
+    /** Runs the event on one bus and those after it. It has no trail if only the last bus has handlers. */
+    const run = (plan, bus, args, trail) => {
+        const { router, name, handlers, next } = plan;
+        const { state } = router;
+        const { phase } = state;
+        const depth = enter(name);
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            for (let index = 0; index < handlers.length && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    const result = callHandler(handlers[index], bus, name, args);
+                    if (result)
+                        watch(state, result, name);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (next !== undefined && state.phase === 1 /* Phase.Running */) {
+                try {
+                    if (trail === undefined)
+                        run(next, next.router.bus, args, undefined);
+                    else
+                        goOn(plan, args, trail);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+                try {
+                    // Only an event that has left the short cut can have met a retained value, which sets `onEnd`.
+                    if ((trail === null || trail === void 0 ? void 0 : trail.onEnd) !== undefined && trail.origin === router)
+                        trail.onEnd();
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        catch (error) {
+            // Restoring here and below avoids the cost that a `finally` adds to every event.
+            nesting.depth = depth;
+            state.phase = phase;
+            throw error;
+        }
+        nesting.depth = depth;
+        state.phase = phase;
+    };
+    /** A handler on the way may add a link further on, and that link has to find the event in the line. */
+    function runInLine(first, bus, args) {
+        var _a;
+        const { line } = first.router;
+        const { current } = line;
+        const trail = startTrail(first.router, first.name);
+        trail.outer = current;
+        trail.place = ++line.places;
+        line.current = trail;
+        try {
+            run(first, bus, args, trail);
+        }
+        finally {
+            line.current = current;
+            if (current === undefined)
+                (_a = line.release) === null || _a === void 0 ? void 0 : _a.call(line);
+        }
+    }
+    /** Triggers an event on a bus that has a parent, a pipe or a link, by the short cut if that will do. */
+    function triggerConnected(router, bus, name, args) {
+        checkName(name);
+        const first = planFor(router, name);
+        if (first.exits === 0)
+            return dispatch.call(bus, name, ...args);
+        let hasHandlersOnWay = false;
+        let plan = first;
+        while (plan.onlyTarget !== undefined && !isWatched(plan.router)) {
+            if (plan.handlers.length > 0)
+                hasHandlersOnWay = true;
+            if (plan.next === undefined || plan.next.clock !== clockOf$1(plan.onlyTarget))
+                plan.next = planAfter(plan, plan.onlyTarget);
+            plan = plan.next;
+        }
+        if (plan.exits > 0 || isWatched(plan.router))
+            deliver(router, bus, name, args);
+        else if (hasHandlersOnWay)
+            runInLine(first, bus, args);
+        else
+            run(first, bus, args, undefined);
+    }
+
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
     const LONGEST_TIMEOUT_MS = 0x7fffffff;
@@ -864,9 +1209,11 @@ var exported = (function (exports) {
             this.relays = undefined;
             /** The plan of each name that was triggered lately. */
             this.plans = undefined;
-            /** The sum of the clocks of the subscriptions and the relays when `plans` was made. Any change raises that sum. */
+            /** The clock of those plans. */
             this.plannedAt = 0;
             this.line = sharedLine();
+            this.hasPipes = false;
+            this.gate = undefined;
             this.state = stateOf(bus);
             this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
         }
@@ -875,7 +1222,8 @@ var exported = (function (exports) {
             checkName(pattern);
             (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
             const { relays } = this;
-            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target });
+            const router = target instanceof Router ? target : undefined;
+            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
             return () => remove(relays, entry);
         }
         pipe(pattern, target) {
@@ -917,175 +1265,11 @@ var exported = (function (exports) {
         checkName(name);
         return match(relays, name).length > 0;
     };
-    /** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
-    function planFor(router, name) {
-        var _a;
-        const { state, relays, parent, prefix } = router;
-        const clock = state.clock + ((_a = relays === null || relays === void 0 ? void 0 : relays.clock) !== null && _a !== void 0 ? _a : 0);
-        if (router.plans === undefined || router.plannedAt !== clock) {
-            router.plans = new Map();
-            router.plannedAt = clock;
-        }
-        const known = router.plans.get(name);
-        if (known !== undefined)
-            return known;
-        const plan = {
-            handlers: match(state, name),
-            relays: relaysFor(router, name),
-            parentName: parent ? prefix + name : undefined,
-        };
-        return remember(router.plans, name, plan, state.room);
-    }
     /** The subscriptions that `name` reaches on a bus and its ancestors. */
     function subscriptionsFor(router, name) {
         if (!router)
             return [];
         return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
-    }
-
-    // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
-    /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
-    function admit(router, name, args, given) {
-        var _a;
-        checkName(name);
-        const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
-        if (trail.heard.has(router))
-            return undefined;
-        // An event that has crossed a link may have come to this bus already by another link, with another trail.
-        if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
-            return undefined;
-        trail.heard.add(router);
-        if (router.gate === undefined)
-            return trail;
-        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
-        nesting.depth = enter(name);
-        return router.gate(name, args, trail) ? trail : undefined;
-    }
-    /**
-     * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
-     * event was stopped. With `results`, it gathers what the handlers return. Every event of a connected bus comes this
-     * way, so one loop with one `try` runs the handlers, the relays and the parent, which avoids a closure for each step.
-     */
-    function run(router, bus, name, args, trail, plan, results) {
-        var _a, _b, _c;
-        const { line, state, parent } = router;
-        const { handlers, relays, parentName } = plan;
-        const { current } = line;
-        const { phase } = state;
-        const depth = enter(name);
-        const parentStep = handlers.length + relays.length;
-        let errors;
-        // An event that goes on to a parent or through a pipe keeps its place in the line.
-        if (current !== trail) {
-            trail.outer = current;
-            trail.place = ++line.places;
-            line.current = trail;
-        }
-        state.phase = 1 /* Phase.Running */;
-        try {
-            const firstStep = trail.skipsHandlers ? handlers.length : 0;
-            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
-                try {
-                    if (index === parentStep) {
-                        if (parentName !== undefined)
-                            deliver(parent, parent.bus, parentName, args, trail, results);
-                    }
-                    else if (index >= handlers.length) {
-                        (_b = (_a = relays[index - handlers.length]).handler) === null || _b === void 0 ? void 0 : _b.call(_a, name, args, trail);
-                    }
-                    else if (handlers[index].handler !== undefined) {
-                        trail.ran++;
-                        const result = callHandler(handlers[index], bus, name, args);
-                        if (results)
-                            results.push(result);
-                        else if (result)
-                            watch(state, result, name, trail.onRejection);
-                    }
-                }
-                catch (error) {
-                    errors = keep(errors, error, name);
-                }
-            }
-            try {
-                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
-                    trail.onEnd();
-            }
-            catch (error) {
-                errors = keep(errors, error, name);
-            }
-            if (errors !== undefined)
-                settle(state, name, errors, phase);
-            return state.phase === 1 /* Phase.Running */;
-        }
-        finally {
-            nesting.depth = depth;
-            state.phase = phase;
-            line.current = current;
-            if (current === undefined)
-                (_c = line.release) === null || _c === void 0 ? void 0 : _c.call(line);
-        }
-    }
-    /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
-    function deliver(router, bus, name, args, given, results) {
-        var _a;
-        const trail = admit(router, name, args, given);
-        if (trail === undefined)
-            return;
-        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
-        try {
-            run(router, bus, name, args, trail, planFor(router, name), results);
-        }
-        finally {
-            done === null || done === void 0 ? void 0 : done();
-        }
-    }
-    /** As `deliver`, but it awaits each handler before it starts the next. */
-    async function deliverAsync(router, bus, name, args, results, given) {
-        var _a, _b;
-        const trail = admit(router, name, args, given);
-        if (!trail)
-            return;
-        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
-        const { handlers, relays, parentName } = planFor(router, name);
-        const { parent } = router;
-        const errors = [];
-        const handlerSteps = handlers.map((entry) => async () => {
-            if (!entry.handler)
-                return;
-            trail.ran++;
-            results.push(await callHandler(entry, bus, name, args));
-        });
-        const guarded = (action) => () => {
-            try {
-                action();
-            }
-            catch (error) {
-                errors.push(error);
-            }
-        };
-        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
-        const relaySteps = relays.map((entry) => guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }));
-        const parentStep = async () => {
-            if (parent)
-                return deliverAsync(parent, parent.bus, parentName, args, results, trail);
-        };
-        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
-        const runAlone = (handler) => run(router, bus, name, args, trail, { handlers: [], relays: [{ handler }], isPartial: true });
-        for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
-            let outcome;
-            const goesOn = runAlone(() => {
-                outcome = step();
-            });
-            if (outcome)
-                await outcome.catch((error) => errors.push(error));
-            if (!goesOn)
-                break;
-        }
-        if (trail.onEnd && trail.origin === router)
-            runAlone(guarded(trail.onEnd));
-        done === null || done === void 0 ? void 0 : done();
-        if (errors.length)
-            report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
 
     // Events as an async iterator, with a limit on how many may wait to be read.
@@ -1158,7 +1342,7 @@ var exported = (function (exports) {
     }
     /** It takes the arguments spread, so that `trigger` makes no array for an event that stays on its own bus. */
     function triggerOnward(name, ...args) {
-        deliver(this[WIRING], this, name, args);
+        triggerConnected(this[WIRING], this, name, args);
     }
     /**
      * An `Emitter` for a whole application: it adds children, pipes, waiting and commands.
@@ -1175,8 +1359,8 @@ var exported = (function (exports) {
         }
         trigger(...event) {
             const router = this[WIRING];
-            // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a trail.
-            if (router.parent === undefined && !hasRelay(router, event[0]))
+            // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a plan and a trail.
+            if (router.parent === undefined && !router.hasPipes && !hasRelay(router, event[0]))
                 dispatch.apply(this, event);
             else
                 triggerOnward.apply(this, event);
@@ -1340,6 +1524,188 @@ var exported = (function (exports) {
         const { hosts = [] } = ((_a = bus.family.links) !== null && _a !== void 0 ? _a : {});
         return [...membersOf(bus), ...[...hosts].flatMap(({ clients }) => [...clients])];
     }
+    /** A link of the first release has no label. */
+    const labelOf = ({ label = 'link' }) => label;
+
+    // Notices that a promise which a handler returned has rejected.
+    //
+    // A platform reports a rejection only if nobody has called the promise's `then`, so watching a promise would hide its
+    // failure. An inspector must neither hide such a report nor cause one.
+    /** Watches the promise, and leaves unhandled in its place one that fails alike. */
+    function watchAndRethrow(promise, shared, listener) {
+        if (!shared.listeners) {
+            shared.listeners = [];
+            promise.then(undefined, (error) => {
+                for (const each of shared.listeners)
+                    each(error);
+                throw error;
+            });
+        }
+        shared.listeners.push(listener);
+    }
+    function watchRejection(returned, trail, unhandled, listener) {
+        var _a, _b, _c, _d;
+        const { handler, bus, isCollected } = returned;
+        const promise = returned.result;
+        if (!isPromise(promise))
+            return;
+        const isCaughtByBus = !isCollected && !!((_c = (_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.options) === null || _b === void 0 ? void 0 : _b.onError) !== null && _c !== void 0 ? _c : trail.onRejection);
+        // Any other promise may be one that the application has kept, and catches elsewhere.
+        const isOnlyOurs = !isCollected && ((_d = handler.constructor) === null || _d === void 0 ? void 0 : _d.name) === 'AsyncFunction';
+        if (isCaughtByBus)
+            promise.then(undefined, listener);
+        else if (isOnlyOurs)
+            watchAndRethrow(promise, returned, listener);
+        else
+            unhandled.expect(promise, listener);
+    }
+
+    // Whether one name looks like a slip for another.
+    /** Segments shorter than this, as in `tab.a` and `tab.b`, differ by one letter on purpose. */
+    const SHORTEST_WORD = 3;
+    /** Whether one character was added, left out, replaced, or swapped with its neighbour. The texts differ first at `at`. */
+    function isOneSlip(one, other, at) {
+        const restsAgree = (skipped, otherSkipped) => one.slice(at + skipped) === other.slice(at + otherSkipped);
+        const isSwapped = one[at] === other[at + 1] && one[at + 1] === other[at];
+        return restsAgree(1, 0) || restsAgree(0, 1) || restsAgree(1, 1) || (isSwapped && restsAgree(2, 2));
+    }
+    const segmentAt = (name, at) => name.split('.')[name.slice(0, at).split('.').length - 1];
+    /** The two names must differ. */
+    function isMisspelling(name, known) {
+        if (Math.abs(name.length - known.length) > 1)
+            return false;
+        const one = name.toLowerCase();
+        const other = known.toLowerCase();
+        if (one === other)
+            return true;
+        let at = 0;
+        while (one[at] === other[at])
+            at++;
+        if (!isOneSlip(one, other, at))
+            return false;
+        // A segment with a digit is likely an id, as in `user.41` and `user.42`.
+        const segments = [segmentAt(one, at), segmentAt(other, at)];
+        return !segments.some((each) => /\d/.test(each)) && segments.some((each) => each.length >= SHORTEST_WORD);
+    }
+
+    // Looks for likely mistakes in one event. Each function gives the words of a warning, or nothing.
+    /** Looking for close names may take this share of the time, and save up this many milliseconds of it. */
+    const TIME_SHARE$1 = 0.02;
+    const MAX_SAVED_MS = 100;
+    function reachOf(bus, name) {
+        var _a, _b;
+        const reach = new Map([[bus, '']]);
+        // A Map's loop also visits what is added during it.
+        for (const [at, prefix] of reach) {
+            for (const target of (_b = (_a = at.pipedTo) === null || _a === void 0 ? void 0 : _a.call(at, prefix + name)) !== null && _b !== void 0 ? _b : []) {
+                if (!reach.has(target))
+                    reach.set(target, prefix);
+            }
+            if (at.parent && !reach.has(at.parent))
+                reach.set(at.parent, at.prefix + prefix);
+        }
+        return reach;
+    }
+    /** Whether the bus has a handler or a holder for this very name. A pattern doesn't count. */
+    const isExpected = (bus, name) => { var _a, _b, _c, _d; return !!((_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.lists[name]) !== null && _b !== void 0 ? _b : (_d = (_c = bus.slots) === null || _c === void 0 ? void 0 : _c.get(name)) === null || _d === void 0 ? void 0 : _d.holder); };
+    /** Whether a link's list has this very name. */
+    function isListed(reach, name) {
+        return [...reach].some(([bus, prefix]) => membersOf(bus).some((member) => { var _a; return member.bus === bus && ((_a = member.outgoing) === null || _a === void 0 ? void 0 : _a.includes(prefix + name)); }));
+    }
+    function closeName(reach, name) {
+        var _a, _b, _c, _d;
+        for (const [bus, prefix] of reach) {
+            for (const known of [...Object.keys((_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.lists) !== null && _b !== void 0 ? _b : {}), ...((_d = (_c = bus.slots) === null || _c === void 0 ? void 0 : _c.keys()) !== null && _d !== void 0 ? _d : [])]) {
+                if (isMisspelling(prefix + name, known) && !known.includes('*') && isExpected(bus, known))
+                    return known.startsWith(prefix) ? known.slice(prefix.length) : known;
+            }
+        }
+        return undefined;
+    }
+    function aboutCommand$1(bus, name) {
+        if (isHandled(bus, name))
+            return `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`;
+        const [way] = waysToHandlers(candidatesFor(membersOf(bus), bus, name));
+        return way && `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): use send()`;
+    }
+    /** Looks at a write of a retained value once its event has ended. */
+    function doubtRetained(bus, name, { passed, isCatchUp }) {
+        if (passed || isCatchUp)
+            return undefined;
+        const prefixes = ancestry(bus);
+        const slots = [...prefixes].flatMap(([at, prefix]) => { var _a, _b; return (_b = (_a = at.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) !== null && _b !== void 0 ? _b : []; });
+        // `persist` watches its holder, and shares the value through the storage.
+        if (!slots.some((slot) => slot.holder) || slots.some((slot) => { var _a; return (_a = slot.watchers) === null || _a === void 0 ? void 0 : _a.size; }))
+            return undefined;
+        const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
+        if (links.length === 0 || candidatesFor(links, bus, name).length > 0)
+            return undefined;
+        const labels = [...new Set(links.map((member) => `"${labelOf(member)}"`))].join(' or ');
+        return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add it to the outgoing of ${labels}`;
+    }
+    /** The check looks at a name that nothing expects, or only a pattern. */
+    function createNameCheck() {
+        /** The time up to which the share has been used. */
+        let usedUntil = -Infinity;
+        function aboutSpelling(reach, name) {
+            const start = performance.now();
+            if (usedUntil > start)
+                return undefined;
+            const known = closeName(reach, name);
+            usedUntil = Math.max(usedUntil, start - MAX_SAVED_MS / TIME_SHARE$1) + (performance.now() - start) / TIME_SHARE$1;
+            return known && `"${name}" has no handler of its own, but "${known}" has: is one of them misspelt?`;
+        }
+        return (bus, name) => {
+            var _a;
+            const reach = reachOf(bus, name);
+            if ([...reach].some(([at, prefix]) => isExpected(at, prefix + name)))
+                return undefined;
+            return (_a = aboutCommand$1(bus, name)) !== null && _a !== void 0 ? _a : (isListed(reach, name) ? undefined : aboutSpelling(reach, name));
+        };
+    }
+
+    // Overhears what a page or Node reports as an unhandled rejection.
+    const NODE_EVENT = 'unhandledRejection';
+    function overhearUnhandled() {
+        var _a;
+        const { process } = globalThis;
+        const listeners = new WeakMap();
+        const nodeListeners = () => { var _a, _b; return (_b = (_a = process === null || process === void 0 ? void 0 : process.listeners) === null || _a === void 0 ? void 0 : _a.call(process, NODE_EVENT)) !== null && _b !== void 0 ? _b : []; };
+        // Any listener keeps Node from ending the process, so an inspector listens only beside one of the application's.
+        const isApplicationListening = () => nodeListeners().some((listener) => !listener.isInspector);
+        function hear(error, promise) {
+            var _a;
+            (_a = listeners.get(promise)) === null || _a === void 0 ? void 0 : _a(error);
+            listeners.delete(promise);
+        }
+        function hearPage({ reason, promise }) {
+            hear(reason, promise);
+        }
+        function hearNode(error, promise) {
+            hear(error, promise);
+            if (isApplicationListening())
+                return;
+            process.off(NODE_EVENT, hearNode);
+            // The application has stopped listening, so the last inspector to leave gives Node the rejection anew.
+            if (nodeListeners().length === 0)
+                void Promise.reject(error);
+        }
+        hearNode.isInspector = true;
+        (_a = globalThis.addEventListener) === null || _a === void 0 ? void 0 : _a.call(globalThis, 'unhandledrejection', hearPage);
+        return {
+            expect(promise, listener) {
+                listeners.set(promise, listener);
+                if (isApplicationListening() && !nodeListeners().includes(hearNode))
+                    process.prependListener(NODE_EVENT, hearNode);
+            },
+            stop() {
+                var _a;
+                (_a = globalThis.removeEventListener) === null || _a === void 0 ? void 0 : _a.call(globalThis, 'unhandledrejection', hearPage);
+                if (nodeListeners().includes(hearNode))
+                    process.off(NODE_EVENT, hearNode);
+            },
+        };
+    }
 
     // Looks for likely mistakes in what is subscribed, handled and listed.
     /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
@@ -1362,7 +1728,7 @@ var exported = (function (exports) {
         const surveys = new WeakMap();
         const surveyedLinks = new WeakSet();
         function warn(bus, name, message) {
-            if (given.has(message))
+            if (!message || given.has(message))
                 return;
             if (given.size >= MAX_REMEMBERED)
                 given.clear();
@@ -1407,10 +1773,7 @@ var exported = (function (exports) {
                     }
                 }
             },
-            unheard(bus, name) {
-                if (isHandled(bus, name))
-                    warn(bus, name, `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`);
-            },
+            warn,
             handled(bus, name) {
                 const count = countOf(bus.commands, name);
                 if (count > 1)
@@ -1422,8 +1785,6 @@ var exported = (function (exports) {
     // inspect: a record of all that happens on a bus, its children and their links.
     /** Subscribing tells nobody, so a quiet bus is looked at this often. */
     const SURVEY_MS = 500;
-    /** A link of the first release has no label. */
-    const labelOf = ({ label = 'link' }) => label;
     const labelsOf = (members) => (members.length ? [...new Set(members.map(labelOf))] : []);
     /** The links on an event's way whose `outgoing` doesn't match it. */
     function keptFrom(bus, name, { passed }) {
@@ -1482,30 +1843,41 @@ var exported = (function (exports) {
             if (base)
                 tell(Object.assign(Object.assign({}, base), { message }));
         });
+        const doubtName = createNameCheck();
+        const unhandled = overhearUnhandled();
+        function tellRejection(at, name, cause, error) {
+            const base = begin('warning', at, name);
+            if (base)
+                tell(Object.assign(Object.assign({}, base), { message: `The promise of a handler of "${base.name}" has rejected`, error, cause }));
+        }
         const watcher = {
             event(at, name, args, trail) {
+                var _a, _b;
                 // From a child to its parent it is one event, with one record.
                 const base = underWay.has(trail) ? undefined : begin('event', at, name);
                 if (!base)
                     return undefined;
                 trail.ran || (trail.ran = 0);
-                const [cause, ranBefore, start] = [currentCause(), trail.ran, performance.now()];
+                (_a = trail.thrown) !== null && _a !== void 0 ? _a : (trail.thrown = []);
+                (_b = trail.returned) !== null && _b !== void 0 ? _b : (trail.returned = []);
+                // The event may have been on other buses already, which this record doesn't tell of.
+                const before = { ran: trail.ran, thrown: trail.thrown.length, returned: trail.returned.length };
+                const cause = currentCause();
+                // A handler with `once` is gone by the end, so the name is looked at now.
+                const doubt = doubtName(at, name);
+                const start = performance.now();
                 ids.set(trail, base.id);
                 underWay.add(trail);
                 return () => {
-                    const { from, passed = [], ran } = trail;
-                    const [handlers, duration] = [ran - ranBefore, performance.now() - start];
-                    const sentTo = labelsOf([...passed].filter((member) => member !== from));
-                    const isRetained = [...ancestry(at)].some(([each, prefix]) => { var _a, _b; return (_b = (_a = each.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) === null || _b === void 0 ? void 0 : _b.holder; });
+                    const { from, passed = [] } = trail;
+                    const errors = trail.thrown.slice(before.thrown);
                     underWay.delete(trail);
-                    tell(Object.assign(Object.assign({}, base), { args,
-                        handlers,
-                        isRetained,
-                        duration,
-                        cause, from: from && labelOf(from), sentTo, keptFrom: labelsOf(keptFrom(at, name, trail)) }));
+                    tell(Object.assign(Object.assign(Object.assign({}, base), { duration: performance.now() - start, args, handlers: trail.ran - before.ran, isRetained: [...ancestry(at)].some(([each, prefix]) => { var _a, _b; return (_b = (_a = each.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) === null || _b === void 0 ? void 0 : _b.holder; }), cause, from: from && labelOf(from), sentTo: labelsOf([...passed].filter((member) => member !== from)), keptFrom: labelsOf(keptFrom(at, name, trail)) }), (errors.length > 0 ? { errors } : {})));
+                    for (const returned of trail.returned.slice(before.returned)) {
+                        watchRejection(returned, trail, unhandled, (error) => tellRejection(at, name, base.id, error));
+                    }
                     warnings.survey(at);
-                    if (!handlers && !sentTo.length)
-                        warnings.unheard(at, name);
+                    warnings.warn(at, name, doubt !== null && doubt !== void 0 ? doubt : doubtRetained(at, name, trail));
                 };
             },
             command: (at, name, payload, start, from) => (reply) => {
@@ -1563,6 +1935,7 @@ var exported = (function (exports) {
         const stop = () => {
             isActive = false;
             clearInterval(timer);
+            unhandled.stop();
             detach();
             release();
         };
@@ -1686,18 +2059,42 @@ var exported = (function (exports) {
         .join(', ');
     const lengthOf = (duration) => `${duration.toFixed(duration < 10 ? 1 : 0)} ms`;
     const STATUS_TONES = { open: 'good', waiting: 'doubtful', closed: 'bad' };
-    function aboutEvent({ args, handlers, isRetained, duration, cause, from, sentTo, keptFrom }) {
-        const gist = argumentsOf(args);
+    function markOfEvent({ errors, handlers, isRetained, sentTo }) {
+        if (errors)
+            return ['threw', 'bad'];
+        return handlers || isRetained || sentTo.length ? undefined : ['nobody heard', 'doubtful'];
+    }
+    function aboutEvent(record) {
+        const { args, errors, handlers, isRetained, duration, cause, from, sentTo, keptFrom } = record;
+        const values = argumentsOf(args);
+        const thrown = errors && argumentsOf(errors);
+        const staysHere = isRetained && !from && sentTo.length === 0;
         return {
-            gist,
+            gist: thrown !== null && thrown !== void 0 ? thrown : values,
             cause,
-            mark: handlers || isRetained || sentTo.length ? undefined : ['nobody heard', 'doubtful'],
+            mark: markOfEvent(record),
             facts: [
-                ['Values', gist],
+                ['Values', values],
+                ['Threw', thrown],
                 ['Handlers', `${handlers}, in ${lengthOf(duration)}${isRetained ? '; the value is retained' : ''}`],
                 ['Came from', from],
-                ['Left by', sentTo.join(', ')],
+                ['Left by', staysHere ? 'No link carried this retained value' : sentTo.join(', ')],
                 ['Kept from', keptFrom.length ? `${keptFrom.join(', ')} (not in outgoing)` : undefined],
+            ],
+        };
+    }
+    function aboutWarning(record) {
+        const message = shortened(record.message);
+        if (!('error' in record))
+            return { gist: message, mark: ['likely mistake', 'doubtful'], facts: [['Warning', message]] };
+        const gist = preview(record.error);
+        return {
+            gist,
+            cause: record.cause,
+            mark: ['rejected', 'bad'],
+            facts: [
+                ['Warning', message],
+                ['Reason', gist],
             ],
         };
     }
@@ -1747,11 +2144,7 @@ var exported = (function (exports) {
                 };
             }
             case 'warning':
-                return {
-                    gist: shortened(record.message),
-                    mark: ['likely mistake', 'doubtful'],
-                    facts: [['Warning', shortened(record.message)]],
-                };
+                return aboutWarning(record);
         }
     }
     function entryOf(record) {

@@ -240,6 +240,38 @@ var exported = (function (exports) {
         };
     }
 
+    // The start of an event's trail, the record of where it has been.
+    /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
+    class SmallSet {
+        constructor(first) {
+            this.first = first;
+            this.second = undefined;
+            this.rest = undefined;
+        }
+        has(item) {
+            var _a;
+            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
+        }
+        /** The item must not be in the set yet. */
+        add(item) {
+            if (!this.first)
+                this.first = item;
+            else if (!this.second)
+                this.second = item;
+            else if (!this.rest)
+                this.rest = new Set([item]);
+            else
+                this.rest.add(item);
+            return this;
+        }
+        /** The set must not be empty. */
+        [Symbol.iterator]() {
+            var _a;
+            const items = this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first];
+            return items.values();
+        }
+    }
+
     // The error for everything that goes wrong in the bus itself, not in a handler.
     /**
      * A failure of the bus itself; `code` says which.
@@ -279,38 +311,6 @@ var exported = (function (exports) {
         return line;
     }
 
-    // The start of an event's trail, the record of where it has been.
-    /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
-    class SmallSet {
-        constructor(first) {
-            this.first = first;
-            this.second = undefined;
-            this.rest = undefined;
-        }
-        has(item) {
-            var _a;
-            return item === this.first || item === this.second || !!((_a = this.rest) === null || _a === void 0 ? void 0 : _a.has(item));
-        }
-        /** The item must not be in the set yet. */
-        add(item) {
-            if (!this.first)
-                this.first = item;
-            else if (!this.second)
-                this.second = item;
-            else if (!this.rest)
-                this.rest = new Set([item]);
-            else
-                this.rest.add(item);
-            return this;
-        }
-        /** The set must not be empty. */
-        [Symbol.iterator]() {
-            var _a;
-            const items = this.second ? [this.first, this.second, ...((_a = this.rest) !== null && _a !== void 0 ? _a : [])] : [this.first];
-            return items.values();
-        }
-    }
-
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     const WIRING = /* @__PURE__ */ Symbol.for('busbar.wiring');
@@ -319,54 +319,6 @@ var exported = (function (exports) {
         if (!wiring)
             throw expected('a Bus', bus);
         return wiring;
-    }
-
-    // How a name changes between a bus and its ancestors, and which of their links it may take.
-    /** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
-    function ancestry(start) {
-        const prefixes = new Map();
-        let prefix = '';
-        for (let bus = start; bus; bus = bus.parent) {
-            prefixes.set(bus, prefix);
-            prefix = bus.prefix + prefix;
-        }
-        return prefixes;
-    }
-    /** What a link's own bus calls a name of an ancestor's, if the link lets that name in. */
-    function takenAs(member, prefix, name) {
-        const rest = name.slice(prefix.length);
-        return rest && name.startsWith(prefix) && member.takes(rest) ? rest : undefined;
-    }
-    /** Whether a bus or one of its ancestors has a handler for the command. A bus of 0.1.0 doesn't tell. */
-    const isHandled = (bus, name) => [...ancestry(bus)].some(([at, prefix]) => { var _a; return (_a = at.commands) === null || _a === void 0 ? void 0 : _a.lists[prefix + name]; });
-    /** The links that let a command out, but for the one that it came by. Each command asks, so this avoids `ancestry`. */
-    function candidatesFor(members, bus, name, source) {
-        const candidates = [];
-        for (let at = bus; at; at = at.parent) {
-            for (const member of members) {
-                if (member.bus === at && member !== source && member.sends(name))
-                    candidates.push({ member, name });
-            }
-            name = at.prefix + name;
-        }
-        return candidates;
-    }
-
-    // What the links of a bus and their hub know of each other. They may come from different copies and releases of
-    // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
-    /** Every link of a bus's family, but for the clients of its hosts. */
-    function membersOf({ family }) {
-        var _a;
-        const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
-        return [...routes, ...guests];
-    }
-
-    // A list of names and patterns, as a test of names.
-    function createFilter(patterns) {
-        const registry = createRegistry();
-        for (const pattern of patterns)
-            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
-        return (name) => match(registry, name).length > 0;
     }
 
     // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
@@ -605,6 +557,204 @@ var exported = (function (exports) {
         };
     }
 
+    // How a name changes between a bus and its ancestors, and which of their links it may take.
+    /** A bus and its ancestors, each with what comes before a name by the time that it gets there. */
+    function ancestry(start) {
+        const prefixes = new Map();
+        let prefix = '';
+        for (let bus = start; bus; bus = bus.parent) {
+            prefixes.set(bus, prefix);
+            prefix = bus.prefix + prefix;
+        }
+        return prefixes;
+    }
+    /** What a link's own bus calls a name of an ancestor's, if the link lets that name in. */
+    function takenAs(member, prefix, name) {
+        const rest = name.slice(prefix.length);
+        return rest && name.startsWith(prefix) && member.takes(rest) ? rest : undefined;
+    }
+    /** Whether a bus or one of its ancestors has a handler for the command. A bus of 0.1.0 doesn't tell. */
+    const isHandled = (bus, name) => [...ancestry(bus)].some(([at, prefix]) => { var _a; return (_a = at.commands) === null || _a === void 0 ? void 0 : _a.lists[prefix + name]; });
+    /** The links that let a command out, but for the one that it came by. Each command asks, so this avoids `ancestry`. */
+    function candidatesFor(members, bus, name, source) {
+        const candidates = [];
+        for (let at = bus; at; at = at.parent) {
+            for (const member of members) {
+                if (member.bus === at && member !== source && member.sends(name))
+                    candidates.push({ member, name });
+            }
+            name = at.prefix + name;
+        }
+        return candidates;
+    }
+
+    // What the links of a bus and their hub know of each other. They may come from different copies and releases of
+    // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
+    /** Every link of a bus's family, but for the clients of its hosts. */
+    function membersOf({ family }) {
+        var _a;
+        const { routes = [], guests = [] } = ((_a = family.links) !== null && _a !== void 0 ? _a : {});
+        return [...routes, ...guests];
+    }
+
+    // A list of names and patterns, as a test of names.
+    function createFilter(patterns) {
+        const registry = createRegistry();
+        for (const pattern of patterns)
+            add(registry, pattern, () => { }, { isPattern: isPattern(pattern) });
+        return (name) => match(registry, name).length > 0;
+    }
+
+    // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
+    const EVERY_NAME = '**';
+    function gatewaysOf({ gateways, offers }) {
+        if (gateways)
+            return gateways;
+        const offer = offers.get(GATEWAY);
+        return offer ? [{ pattern: EVERY_NAME, matches: () => true, distance: offer.distance }] : [];
+    }
+    /** Replaces what is known of a peer's offers. The peer keeps its turns. */
+    function takeOffers(peer, offers) {
+        var _a, _b;
+        const known = peer.offers;
+        peer.offers = new Map();
+        peer.gateways = [];
+        for (const [name, distance, given] of offers) {
+            peer.offers.set(name, { distance, turn: (_b = (_a = known.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 });
+            if (name !== GATEWAY)
+                continue;
+            const pattern = isName(given) ? given : EVERY_NAME;
+            peer.gateways.push({ pattern, matches: createFilter([pattern]), distance });
+        }
+    }
+    /** The shortest distance to each name or pattern. What is too far away for a command is left out. */
+    class Distances extends Map {
+        note(name, distance) {
+            var _a;
+            if (name !== undefined && distance < ((_a = this.get(name)) !== null && _a !== void 0 ? _a : MAX_HOPS))
+                this.set(name, distance);
+        }
+        /** In any order but a fixed one, the same offers could look new each time that they came round a ring. */
+        sorted() {
+            return [...this].sort();
+        }
+    }
+    /** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links lead to. */
+    function offersFor(routes, member) {
+        const commands = new Distances();
+        const gateways = new Distances();
+        function noteLink(other, prefix) {
+            var _a;
+            const nameHere = (name) => other.sends(name) ? takenAs(member, prefix, name) : undefined;
+            // A pattern is not narrowed by the lists. If it lets too much through, those commands come back to their sender.
+            const patternHere = (pattern) => {
+                if (!isPattern(pattern))
+                    return nameHere(pattern);
+                return prefix ? EVERY_NAME : pattern;
+            };
+            if (other.state < 2 /* Stage.Listening */) {
+                for (const pattern of (_a = other.outgoing) !== null && _a !== void 0 ? _a : [EVERY_NAME])
+                    gateways.note(patternHere(pattern), 1);
+            }
+            for (const peer of other.peers.values()) {
+                for (const { pattern, distance } of gatewaysOf(peer))
+                    gateways.note(patternHere(pattern), distance + 1);
+                for (const [name, { distance }] of peer.offers) {
+                    if (name !== GATEWAY)
+                        commands.note(nameHere(name), distance + 1);
+                }
+            }
+        }
+        for (const [bus, prefix] of ancestry(member.bus)) {
+            for (const name of bus.handled())
+                commands.note(takenAs(member, prefix, name), 0);
+            for (const other of routes) {
+                if (other !== member && other.bus === bus)
+                    noteLink(other, prefix);
+            }
+        }
+        // A peer that knows no patterns keeps only the last of a gateway's offers, so the nearest comes last.
+        const gatewayOffers = gateways
+            .sorted()
+            .sort(([, one], [, other]) => other - one)
+            .map(([pattern, distance]) => (pattern === EVERY_NAME ? [GATEWAY, distance] : [GATEWAY, distance, pattern]));
+        return [...gatewayOffers, ...commands.sorted()];
+    }
+
+    // Which peer gets a command.
+    //
+    // In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
+    // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
+    /** An offer that is no more than this much farther than the nearest can't be its echo. */
+    const ECHO_FREE_DISTANCE = 1;
+    /** The peers that offer the command by name. */
+    function waysToHandlers(candidates) {
+        const ways = [];
+        for (const { member, name } of candidates) {
+            for (const peer of member.peers.values()) {
+                const offer = peer.offers.get(name);
+                if (offer)
+                    ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
+            }
+        }
+        return ways;
+    }
+    /** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
+    function waysToGateways(candidates) {
+        const ways = [];
+        for (const { member, name } of candidates) {
+            for (const peer of member.peers.values()) {
+                const offer = peer.offers.get(GATEWAY);
+                for (const { matches, distance } of gatewaysOf(peer)) {
+                    if (matches(name))
+                        ways.push({ member, name, peer, offer, distance, isGateway: true });
+                }
+            }
+        }
+        return ways;
+    }
+    const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
+    const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
+    /** How many of our commands a peer runs itself. */
+    const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
+    function hasRoom(way, hops) {
+        var _a;
+        const { concurrency = Infinity } = way.member;
+        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
+            return false;
+        if (hops === 0)
+            return loadOf(way) < concurrency;
+        // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
+        // such a command waits only for commands that are being run, and so are sure to end.
+        const isPassedOn = way.isGateway || way.distance > 0;
+        return isPassedOn || ownLoadOf(way.peer) < concurrency;
+    }
+    /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
+    const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
+    /** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
+    function withoutSilent(ways) {
+        if (ways.length === 1)
+            return ways;
+        const speaking = ways.filter(({ peer }) => !peer.isSilent);
+        return speaking.length ? speaking : ways;
+    }
+    /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
+    function bestFreeWay(all, hops) {
+        const ways = withoutSilent(all);
+        let nearest = Infinity;
+        for (const way of ways)
+            nearest = Math.min(nearest, way.distance);
+        // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
+        const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
+        let best;
+        for (const way of ways) {
+            const isFree = way.member.state >= 2 /* Stage.Listening */ && hasRoom(way, hops);
+            if (isFree && way.distance <= farthest && (!best || compare(way, best) < 0))
+                best = way;
+        }
+        return best;
+    }
+
     // What a kind of link gives to its session, and what all the parts of a session share.
     /** Runs `action`, and gives what it throws to the link's `onError`. */
     function attempt({ report }, action) {
@@ -779,156 +929,6 @@ var exported = (function (exports) {
                     (_b = member.answer) === null || _b === void 0 ? void 0 : _b.call(member, prefix + name, args, stamp);
             }
         }
-    }
-
-    // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
-    const EVERY_NAME = '**';
-    function gatewaysOf({ gateways, offers }) {
-        if (gateways)
-            return gateways;
-        const offer = offers.get(GATEWAY);
-        return offer ? [{ pattern: EVERY_NAME, matches: () => true, distance: offer.distance }] : [];
-    }
-    /** Replaces what is known of a peer's offers. The peer keeps its turns. */
-    function takeOffers(peer, offers) {
-        var _a, _b;
-        const known = peer.offers;
-        peer.offers = new Map();
-        peer.gateways = [];
-        for (const [name, distance, given] of offers) {
-            peer.offers.set(name, { distance, turn: (_b = (_a = known.get(name)) === null || _a === void 0 ? void 0 : _a.turn) !== null && _b !== void 0 ? _b : 0 });
-            if (name !== GATEWAY)
-                continue;
-            const pattern = isName(given) ? given : EVERY_NAME;
-            peer.gateways.push({ pattern, matches: createFilter([pattern]), distance });
-        }
-    }
-    /** The shortest distance to each name or pattern. What is too far away for a command is left out. */
-    class Distances extends Map {
-        note(name, distance) {
-            var _a;
-            if (name !== undefined && distance < ((_a = this.get(name)) !== null && _a !== void 0 ? _a : MAX_HOPS))
-                this.set(name, distance);
-        }
-        /** In any order but a fixed one, the same offers could look new each time that they came round a ring. */
-        sorted() {
-            return [...this].sort();
-        }
-    }
-    /** What the peers of `member` can reach: the handlers of its bus and ancestors, and what their other links lead to. */
-    function offersFor(routes, member) {
-        const commands = new Distances();
-        const gateways = new Distances();
-        function noteLink(other, prefix) {
-            var _a;
-            const nameHere = (name) => other.sends(name) ? takenAs(member, prefix, name) : undefined;
-            // A pattern is not narrowed by the lists. If it lets too much through, those commands come back to their sender.
-            const patternHere = (pattern) => {
-                if (!isPattern(pattern))
-                    return nameHere(pattern);
-                return prefix ? EVERY_NAME : pattern;
-            };
-            if (other.state < 2 /* Stage.Listening */) {
-                for (const pattern of (_a = other.outgoing) !== null && _a !== void 0 ? _a : [EVERY_NAME])
-                    gateways.note(patternHere(pattern), 1);
-            }
-            for (const peer of other.peers.values()) {
-                for (const { pattern, distance } of gatewaysOf(peer))
-                    gateways.note(patternHere(pattern), distance + 1);
-                for (const [name, { distance }] of peer.offers) {
-                    if (name !== GATEWAY)
-                        commands.note(nameHere(name), distance + 1);
-                }
-            }
-        }
-        for (const [bus, prefix] of ancestry(member.bus)) {
-            for (const name of bus.handled())
-                commands.note(takenAs(member, prefix, name), 0);
-            for (const other of routes) {
-                if (other !== member && other.bus === bus)
-                    noteLink(other, prefix);
-            }
-        }
-        // A peer that knows no patterns keeps only the last of a gateway's offers, so the nearest comes last.
-        const gatewayOffers = gateways
-            .sorted()
-            .sort(([, one], [, other]) => other - one)
-            .map(([pattern, distance]) => (pattern === EVERY_NAME ? [GATEWAY, distance] : [GATEWAY, distance, pattern]));
-        return [...gatewayOffers, ...commands.sorted()];
-    }
-
-    // Which peer gets a command.
-    //
-    // In a ring a bus hears its own offers again, as echoes that are at least two links farther than the real thing.
-    // A command that follows an echo only comes back, so the rules here keep commands near to the nearest handler.
-    /** An offer that is no more than this much farther than the nearest can't be its echo. */
-    const ECHO_FREE_DISTANCE = 1;
-    /** The peers that offer the command by name. */
-    function waysToHandlers(candidates) {
-        const ways = [];
-        for (const { member, name } of candidates) {
-            for (const peer of member.peers.values()) {
-                const offer = peer.offers.get(name);
-                if (offer)
-                    ways.push({ member, name, peer, offer, distance: offer.distance, isGateway: false });
-            }
-        }
-        return ways;
-    }
-    /** The gateways, which may turn out to reach a handler. A peer comes once for each of its patterns that matches. */
-    function waysToGateways(candidates) {
-        const ways = [];
-        for (const { member, name } of candidates) {
-            for (const peer of member.peers.values()) {
-                const offer = peer.offers.get(GATEWAY);
-                for (const { matches, distance } of gatewaysOf(peer)) {
-                    if (matches(name))
-                        ways.push({ member, name, peer, offer, distance, isGateway: true });
-                }
-            }
-        }
-        return ways;
-    }
-    const isInReach = ({ distance }, hops) => hops + distance < MAX_HOPS;
-    const loadOf = ({ peer }) => { var _a; return (_a = peer.load) !== null && _a !== void 0 ? _a : 0; };
-    /** How many of our commands a peer runs itself. */
-    const ownLoadOf = ({ load = 0, passing = 0 }) => load - passing;
-    function hasRoom(way, hops) {
-        var _a;
-        const { concurrency = Infinity } = way.member;
-        if (loadOf(way) >= ((_a = way.peer.pace) !== null && _a !== void 0 ? _a : Infinity))
-            return false;
-        if (hops === 0)
-            return loadOf(way) < concurrency;
-        // A command that came by a link holds a place there. Hubs in a ring would wait for each other's places for ever, so
-        // such a command waits only for commands that are being run, and so are sure to end.
-        const isPassedOn = way.isGateway || way.distance > 0;
-        return isPassedOn || ownLoadOf(way.peer) < concurrency;
-    }
-    /** The nearest comes first, then the least loaded, and then the one whose turn it is. */
-    const compare = (a, b) => a.distance - b.distance || loadOf(a) - loadOf(b) || a.offer.turn - b.offer.turn;
-    /** If the others are only a silent peer's echoes, the command circles until they are out of reach, and then goes to it. */
-    function withoutSilent(ways) {
-        if (ways.length === 1)
-            return ways;
-        const speaking = ways.filter(({ peer }) => !peer.isSilent);
-        return speaking.length ? speaking : ways;
-    }
-    /** The best way that is free for a command that has crossed `hops` links. Without one, the command is to wait. */
-    function bestFreeWay(all, hops) {
-        const ways = withoutSilent(all);
-        let nearest = Infinity;
-        for (const way of ways)
-            nearest = Math.min(nearest, way.distance);
-        // Only the first bus may pass over the nearest peers when they are busy. Hubs that did so could go round in a circle.
-        const farthest = hops === 0 ? nearest + ECHO_FREE_DISTANCE : nearest;
-        let best;
-        for (const way of ways) {
-            const isFree = way.member.state >= 2 /* Stage.Listening */ && hasRoom(way, hops);
-            if (isFree && way.distance <= farthest && (!best || compare(way, best) < 0))
-                best = way;
-        }
-        return best;
     }
 
     // The errors that links make.

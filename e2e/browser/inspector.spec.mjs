@@ -53,6 +53,23 @@ test('it marks what went wrong, shows links and retained values, and a row opens
     ]);
 });
 
+test.describe(() => {
+  // Firefox logs a rejection even if the page has prevented that.
+  test.use({ expectedErrors: /on purpose/ });
+
+  test('it shows the errors of handlers, and the page still hears of each rejection once', async ({ open }) => {
+    const tab = await open('/mistakes.html');
+    await tab
+      .expect(() => rows().filter((row) => /threw|rejected/.test(row)))
+      .toEqual([
+        'warning returns Error: returned on purpose rejected',
+        'warning awaits Error: awaited on purpose rejected',
+        'event throws Error: thrown on purpose threw',
+      ]);
+    await tab.expect(() => globalThis.unhandled.sort()).toEqual(['awaited on purpose', 'returned on purpose']);
+  });
+});
+
 test('its history is bounded, the focus outlasts a flood, and it filters, pauses and clears', async ({ tab }) => {
   await tab.run(() => bus.trigger('first'));
   await tab.expect(counted).toBe('1 record');

@@ -9,8 +9,11 @@ import { onAbort } from '../core/signals.js';
 import { ancestry, isHandled } from '../link/routing/family.js';
 import type { LinkTrail, Member } from '../link/routing/members.js';
 import { attach } from './attach.js';
-import { linksOf } from './links.js';
+import { labelOf, linksOf } from './links.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
+import { watchRejection } from './rejections.js';
+import { createNameCheck, doubtRetained } from './triggers.js';
+import { overhearUnhandled } from './unhandled.js';
 import { createWarnings } from './warnings.js';
 
 /** Options of `inspect`. */
@@ -21,9 +24,6 @@ export interface InspectOptions {
 
 /** Subscribing tells nobody, so a quiet bus is looked at this often. */
 const SURVEY_MS = 500;
-
-/** A link of the first release has no label. */
-export const labelOf = ({ label = 'link' }: Member): string => label;
 
 const labelsOf = (members: Member[]): string[] => (members.length ? [...new Set(members.map(labelOf))] : []);
 
@@ -90,34 +90,51 @@ export function inspect(
     if (base) tell({ ...base, message });
   });
 
+  const doubtName = createNameCheck();
+  const unhandled = overhearUnhandled();
+
+  function tellRejection(at: Wiring, name: string, cause: number, error: unknown): void {
+    const base = begin('warning', at, name);
+    if (base) tell({ ...base, message: `The promise of a handler of "${base.name}" has rejected`, error, cause });
+  }
+
   const watcher: Inspector = {
     event(at, name, args, trail: LinkTrail) {
       // From a child to its parent it is one event, with one record.
       const base = underWay.has(trail) ? undefined : begin('event', at, name);
       if (!base) return undefined;
       trail.ran ||= 0;
-      const [cause, ranBefore, start] = [currentCause(), trail.ran, performance.now()];
+      trail.thrown ??= [];
+      trail.returned ??= [];
+      // The event may have been on other buses already, which this record doesn't tell of.
+      const before = { ran: trail.ran, thrown: trail.thrown.length, returned: trail.returned.length };
+      const cause = currentCause();
+      // A handler with `once` is gone by the end, so the name is looked at now.
+      const doubt = doubtName(at, name);
+      const start = performance.now();
       ids.set(trail, base.id);
       underWay.add(trail);
       return () => {
-        const { from, passed = [], ran } = trail;
-        const [handlers, duration] = [ran! - ranBefore, performance.now() - start];
-        const sentTo = labelsOf([...passed].filter((member) => member !== from));
-        const isRetained = [...ancestry(at)].some(([each, prefix]) => each.slots?.get(prefix + name)?.holder);
+        const { from, passed = [] } = trail;
+        const errors = trail.thrown!.slice(before.thrown);
         underWay.delete(trail);
         tell({
           ...base,
+          duration: performance.now() - start,
           args,
-          handlers,
-          isRetained,
-          duration,
+          handlers: trail.ran! - before.ran,
+          isRetained: [...ancestry(at)].some(([each, prefix]) => each.slots?.get(prefix + name)?.holder),
           cause,
           from: from && labelOf(from),
-          sentTo,
+          sentTo: labelsOf([...passed].filter((member) => member !== from)),
           keptFrom: labelsOf(keptFrom(at, name, trail)),
+          ...(errors.length > 0 ? { errors } : {}),
         });
+        for (const returned of trail.returned!.slice(before.returned)) {
+          watchRejection(returned, trail, unhandled, (error) => tellRejection(at, name, base.id, error));
+        }
         warnings.survey(at);
-        if (!handlers && !sentTo.length) warnings.unheard(at, name);
+        warnings.warn(at, name, doubt ?? doubtRetained(at, name, trail));
       };
     },
 
@@ -182,6 +199,7 @@ export function inspect(
   const stop = (): void => {
     isActive = false;
     clearInterval(timer);
+    unhandled.stop();
     detach();
     release();
   };

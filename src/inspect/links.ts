@@ -8,3 +8,6 @@ export function linksOf(bus: Wiring): Member[] {
   const { hosts = [] } = (bus.family.links ?? {}) as Partial<Hub>;
   return [...membersOf(bus), ...[...hosts].flatMap(({ clients }) => [...clients])];
 }
+
+/** A link of the first release has no label. */
+export const labelOf = ({ label = 'link' }: Member): string => label;

@@ -33,6 +33,8 @@ export interface EventRecord extends BaseRecord<'event'> {
   sentTo: string[];
   /** Those of the links whose `outgoing` kept it back. */
   keptFrom: string[];
+  /** What its handlers, subscribers and links threw. It is missing if none did. */
+  errors?: unknown[];
 }
 
 /** A command that has settled. */
@@ -73,10 +75,14 @@ export interface StatusRecord extends BaseRecord<'status'> {
   cause?: unknown;
 }
 
-/** A likely mistake. */
+/** A likely mistake, or a handler's promise that has rejected. */
 export interface WarningRecord extends BaseRecord<'warning'> {
   /** What looks wrong, and what to do. */
   message: string;
+  /** What a handler's promise rejected with. */
+  error?: unknown;
+  /** The `id` of that handler's event. */
+  cause?: number;
 }
 
 /** Any record; `kind` tells which. */

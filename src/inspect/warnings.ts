@@ -1,7 +1,6 @@
 // Looks for likely mistakes in what is subscribed, handled and listed.
 
 import type { HandlerTable, Wiring } from '../bus/wiring.js';
-import { isHandled } from '../link/routing/family.js';
 import { linksOf } from './links.js';
 
 /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
@@ -17,7 +16,8 @@ const FEW_NAMES = 100;
 export interface Warnings {
   /** Looks at a bus's subscriptions, if they have changed, and at its links' lists. */
   survey(bus: Wiring): void;
-  unheard(bus: Wiring, name: string): void;
+  /** Gives a warning, unless there is no message or it has been given before. */
+  warn(bus: Wiring, name: string, message: string | undefined): void;
   handled(bus: Wiring, name: string): void;
 }
 
@@ -36,8 +36,8 @@ export function createWarnings(tell: (bus: Wiring, name: string, message: string
   const surveys = new WeakMap<Wiring, { clock: number; nextAt: number; baselines: Map<string, number> }>();
   const surveyedLinks = new WeakSet<object>();
 
-  function warn(bus: Wiring, name: string, message: string): void {
-    if (given.has(message)) return;
+  function warn(bus: Wiring, name: string, message: string | undefined): void {
+    if (!message || given.has(message)) return;
     if (given.size >= MAX_REMEMBERED) given.clear();
     given.add(message);
     tell(bus, name, message);
@@ -82,10 +82,7 @@ export function createWarnings(tell: (bus: Wiring, name: string, message: string
       }
     },
 
-    unheard(bus, name) {
-      if (isHandled(bus, name))
-        warn(bus, name, `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`);
-    },
+    warn,
 
     handled(bus, name) {
       const count = countOf(bus.commands!, name);

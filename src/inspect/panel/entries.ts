@@ -1,6 +1,6 @@
 // A record as the panel keeps it: text and numbers only, so that it holds no payload alive.
 
-import type { CommandRecord, EventRecord, InspectRecord } from '../records.js';
+import type { CommandRecord, EventRecord, InspectRecord, WarningRecord } from '../records.js';
 import { preview, shortened } from './preview.js';
 
 /** A command that takes longer is marked as slow. */
@@ -36,18 +36,43 @@ const lengthOf = (duration: number): string => `${duration.toFixed(duration < 10
 
 export const STATUS_TONES: Record<string, Tone> = { open: 'good', waiting: 'doubtful', closed: 'bad' };
 
-function aboutEvent({ args, handlers, isRetained, duration, cause, from, sentTo, keptFrom }: EventRecord): Details {
-  const gist = argumentsOf(args);
+function markOfEvent({ errors, handlers, isRetained, sentTo }: EventRecord): Entry['mark'] {
+  if (errors) return ['threw', 'bad'];
+  return handlers || isRetained || sentTo.length ? undefined : ['nobody heard', 'doubtful'];
+}
+
+function aboutEvent(record: EventRecord): Details {
+  const { args, errors, handlers, isRetained, duration, cause, from, sentTo, keptFrom } = record;
+  const values = argumentsOf(args);
+  const thrown = errors && argumentsOf(errors);
+  const staysHere = isRetained && !from && sentTo.length === 0;
   return {
-    gist,
+    gist: thrown ?? values,
     cause,
-    mark: handlers || isRetained || sentTo.length ? undefined : ['nobody heard', 'doubtful'],
+    mark: markOfEvent(record),
     facts: [
-      ['Values', gist],
+      ['Values', values],
+      ['Threw', thrown],
       ['Handlers', `${handlers}, in ${lengthOf(duration)}${isRetained ? '; the value is retained' : ''}`],
       ['Came from', from],
-      ['Left by', sentTo.join(', ')],
+      ['Left by', staysHere ? 'No link carried this retained value' : sentTo.join(', ')],
       ['Kept from', keptFrom.length ? `${keptFrom.join(', ')} (not in outgoing)` : undefined],
+    ],
+  };
+}
+
+function aboutWarning(record: WarningRecord): Details {
+  const message = shortened(record.message);
+  if (!('error' in record))
+    return { gist: message, mark: ['likely mistake', 'doubtful'], facts: [['Warning', message]] };
+  const gist = preview(record.error);
+  return {
+    gist,
+    cause: record.cause,
+    mark: ['rejected', 'bad'],
+    facts: [
+      ['Warning', message],
+      ['Reason', gist],
     ],
   };
 }
@@ -99,11 +124,7 @@ function detailsOf(record: InspectRecord): Details {
       };
     }
     case 'warning':
-      return {
-        gist: shortened(record.message),
-        mark: ['likely mistake', 'doubtful'],
-        facts: [['Warning', shortened(record.message)]],
-      };
+      return aboutWarning(record);
   }
 }
 

@@ -2,8 +2,7 @@
 
 import { ancestry } from '../../link/routing/family.js';
 import type { LinkedBus } from '../../link/routing/members.js';
-import { linksOf } from '../links.js';
-import { labelOf } from '../inspect.js';
+import { labelOf, linksOf } from '../links.js';
 import type { StatusRecord } from '../records.js';
 import { badge, element } from './elements.js';
 import { STATUS_TONES, type Tone } from './entries.js';

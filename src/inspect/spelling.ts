@@ -1,0 +1,28 @@
+// Whether one name looks like a slip for another.
+
+/** Segments shorter than this, as in `tab.a` and `tab.b`, differ by one letter on purpose. */
+const SHORTEST_WORD = 3;
+
+/** Whether one character was added, left out, replaced, or swapped with its neighbour. The texts differ first at `at`. */
+function isOneSlip(one: string, other: string, at: number): boolean {
+  const restsAgree = (skipped: number, otherSkipped: number): boolean =>
+    one.slice(at + skipped) === other.slice(at + otherSkipped);
+  const isSwapped = one[at] === other[at + 1] && one[at + 1] === other[at];
+  return restsAgree(1, 0) || restsAgree(0, 1) || restsAgree(1, 1) || (isSwapped && restsAgree(2, 2));
+}
+
+const segmentAt = (name: string, at: number): string => name.split('.')[name.slice(0, at).split('.').length - 1];
+
+/** The two names must differ. */
+export function isMisspelling(name: string, known: string): boolean {
+  if (Math.abs(name.length - known.length) > 1) return false;
+  const one = name.toLowerCase();
+  const other = known.toLowerCase();
+  if (one === other) return true;
+  let at = 0;
+  while (one[at] === other[at]) at++;
+  if (!isOneSlip(one, other, at)) return false;
+  // A segment with a digit is likely an id, as in `user.41` and `user.42`.
+  const segments = [segmentAt(one, at), segmentAt(other, at)];
+  return !segments.some((each) => /\d/.test(each)) && segments.some((each) => each.length >= SHORTEST_WORD);
+}

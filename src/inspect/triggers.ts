@@ -1,0 +1,89 @@
+// Looks for likely mistakes in one event. Each function gives the words of a warning, or nothing.
+
+import type { Wiring } from '../bus/wiring.js';
+import { waysToHandlers } from '../link/routing/choice.js';
+import { ancestry, candidatesFor, isHandled } from '../link/routing/family.js';
+import { membersOf, type LinkedBus, type LinkTrail } from '../link/routing/members.js';
+import type { Holding } from '../link/retained/topic.js';
+import { labelOf } from './links.js';
+import { isMisspelling } from './spelling.js';
+
+/** Looking for close names may take this share of the time, and save up this many milliseconds of it. */
+const TIME_SHARE = 0.02;
+const MAX_SAVED_MS = 100;
+
+/** A bus that an event can come to, with what comes before its name there. */
+type Reach = Map<LinkedBus, string>;
+
+function reachOf(bus: Wiring, name: string): Reach {
+  const reach: Reach = new Map([[bus, '']]);
+  // A Map's loop also visits what is added during it.
+  for (const [at, prefix] of reach) {
+    for (const target of at.pipedTo?.(prefix + name) ?? []) {
+      if (!reach.has(target)) reach.set(target, prefix);
+    }
+    if (at.parent && !reach.has(at.parent)) reach.set(at.parent, at.prefix + prefix);
+  }
+  return reach;
+}
+
+/** Whether the bus has a handler or a holder for this very name. A pattern doesn't count. */
+const isExpected = (bus: LinkedBus, name: string): boolean =>
+  !!(bus.state?.lists[name] ?? bus.slots?.get(name)?.holder);
+
+/** Whether a link's list has this very name. */
+function isListed(reach: Reach, name: string): boolean {
+  return [...reach].some(([bus, prefix]) =>
+    membersOf(bus).some((member) => member.bus === bus && member.outgoing?.includes(prefix + name)),
+  );
+}
+
+function closeName(reach: Reach, name: string): string | undefined {
+  for (const [bus, prefix] of reach) {
+    for (const known of [...Object.keys(bus.state?.lists ?? {}), ...(bus.slots?.keys() ?? [])]) {
+      if (isMisspelling(prefix + name, known) && !known.includes('*') && isExpected(bus, known))
+        return known.startsWith(prefix) ? known.slice(prefix.length) : known;
+    }
+  }
+  return undefined;
+}
+
+function aboutCommand(bus: Wiring, name: string): string | undefined {
+  if (isHandled(bus, name))
+    return `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`;
+  const [way] = waysToHandlers(candidatesFor(membersOf(bus), bus, name));
+  return way && `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): use send()`;
+}
+
+/** Looks at a write of a retained value once its event has ended. */
+export function doubtRetained(bus: Wiring, name: string, { passed, isCatchUp }: LinkTrail): string | undefined {
+  if (passed || isCatchUp) return undefined;
+  const prefixes = ancestry(bus);
+  const slots = [...prefixes].flatMap(([at, prefix]) => at.slots?.get(prefix + name) ?? []) as Partial<Holding>[];
+  // `persist` watches its holder, and shares the value through the storage.
+  if (!slots.some((slot) => slot.holder) || slots.some((slot) => slot.watchers?.size)) return undefined;
+  const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
+  if (links.length === 0 || candidatesFor(links, bus, name).length > 0) return undefined;
+  const labels = [...new Set(links.map((member) => `"${labelOf(member)}"`))].join(' or ');
+  return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add it to the outgoing of ${labels}`;
+}
+
+/** The check looks at a name that nothing expects, or only a pattern. */
+export function createNameCheck(): (bus: Wiring, name: string) => string | undefined {
+  /** The time up to which the share has been used. */
+  let usedUntil = -Infinity;
+
+  function aboutSpelling(reach: Reach, name: string): string | undefined {
+    const start = performance.now();
+    if (usedUntil > start) return undefined;
+    const known = closeName(reach, name);
+    usedUntil = Math.max(usedUntil, start - MAX_SAVED_MS / TIME_SHARE) + (performance.now() - start) / TIME_SHARE;
+    return known && `"${name}" has no handler of its own, but "${known}" has: is one of them misspelt?`;
+  }
+
+  return (bus, name) => {
+    const reach = reachOf(bus, name);
+    if ([...reach].some(([at, prefix]) => isExpected(at, prefix + name))) return undefined;
+    return aboutCommand(bus, name) ?? (isListed(reach, name) ? undefined : aboutSpelling(reach, name));
+  };
+}
