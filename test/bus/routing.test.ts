@@ -209,6 +209,17 @@ describe.each([
     expect(heard).toEqual([['cause', true], ['effect']]);
   });
 
+  test('a new link further on gets it also after the handler has triggered the same name', async () => {
+    const [net, far] = [createNetwork(), new Bus()];
+    const heard = heardBy(far);
+    triggerWith((bus, source) => (net.connect(bus, far), source.trigger('cause', false)));
+    await net.settle();
+    expect(heard).toEqual([
+      ['cause', true],
+      ['cause', false],
+    ]);
+  });
+
   test("a new holder further on takes it, and that holder's subscribers hear of it even if it is stopped", () => {
     const seen = [];
     triggerWith((bus) => {
@@ -222,6 +233,56 @@ describe.each([
     const records = [];
     triggerWith((bus) => onTestFinished(inspect(bus, (record) => records.push(record))));
     expect(records).toMatchObject([{ name: 'cause', args: [true] }]);
+  });
+});
+
+describe('an event that passes a pipe and then a child', () => {
+  function chain() {
+    const [source, top] = [new Bus(), new Bus()];
+    const middle = top.child();
+    return { source, middle, top, unpipe: source.pipe('**', middle) };
+  }
+
+  test('goes no further once its handler has ended the pipe', () => {
+    const { source, top, unpipe } = chain();
+    const heard = heardBy(top);
+    source.on('a', unpipe);
+    source.trigger('a');
+    expect(heard).toEqual([]);
+  });
+
+  test('leaves by a new link before its effects, though the pipe has ended behind it', async () => {
+    const [{ source, middle, top, unpipe }, net, far] = [chain(), createNetwork(), new Bus()];
+    const heard = heardBy(far);
+    middle.on('cause', () => (unpipe(), net.connect(top, far), top.trigger('effect')));
+    source.trigger('cause');
+    await net.settle();
+    expect(heard).toEqual([['cause'], ['effect']]);
+  });
+
+  test('lets its effects leave when it ends', async () => {
+    const [{ source }, net] = [chain(), createNetwork()];
+    const { a, b } = await net.linkedPair();
+    const heard = heardBy(b);
+    source.on('cause', a.f('effect'));
+    source.trigger('cause');
+    await net.settle();
+    expect(heard).toEqual([['effect']]);
+  });
+
+  test("is recorded from the next bus on, by an inspector that its handler has put on that bus's parent", () => {
+    const [{ source, middle, top }, records] = [chain(), []];
+    source.on('a', () => onTestFinished(inspect(top, (record) => records.push(record))));
+    middle.on('a', () => {});
+    source.trigger('a');
+    expect(records).toMatchObject([{ handlers: 1 }]);
+  });
+
+  test('counts as over once it has thrown', () => {
+    const { source, top } = chain();
+    top.on('a', throwing('oops'));
+    const errors = Array.from({ length: 1000 }, () => thrownBy(() => source.trigger('a')));
+    expect(new Set(errors)).toEqual(new Set(['oops']));
   });
 });
 
