@@ -1208,6 +1208,7 @@ var exported = (function (exports) {
             parentName: parent ? prefix + name : undefined,
             exits,
             onlyTarget: exits === 1 ? (parent !== null && parent !== void 0 ? parent : relays[0].details.router) : undefined,
+            pipe: relays[0],
             previous,
             next: undefined,
         };
@@ -1387,39 +1388,54 @@ var exported = (function (exports) {
             report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
 
-    // A short cut for the usual event of a child or a pipe. It passes along a chain of buses, each with one exit, and meets no
-    // link, gate or inspector. The short cut avoids looking up a plan on each bus, and the upkeep of the event's trail.
-    // It must do just what delivery.ts would.
+    // A short cut for the usual event of a child or a pipe. Such an event passes along a chain of buses, each with one exit,
+    // and meets no link, gate or inspector. The short cut avoids looking up a plan on each bus, and most work on the trail.
+    // Handlers must run just as delivery.ts would run them.
     const isWatched = ({ gate, family }) => gate !== undefined || family.inspector !== undefined;
-    /** Whether the short cut can still run this plan, after handlers have had the chance to change its bus. */
-    const stillHolds = (plan) => plan.clock === clockOf(plan.router) && !isWatched(plan.router) && (plan.exits === 0 || plan.next !== undefined);
+    function isOnWayTo(plan, router) {
+        return plan !== undefined && (plan.router === router || isOnWayTo(plan.previous, router));
+    }
     function planAfter(plan, target) {
         var _a;
         const next = createPlan(target, (_a = plan.parentName) !== null && _a !== void 0 ? _a : plan.name, plan);
-        for (let earlier = plan; earlier; earlier = earlier.previous) {
-            // A ring is no chain, so the chain ends here with an exit that it can't take.
-            if (earlier.router === next.onlyTarget)
-                next.onlyTarget = undefined;
-        }
+        // A ring of pipes is no chain, so its last exit counts as one that the short cut can't take.
+        if (isOnWayTo(plan, next.onlyTarget))
+            next.onlyTarget = undefined;
         return next;
     }
-    /** Takes the event to the next bus. If a handler has changed that bus, the event goes the long way from there. */
-    const goOn = (plan, args, trail) => {
-        const next = plan.next;
+    /** Says what way lies ahead of a plan, and brings the plans on that way up to date. */
+    const wayFrom = (first) => {
+        let way = 2 /* Way.Direct */;
+        let plan = first;
+        while (!isWatched(plan.router)) {
+            const { onlyTarget, next } = plan;
+            if (onlyTarget === undefined)
+                return plan.exits === 0 ? way : 0 /* Way.Long */;
+            if (plan.handlers.length > 0)
+                way = 1 /* Way.Chain */;
+            if (next === undefined || next.clock !== clockOf(onlyTarget))
+                plan.next = planAfter(plan, onlyTarget);
+            plan = plan.next;
+        }
+        return 0 /* Way.Long */;
+    };
+    /** Takes an event to the next bus. If a handler has changed what lies ahead, the event goes the long way from there. */
+    const goOn = (plan, next, args, trail) => {
+        const { pipe } = plan;
         const { router } = next;
-        if (plan.parentName === undefined) {
-            const hasPipeEnded = plan.relays[0].handler === undefined;
-            if (hasPipeEnded)
+        if (pipe !== undefined) {
+            const hasEnded = pipe.handler === undefined;
+            if (hasEnded)
                 return;
             trail.isPiped = true;
         }
-        trail.heard.add(plan.router);
-        if (stillHolds(next))
-            run(next, router.bus, args, trail);
-        else
-            deliver(router, router.bus, next.name, args, trail);
+        if (next.clock === clockOf(router) && wayFrom(next) !== 0 /* Way.Long */)
+            return run(next, router.bus, args, trail);
+        for (let heard = plan; heard; heard = heard.previous)
+            trail.heard.add(heard.router);
+        deliver(router, router.bus, next.name, args, trail);
     };
-    /** Runs the event on one bus and those after it. It has no trail if only the last bus has handlers. */
+    /** Runs the event on one bus and those after it. */
     const run = (plan, bus, args, trail) => {
         const { router, name, handlers, next } = plan;
         const { state } = router;
@@ -1443,13 +1459,13 @@ var exported = (function (exports) {
                     if (trail === undefined)
                         run(next, next.router.bus, args, undefined);
                     else
-                        goOn(plan, args, trail);
+                        goOn(plan, next, args, trail);
                 }
                 catch (error) {
                     errors = keep(errors, error, name);
                 }
                 try {
-                    // Only an event that has left the short cut can have met a retained value, which sets `onEnd`.
+                    // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
                     if ((trail === null || trail === void 0 ? void 0 : trail.onEnd) !== undefined && trail.origin === router)
                         trail.onEnd();
                 }
@@ -1469,7 +1485,6 @@ var exported = (function (exports) {
         nesting.depth = depth;
         state.phase = phase;
     };
-    /** A handler on the way may add a link further on, and that link has to find the event in the line. */
     function runInLine(first, bus, args) {
         var _a;
         const { line } = first.router;
@@ -1493,21 +1508,13 @@ var exported = (function (exports) {
         const first = planFor(router, name);
         if (first.exits === 0)
             return dispatch.call(bus, name, ...args);
-        let hasHandlersOnWay = false;
-        let plan = first;
-        while (plan.onlyTarget !== undefined && !isWatched(plan.router)) {
-            if (plan.handlers.length > 0)
-                hasHandlersOnWay = true;
-            if (plan.next === undefined || plan.next.clock !== clockOf(plan.onlyTarget))
-                plan.next = planAfter(plan, plan.onlyTarget);
-            plan = plan.next;
-        }
-        if (plan.exits > 0 || isWatched(plan.router))
-            deliver(router, bus, name, args);
-        else if (hasHandlersOnWay)
+        const way = wayFrom(first);
+        if (way === 2 /* Way.Direct */)
+            run(first, bus, args, undefined);
+        else if (way === 1 /* Way.Chain */)
             runInLine(first, bus, args);
         else
-            run(first, bus, args, undefined);
+            deliver(router, bus, name, args);
     }
 
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
@@ -5443,9 +5450,10 @@ var exported = (function (exports) {
                     snapshots.set(event, takeSnapshot(event, top, rules));
                 const snapshot = snapshots.get(event);
                 const dueRules = rules.filter((rule) => runsOnWayDown(rule, event) === capture);
+                // Only a stop by one of these rules or their handlers ends the loop, and not one by an earlier listener here.
                 const wasStopped = event.cancelBubble;
                 for (const element of snapshot.elements) {
-                    if (event.cancelBubble !== wasStopped)
+                    if (event.cancelBubble && !wasStopped)
                         return;
                     for (const rule of dueRules) {
                         if (isMatch(rule, element, snapshot))
@@ -5468,53 +5476,90 @@ var exported = (function (exports) {
     }
 
     // Listens for a rule with `outside`, which fires for events in the rest of the document.
-    /** It listens where an event begins, so nothing has been removed yet, and an event under way is past. */
-    function listenOutside(root, rule, options) {
+    // It listens on an event's way down from the window. So no handler has removed an element yet, and a bridge that is made
+    // during an event doesn't take that event.
+    /** The content of a template belongs to a document with no window, until it is put into the page. */
+    function topOf(node) {
         var _a, _b;
+        if (node.ownerDocument)
+            return (_a = node.ownerDocument.defaultView) !== null && _a !== void 0 ? _a : document.defaultView;
+        return (_b = node.defaultView) !== null && _b !== void 0 ? _b : node;
+    }
+    function listenOutside(root, rule, options) {
         const node = nodeOf(root);
         const insideElements = () => (rule.selector ? allMatches(node, rule.selector) : [root]);
-        /** The path of a press that began inside, until its click comes. */
-        let pressPath;
+        /** Where the click of a press that began inside may land. That is the nearest element around the press and the release. */
+        let pressTargets;
+        /** The last click of such a press. Its handlers may click other elements, such as a link that starts a download. */
+        let pressClick;
+        /** Events that are on their way into a closed shadow tree, or to its host. */
+        const entering = new WeakSet();
         function notePress(event) {
             const path = event.composedPath();
             const isInside = insideElements().some((element) => path.includes(element));
-            pressPath = isInside ? new WeakSet(path) : undefined;
+            pressTargets = isInside ? new WeakSet(path) : undefined;
+            pressClick = undefined;
+        }
+        function comesFromInsidePress(event, path) {
+            const isPressClickUnderWay = !!(pressClick === null || pressClick === void 0 ? void 0 : pressClick.eventPhase);
+            if (isPressClickUnderWay)
+                return true;
+            if (!(pressTargets === null || pressTargets === void 0 ? void 0 : pressTargets.has(path[0]))) {
+                pressTargets = undefined;
+                return false;
+            }
+            pressClick = event;
+            // After its own click, a label clicks its control.
+            const labels = path.filter((element) => matches(element, 'label'));
+            pressTargets = new WeakSet(labels.flatMap((label) => { var _a; return (_a = label.control) !== null && _a !== void 0 ? _a : []; }));
+            return true;
         }
         function applyRule(event) {
             const path = event.composedPath();
-            const [target, parent] = path;
             const inside = insideElements();
-            // A browser gives the click to the nearest element that is around both the press and the release.
-            const beganInside = (pressPath === null || pressPath === void 0 ? void 0 : pressPath.has(target)) || inside.some((element) => path.includes(element));
-            pressPath = undefined;
-            // An event of the window itself, such as its `blur`, has no parent and is nowhere in the document.
-            if (!beganInside && inside.length > 0 && parent)
+            if (comesFromInsidePress(event, path) || inside.some((element) => path.includes(element)))
+                return;
+            // An event of the window itself, such as its `blur`, is nowhere in the document.
+            const isInDocument = path.length > 1;
+            if (inside.length > 0 && isInDocument)
                 rule.apply(event, inside[0]);
         }
         /** What goes into `innerTree`, which is closed, is left to the listener there. */
         function listen(top, innerTree) {
-            function onEvent(event) {
-                if (!innerTree || !event.composedPath().includes(innerTree.host))
+            function onWayDown(event) {
+                entering.delete(event);
+                if (innerTree && event.composedPath().includes(innerTree.host))
+                    entering.add(event);
+                else
                     applyRule(event);
             }
-            top.addEventListener(rule.type, onEvent, Object.assign(Object.assign({}, options), { capture: true }));
+            // If the listener in the tree has not had the event by now, it happened to the host itself.
+            function onHost(event) {
+                if (entering.delete(event))
+                    applyRule(event);
+            }
+            top.addEventListener(rule.type, onWayDown, Object.assign(Object.assign({}, options), { capture: true }));
+            innerTree === null || innerTree === void 0 ? void 0 : innerTree.host.addEventListener(rule.type, onHost, options);
             if (rule.type.endsWith('click'))
                 top.addEventListener('pointerdown', notePress, Object.assign(Object.assign({}, options), { capture: true }));
         }
-        const trees = closedTrees(node);
-        const view = (_b = ((_a = node.ownerDocument) !== null && _a !== void 0 ? _a : node).defaultView) !== null && _b !== void 0 ? _b : node;
-        [...trees, view].forEach((top, index) => listen(top, trees[index - 1]));
+        let innerTree;
+        for (const tree of closedTrees(node)) {
+            listen(tree, innerTree);
+            innerTree = tree;
+        }
+        listen(topOf(node), innerTree);
     }
 
     // What a key's event means on any keyboard layout: whether it types text, and which letter or digit its key stands for.
     /** The `keyCode` of a key that an input method has taken. */
     const COMPOSING = 229;
     /** What layouts type with AltGr on the keys of letters and digits, and never without a modifier. */
-    const ALT_GR_SYMBOL = /[[\]{}\\|@#~^`€¤µ²³]/;
+    const ALT_GR_SYMBOL = /[[\]{}\\|@#~^`$£€¤µ²³]/;
     const isApple = () => /Mac|iP/.test(navigator.platform);
     /** Safari ends a composition before its last key, which only `keyCode` gives away. A Mac's dead keys have that code too. */
     const isComposing = ({ isComposing, keyCode, key }) => isComposing || (keyCode === COMPOSING && key !== 'Dead');
-    /** Whether the key is a letter from a to z, a digit, a space, or has a name such as `Enter`. A dead key types an accent. */
+    /** Whether `key` starts with a to z, a digit or a space, as a name such as `Enter` does too. `Dead` types an accent. */
     const isPlain = ({ key = '' }) => /^[a-z\d ]/i.test(key) && key !== 'Dead';
     /** The letter or digit that a US keyboard has at the key's place. */
     const usKeyAt = ({ code = '' }) => { var _a; return (_a = /^(?:Key|Digit)(.)$/.exec(code)) === null || _a === void 0 ? void 0 : _a[1]; };
@@ -5536,17 +5581,27 @@ var exported = (function (exports) {
     function isTypedWithOption(event) {
         if (!isApple() || !event.altKey || isPlain(event))
             return false;
-        // With Control or Command, the key of a symbol may tell its own symbol, which Option had no part in.
-        return !(event.ctrlKey || event.metaKey) || !!usKeyAt(event);
+        // With Control or Command held, a browser may ignore Option. Then the key of `[` tells `[`, which Option didn't type.
+        const isSymbolKey = !usKeyAt(event);
+        return !(isSymbolKey && (event.ctrlKey || event.metaKey));
+    }
+    /** Text must never fire a shortcut by its place, so in doubt it is taken for text. */
+    function mayBeAltGrText(event) {
+        const { ctrlKey, altKey, metaKey, shiftKey, key, code } = event;
+        // WebKit on Linux tells of AltGr in no way, so its text comes as if no modifier were held.
+        if (!ctrlKey && !altKey && !metaKey)
+            return looksLikeAltGr(event);
+        if (!ctrlKey || !altKey || isApple())
+            return false;
+        // A letter of another script, or the symbol of a shifted digit, is the key's own.
+        return /[\p{Script=Latin}\p{Script=Common}]/u.test(key) && !(shiftKey && code.startsWith('Digit'));
     }
     /** The letter or digit that a key stands for when it types neither, as with a Russian layout, Shift or Option. */
     function letterOrDigitAt(event) {
         const usKey = usKeyAt(event);
         if (!usKey || isPlain(event))
             return undefined;
-        // WebKit on Linux tells of AltGr in no way, so its text comes as if no modifier were held.
-        const isBare = !event.ctrlKey && !event.altKey && !event.metaKey;
-        if (isBare && looksLikeAltGr(event))
+        if (mayBeAltGrText(event))
             return undefined;
         if (/\d/.test(usKey))
             return usKey;
@@ -5602,7 +5657,8 @@ var exported = (function (exports) {
         const key = spell(parts.pop());
         const modifiers = parts.map(spellModifier);
         // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
-        if (/^$| |.[+-]/.test(key) || modifiers.some((name) => !MODIFIERS.includes(name))) {
+        const hasSeparator = / |.[+-]/.test(key);
+        if (!key || hasSeparator || modifiers.some((name) => !MODIFIERS.includes(name))) {
             throw expected('a key, after Mod, Control, Alt, Shift or Meta', shortcut);
         }
         // A symbol or a digit has no case, and whether it takes Shift depends on the layout.
@@ -5610,8 +5666,10 @@ var exported = (function (exports) {
         function isTyped(event) {
             if (spell(event.key) !== key)
                 return false;
-            // A modifier that is the key itself is held while it is pressed.
-            const spent = [hasCase ? key : 'shift'];
+            // If the key is a modifier, that modifier is held while it is pressed.
+            const spent = [key];
+            if (!hasCase)
+                spent.push('shift');
             if (isTypedWithOption(event))
                 spent.push('alt');
             return hasModifiers(event, modifiers, spent);
@@ -5736,19 +5794,6 @@ var exported = (function (exports) {
             return false;
         return rules.every((rule) => rule.passive) ? true : undefined;
     }
-    /**
-     * Turns DOM events on and below `root` into triggers on `target`, and returns a function that
-     * removes every listener.
-     *
-     * @example
-     * const stop = bridge(document, bus, {
-     *   'click #close': 'dialog.close',
-     *   keydown: [
-     *     { name: 'dialog.cancel', key: 'Escape' },
-     *     { name: 'search.open', key: '/', whileTyping: false, preventDefault: true },
-     *   ],
-     * });
-     */
     function bridge(root, target, rules, { signal } = {}) {
         if (!(root === null || root === void 0 ? void 0 : root.addEventListener))
             throw expected('an EventTarget as root', root);

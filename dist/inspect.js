@@ -799,6 +799,7 @@ var exported = (function (exports) {
             parentName: parent ? prefix + name : undefined,
             exits,
             onlyTarget: exits === 1 ? (parent !== null && parent !== void 0 ? parent : relays[0].details.router) : undefined,
+            pipe: relays[0],
             previous,
             next: undefined,
         };
@@ -978,39 +979,54 @@ var exported = (function (exports) {
             report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
     }
 
-    // A short cut for the usual event of a child or a pipe. It passes along a chain of buses, each with one exit, and meets no
-    // link, gate or inspector. The short cut avoids looking up a plan on each bus, and the upkeep of the event's trail.
-    // It must do just what delivery.ts would.
+    // A short cut for the usual event of a child or a pipe. Such an event passes along a chain of buses, each with one exit,
+    // and meets no link, gate or inspector. The short cut avoids looking up a plan on each bus, and most work on the trail.
+    // Handlers must run just as delivery.ts would run them.
     const isWatched = ({ gate, family }) => gate !== undefined || family.inspector !== undefined;
-    /** Whether the short cut can still run this plan, after handlers have had the chance to change its bus. */
-    const stillHolds = (plan) => plan.clock === clockOf$1(plan.router) && !isWatched(plan.router) && (plan.exits === 0 || plan.next !== undefined);
+    function isOnWayTo(plan, router) {
+        return plan !== undefined && (plan.router === router || isOnWayTo(plan.previous, router));
+    }
     function planAfter(plan, target) {
         var _a;
         const next = createPlan(target, (_a = plan.parentName) !== null && _a !== void 0 ? _a : plan.name, plan);
-        for (let earlier = plan; earlier; earlier = earlier.previous) {
-            // A ring is no chain, so the chain ends here with an exit that it can't take.
-            if (earlier.router === next.onlyTarget)
-                next.onlyTarget = undefined;
-        }
+        // A ring of pipes is no chain, so its last exit counts as one that the short cut can't take.
+        if (isOnWayTo(plan, next.onlyTarget))
+            next.onlyTarget = undefined;
         return next;
     }
-    /** Takes the event to the next bus. If a handler has changed that bus, the event goes the long way from there. */
-    const goOn = (plan, args, trail) => {
-        const next = plan.next;
+    /** Says what way lies ahead of a plan, and brings the plans on that way up to date. */
+    const wayFrom = (first) => {
+        let way = 2 /* Way.Direct */;
+        let plan = first;
+        while (!isWatched(plan.router)) {
+            const { onlyTarget, next } = plan;
+            if (onlyTarget === undefined)
+                return plan.exits === 0 ? way : 0 /* Way.Long */;
+            if (plan.handlers.length > 0)
+                way = 1 /* Way.Chain */;
+            if (next === undefined || next.clock !== clockOf$1(onlyTarget))
+                plan.next = planAfter(plan, onlyTarget);
+            plan = plan.next;
+        }
+        return 0 /* Way.Long */;
+    };
+    /** Takes an event to the next bus. If a handler has changed what lies ahead, the event goes the long way from there. */
+    const goOn = (plan, next, args, trail) => {
+        const { pipe } = plan;
         const { router } = next;
-        if (plan.parentName === undefined) {
-            const hasPipeEnded = plan.relays[0].handler === undefined;
-            if (hasPipeEnded)
+        if (pipe !== undefined) {
+            const hasEnded = pipe.handler === undefined;
+            if (hasEnded)
                 return;
             trail.isPiped = true;
         }
-        trail.heard.add(plan.router);
-        if (stillHolds(next))
-            run(next, router.bus, args, trail);
-        else
-            deliver(router, router.bus, next.name, args, trail);
+        if (next.clock === clockOf$1(router) && wayFrom(next) !== 0 /* Way.Long */)
+            return run(next, router.bus, args, trail);
+        for (let heard = plan; heard; heard = heard.previous)
+            trail.heard.add(heard.router);
+        deliver(router, router.bus, next.name, args, trail);
     };
-    /** Runs the event on one bus and those after it. It has no trail if only the last bus has handlers. */
+    /** Runs the event on one bus and those after it. */
     const run = (plan, bus, args, trail) => {
         const { router, name, handlers, next } = plan;
         const { state } = router;
@@ -1034,13 +1050,13 @@ var exported = (function (exports) {
                     if (trail === undefined)
                         run(next, next.router.bus, args, undefined);
                     else
-                        goOn(plan, args, trail);
+                        goOn(plan, next, args, trail);
                 }
                 catch (error) {
                     errors = keep(errors, error, name);
                 }
                 try {
-                    // Only an event that has left the short cut can have met a retained value, which sets `onEnd`.
+                    // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
                     if ((trail === null || trail === void 0 ? void 0 : trail.onEnd) !== undefined && trail.origin === router)
                         trail.onEnd();
                 }
@@ -1060,7 +1076,6 @@ var exported = (function (exports) {
         nesting.depth = depth;
         state.phase = phase;
     };
-    /** A handler on the way may add a link further on, and that link has to find the event in the line. */
     function runInLine(first, bus, args) {
         var _a;
         const { line } = first.router;
@@ -1084,21 +1099,13 @@ var exported = (function (exports) {
         const first = planFor(router, name);
         if (first.exits === 0)
             return dispatch.call(bus, name, ...args);
-        let hasHandlersOnWay = false;
-        let plan = first;
-        while (plan.onlyTarget !== undefined && !isWatched(plan.router)) {
-            if (plan.handlers.length > 0)
-                hasHandlersOnWay = true;
-            if (plan.next === undefined || plan.next.clock !== clockOf$1(plan.onlyTarget))
-                plan.next = planAfter(plan, plan.onlyTarget);
-            plan = plan.next;
-        }
-        if (plan.exits > 0 || isWatched(plan.router))
-            deliver(router, bus, name, args);
-        else if (hasHandlersOnWay)
+        const way = wayFrom(first);
+        if (way === 2 /* Way.Direct */)
+            run(first, bus, args, undefined);
+        else if (way === 1 /* Way.Chain */)
             runInLine(first, bus, args);
         else
-            run(first, bus, args, undefined);
+            deliver(router, bus, name, args);
     }
 
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
@@ -1527,11 +1534,62 @@ var exported = (function (exports) {
     /** A link of the first release has no label. */
     const labelOf = ({ label = 'link' }) => label;
 
+    // Overhears what a page or Node reports as an unhandled rejection.
+    const NODE_EVENT = 'unhandledRejection';
+    /** Who waits for each promise. A promise that many events share has one listener for each inspector. */
+    const waiting = /* @__PURE__ */ new WeakMap();
+    /** The inspectors that have waited for a promise and not yet ended. They share one listener on the platform. */
+    const inspectors = /* @__PURE__ */ new Set();
+    /** A bundler's stand-in for `process` has no real listeners. */
+    function nodeProcess() {
+        var _a;
+        const { process } = globalThis;
+        return ((_a = process === null || process === void 0 ? void 0 : process.versions) === null || _a === void 0 ? void 0 : _a.node) ? process : undefined;
+    }
+    const nodeListeners = () => { var _a, _b; return (_b = (_a = nodeProcess()) === null || _a === void 0 ? void 0 : _a.listeners(NODE_EVENT)) !== null && _b !== void 0 ? _b : []; };
+    /** Any listener keeps Node from ending the process, so inspectors listen only beside one of the application's. */
+    const isApplicationListening = () => nodeListeners().some((listener) => !listener.isInspector);
+    function hear(error, promise) {
+        const listeners = waiting.get(promise);
+        waiting.delete(promise);
+        listeners === null || listeners === void 0 ? void 0 : listeners.forEach((listener) => listener(error));
+    }
+    function hearPage({ reason, promise }) {
+        hear(reason, promise);
+    }
+    function hearNode(error, promise) {
+        hear(error, promise);
+        if (isApplicationListening())
+            return;
+        nodeProcess().off(NODE_EVENT, hearNode);
+        // The application has stopped listening, so the last copy of Busbar to leave gives Node the rejection anew.
+        if (nodeListeners().length === 0)
+            void Promise.reject(error);
+    }
+    /** Calls `listener` if the platform reports this promise. */
+    function awaitUnhandled(promise, inspector, listener) {
+        var _a, _b;
+        waiting.set(promise, ((_a = waiting.get(promise)) !== null && _a !== void 0 ? _a : new Map()).set(inspector, listener));
+        inspectors.add(inspector);
+        (_b = globalThis.addEventListener) === null || _b === void 0 ? void 0 : _b.call(globalThis, 'unhandledrejection', hearPage);
+        if (isApplicationListening() && !nodeListeners().includes(hearNode)) {
+            nodeProcess().prependListener(NODE_EVENT, Object.assign(hearNode, { isInspector: true }));
+        }
+    }
+    function stopAwaiting(inspector) {
+        var _a, _b;
+        inspectors.delete(inspector);
+        if (inspectors.size > 0)
+            return;
+        (_a = globalThis.removeEventListener) === null || _a === void 0 ? void 0 : _a.call(globalThis, 'unhandledrejection', hearPage);
+        (_b = nodeProcess()) === null || _b === void 0 ? void 0 : _b.off(NODE_EVENT, hearNode);
+    }
+
     // Notices that a promise which a handler returned has rejected.
     //
     // A platform reports a rejection only if nobody has called the promise's `then`, so watching a promise would hide its
     // failure. An inspector must neither hide such a report nor cause one.
-    /** Watches the promise, and leaves unhandled in its place one that fails alike. */
+    /** Watching the promise makes it handled. Throwing its error again gives the page another unhandled one to report. */
     function watchAndRethrow(promise, shared, listener) {
         if (!shared.listeners) {
             shared.listeners = [];
@@ -1543,21 +1601,22 @@ var exported = (function (exports) {
         }
         shared.listeners.push(listener);
     }
-    function watchRejection(returned, trail, unhandled, listener) {
+    function watchRejection(returned, trail, inspector, listener) {
         var _a, _b, _c, _d;
         const { handler, bus, isCollected } = returned;
         const promise = returned.result;
         if (!isPromise(promise))
             return;
         const isCaughtByBus = !isCollected && !!((_c = (_b = (_a = bus.state) === null || _a === void 0 ? void 0 : _a.options) === null || _b === void 0 ? void 0 : _b.onError) !== null && _c !== void 0 ? _c : trail.onRejection);
-        // Any other promise may be one that the application has kept, and catches elsewhere.
-        const isOnlyOurs = !isCollected && ((_d = handler.constructor) === null || _d === void 0 ? void 0 : _d.name) === 'AsyncFunction';
+        // A page gives no event for the rejections of another origin's script, such as one from a CDN or from a file. So
+        // there the promise of an async function is watched, which the application can't have kept to catch elsewhere.
+        const isOnlyOurs = !isCollected && !nodeProcess() && ((_d = handler.constructor) === null || _d === void 0 ? void 0 : _d.name) === 'AsyncFunction';
         if (isCaughtByBus)
             promise.then(undefined, listener);
         else if (isOnlyOurs)
             watchAndRethrow(promise, returned, listener);
         else
-            unhandled.expect(promise, listener);
+            awaitUnhandled(promise, inspector, listener);
     }
 
     // Whether one name looks like a slip for another.
@@ -1583,15 +1642,15 @@ var exported = (function (exports) {
             at++;
         if (!isOneSlip(one, other, at))
             return false;
-        // A segment with a digit is likely an id, as in `user.41` and `user.42`.
-        const segments = [segmentAt(one, at), segmentAt(other, at)];
-        return !segments.some((each) => /\d/.test(each)) && segments.some((each) => each.length >= SHORTEST_WORD);
+        // A digit that differs is likely a part of an id, as in `user.41` and `user.42`.
+        if (/\d/.test(one.charAt(at) + other.charAt(at)))
+            return false;
+        return [one, other].some((each) => segmentAt(each, at).length >= SHORTEST_WORD);
     }
 
     // Looks for likely mistakes in one event. Each function gives the words of a warning, or nothing.
-    /** Looking for close names may take this share of the time, and save up this many milliseconds of it. */
-    const TIME_SHARE$1 = 0.02;
-    const MAX_SAVED_MS = 100;
+    /** Looking for close names may take this many milliseconds of each second. Beyond that, names go unchecked. */
+    const SPELLING_MS = 30;
     function reachOf(bus, name) {
         var _a, _b;
         const reach = new Map([[bus, '']]);
@@ -1626,7 +1685,8 @@ var exported = (function (exports) {
         if (isHandled(bus, name))
             return `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`;
         const [way] = waysToHandlers(candidatesFor(membersOf(bus), bus, name));
-        return way && `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): use send()`;
+        return (way &&
+            `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): unless that peer also has on(), use send()`);
     }
     /** Looks at a write of a retained value once its event has ended. */
     function doubtRetained(bus, name, { passed, isCatchUp }) {
@@ -1640,19 +1700,24 @@ var exported = (function (exports) {
         const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
         if (links.length === 0 || candidatesFor(links, bus, name).length > 0)
             return undefined;
-        const labels = [...new Set(links.map((member) => `"${labelOf(member)}"`))].join(' or ');
-        return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add it to the outgoing of ${labels}`;
+        const entries = links.map((member) => `"${prefixes.get(member.bus)}${name}" to the outgoing of "${labelOf(member)}"`);
+        const remedy = [...new Set(entries)].join(', or ');
+        return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add ${remedy}`;
     }
     /** The check looks at a name that nothing expects, or only a pattern. */
     function createNameCheck() {
-        /** The time up to which the share has been used. */
-        let usedUntil = -Infinity;
+        let secondEndsAt = 0;
+        let spent = 0;
         function aboutSpelling(reach, name) {
             const start = performance.now();
-            if (usedUntil > start)
+            if (start >= secondEndsAt) {
+                secondEndsAt = start + 1000;
+                spent = 0;
+            }
+            if (spent > SPELLING_MS)
                 return undefined;
             const known = closeName(reach, name);
-            usedUntil = Math.max(usedUntil, start - MAX_SAVED_MS / TIME_SHARE$1) + (performance.now() - start) / TIME_SHARE$1;
+            spent += performance.now() - start;
             return known && `"${name}" has no handler of its own, but "${known}" has: is one of them misspelt?`;
         }
         return (bus, name) => {
@@ -1661,49 +1726,6 @@ var exported = (function (exports) {
             if ([...reach].some(([at, prefix]) => isExpected(at, prefix + name)))
                 return undefined;
             return (_a = aboutCommand$1(bus, name)) !== null && _a !== void 0 ? _a : (isListed(reach, name) ? undefined : aboutSpelling(reach, name));
-        };
-    }
-
-    // Overhears what a page or Node reports as an unhandled rejection.
-    const NODE_EVENT = 'unhandledRejection';
-    function overhearUnhandled() {
-        var _a;
-        const { process } = globalThis;
-        const listeners = new WeakMap();
-        const nodeListeners = () => { var _a, _b; return (_b = (_a = process === null || process === void 0 ? void 0 : process.listeners) === null || _a === void 0 ? void 0 : _a.call(process, NODE_EVENT)) !== null && _b !== void 0 ? _b : []; };
-        // Any listener keeps Node from ending the process, so an inspector listens only beside one of the application's.
-        const isApplicationListening = () => nodeListeners().some((listener) => !listener.isInspector);
-        function hear(error, promise) {
-            var _a;
-            (_a = listeners.get(promise)) === null || _a === void 0 ? void 0 : _a(error);
-            listeners.delete(promise);
-        }
-        function hearPage({ reason, promise }) {
-            hear(reason, promise);
-        }
-        function hearNode(error, promise) {
-            hear(error, promise);
-            if (isApplicationListening())
-                return;
-            process.off(NODE_EVENT, hearNode);
-            // The application has stopped listening, so the last inspector to leave gives Node the rejection anew.
-            if (nodeListeners().length === 0)
-                void Promise.reject(error);
-        }
-        hearNode.isInspector = true;
-        (_a = globalThis.addEventListener) === null || _a === void 0 ? void 0 : _a.call(globalThis, 'unhandledrejection', hearPage);
-        return {
-            expect(promise, listener) {
-                listeners.set(promise, listener);
-                if (isApplicationListening() && !nodeListeners().includes(hearNode))
-                    process.prependListener(NODE_EVENT, hearNode);
-            },
-            stop() {
-                var _a;
-                (_a = globalThis.removeEventListener) === null || _a === void 0 ? void 0 : _a.call(globalThis, 'unhandledrejection', hearPage);
-                if (nodeListeners().includes(hearNode))
-                    process.off(NODE_EVENT, hearNode);
-            },
         };
     }
 
@@ -1723,16 +1745,22 @@ var exported = (function (exports) {
         return count;
     }
     const hasStrayStar = (name) => name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));
+    /** What the topmost parent calls the name. */
+    const fullName = (bus, name) => [...ancestry(bus).values()].pop() + name;
     function createWarnings(tell) {
         const given = new Set();
         const surveys = new WeakMap();
         const surveyedLinks = new WeakSet();
         function warn(bus, name, message) {
-            if (!message || given.has(message))
+            if (!message)
+                return;
+            // Two children may make the same mistake, each with a name of its own.
+            const key = `${fullName(bus, name)} ${message}`;
+            if (given.has(key))
                 return;
             if (given.size >= MAX_REMEMBERED)
                 given.clear();
-            given.add(message);
+            given.add(key);
             tell(bus, name, message);
         }
         function checkStars(bus, name, place) {
@@ -1844,7 +1872,6 @@ var exported = (function (exports) {
                 tell(Object.assign(Object.assign({}, base), { message }));
         });
         const doubtName = createNameCheck();
-        const unhandled = overhearUnhandled();
         function tellRejection(at, name, cause, error) {
             const base = begin('warning', at, name);
             if (base)
@@ -1873,8 +1900,8 @@ var exported = (function (exports) {
                     const errors = trail.thrown.slice(before.thrown);
                     underWay.delete(trail);
                     tell(Object.assign(Object.assign(Object.assign({}, base), { duration: performance.now() - start, args, handlers: trail.ran - before.ran, isRetained: [...ancestry(at)].some(([each, prefix]) => { var _a, _b; return (_b = (_a = each.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) === null || _b === void 0 ? void 0 : _b.holder; }), cause, from: from && labelOf(from), sentTo: labelsOf([...passed].filter((member) => member !== from)), keptFrom: labelsOf(keptFrom(at, name, trail)) }), (errors.length > 0 ? { errors } : {})));
-                    for (const returned of trail.returned.slice(before.returned)) {
-                        watchRejection(returned, trail, unhandled, (error) => tellRejection(at, name, base.id, error));
+                    for (const returned of isActive ? trail.returned.slice(before.returned) : []) {
+                        watchRejection(returned, trail, watcher, (error) => tellRejection(at, name, base.id, error));
                     }
                     warnings.survey(at);
                     warnings.warn(at, name, doubt !== null && doubt !== void 0 ? doubt : doubtRetained(at, name, trail));
@@ -1921,11 +1948,14 @@ var exported = (function (exports) {
                 if (topic === 'handle')
                     return warnings.handled(at, name);
                 const base = begin(topic, at, name);
-                const [first, second, third, error] = details;
-                if ((base === null || base === void 0 ? void 0 : base.kind) === 'status')
-                    tell(Object.assign(Object.assign({}, base), { status: first, cause: second }));
-                else if (base)
-                    tell(Object.assign(Object.assign(Object.assign({}, base), { from: first, what: second, args: third }), (error ? { error } : {})));
+                if (!base)
+                    return;
+                if (topic === 'status') {
+                    const [status, cause] = details;
+                    return tell(Object.assign(Object.assign({}, base), { status, cause }));
+                }
+                const [from, what, args, error] = details;
+                tell(Object.assign(Object.assign(Object.assign({}, base), { from, what, args }), (error ? { error } : {})));
             },
         };
         const detach = attach(root, watcher);
@@ -1935,7 +1965,7 @@ var exported = (function (exports) {
         const stop = () => {
             isActive = false;
             clearInterval(timer);
-            unhandled.stop();
+            stopAwaiting(watcher);
             detach();
             release();
         };

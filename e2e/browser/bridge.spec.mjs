@@ -412,3 +412,40 @@ test('text that is typed with AltGr fires no shortcut, also where the browser hi
   });
   await tab.logged(['[ root']);
 });
+
+test('the clicks that a press inside causes elsewhere are not outside', async ({ bridged }) => {
+  const tab = await bridged(
+    `<div id="menu"><label for="box">tick</label><button onclick="root.lastChild.click()">x</button></div>
+     <input id="box" type="checkbox" hidden onchange="log.push('ticked')">`,
+    { 'click #menu': { name: 'close', outside: true } },
+  );
+  for (const selector of ['label', 'button', '#away']) await tab.click(selector);
+  await tab.logged(['ticked', 'ticked', 'close menu']);
+});
+
+test("outside works for a template's content that is bridged before it is in the page", async ({ bridged }) => {
+  const tab = await bridged('<template><p id="menu">menu</p></template>');
+  await tab.run(() => {
+    const menu = root.firstChild.content.firstChild.cloneNode(true);
+    Busbar.bridge(menu, bus, { click: { name: 'close', outside: true } });
+    root.append(menu);
+  });
+  for (const selector of ['#menu', '#away']) await tab.click(selector);
+  await tab.logged(['close menu']);
+});
+
+test('a click on the host of a closed shadow tree is outside, unless its press began inside', async ({ bridged }) => {
+  const tab = await bridged('<div id="host"></div>');
+  const [backdrop, inside] = await tab.run(() => {
+    const shadow = root.firstChild.attachShadow({ mode: 'closed' });
+    shadow.innerHTML = '<p id="menu">menu</p>';
+    Busbar.bridge(shadow.firstChild, bus, { click: { name: 'close', outside: true } });
+    document.onclick = () => log.push('clicked');
+    return [shadow.host, shadow.firstChild]
+      .map((element) => element.getBoundingClientRect())
+      .map(({ x, y }) => ({ x: Math.round(x + 5), y: Math.round(y + 5) }));
+  });
+  await tab.mouse([inside, 'down', backdrop, 'up']);
+  await tab.mouse([backdrop, 'down', 'up']);
+  await tab.logged(['clicked', 'close menu', 'clicked']);
+});

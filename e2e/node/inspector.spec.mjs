@@ -16,6 +16,7 @@ function run(code) {
     ${code}`;
   const { status, stdout } = spawnSync(process.execPath, ['--input-type=module', '--eval', program], {
     encoding: 'utf8',
+    env: { ...process.env, FORCE_COLOR: '0' },
   });
   return [status, ...stdout.split('\n').filter(Boolean)];
 }
@@ -40,4 +41,20 @@ test('a promise that the application catches itself ends nothing, and is not sho
   const kept = "const kept = Promise.reject('oops'); kept.catch(() => {}); bus.on('a', () => kept); bus.trigger('a');";
   const collected = "bus.on('b', async () => { throw 'oops'; }); await Promise.allSettled(bus.collect('b'));";
   expect(run(kept + collected)).toEqual([0]);
+});
+
+test('rejections are reported in the order in which they happened', () => {
+  const handlers = "bus.on('a', async () => { throw 1; }); bus.on('a', () => Promise.reject(2)); bus.trigger('a');";
+  expect(run(LISTEN + handlers).filter((line) => /unhandled/.test(line))).toEqual(['unhandled 1', 'unhandled 2']);
+});
+
+test('all inspectors share one listener, which goes with the last of them', () => {
+  const code = `
+    const other = new Bus();
+    const stops = [1, 2, 3].map(() => inspect(other, () => {}));
+    other.on('a', async () => {});
+    other.trigger('a');
+    for (const stop of stops) console.log(process.listenerCount('unhandledRejection'), (stop(), 'before a stop'));
+    console.log(process.listenerCount('unhandledRejection'), 'after');`;
+  expect(run(LISTEN + code)).toEqual([0, ...Array(3).fill('2 before a stop'), '1 after']);
 });

@@ -1,6 +1,6 @@
-// A short cut for the usual event of a child or a pipe. It passes along a chain of buses, each with one exit, and meets no
-// link, gate or inspector. The short cut avoids looking up a plan on each bus, and the upkeep of the event's trail.
-// It must do just what delivery.ts would.
+// A short cut for the usual event of a child or a pipe. Such an event passes along a chain of buses, each with one exit,
+// and meets no link, gate or inspector. The short cut avoids looking up a plan on each bus, and most work on the trail.
+// Handlers must run just as delivery.ts would run them.
 
 import { checkName } from '../core/checks.js';
 import { callHandler, dispatch, settle, watch } from '../core/dispatch.js';
@@ -12,36 +12,57 @@ import type { Router } from './router.js';
 import { startTrail } from './trail.js';
 import type { Trail } from './wiring.js';
 
+const enum Way {
+  /** It is no chain, so delivery.ts has to take the event. */
+  Long,
+  /** A handler runs before the last bus. It may add a link further on, which has to find the event's trail in the line. */
+  Chain,
+  /** Only the last bus has handlers. Nothing can change the way, so the event needs no trail, as on a lone bus. */
+  Direct,
+}
+
 const isWatched = ({ gate, family }: Router): boolean => gate !== undefined || family.inspector !== undefined;
 
-/** Whether the short cut can still run this plan, after handlers have had the chance to change its bus. */
-const stillHolds = (plan: Plan): boolean =>
-  plan.clock === clockOf(plan.router) && !isWatched(plan.router) && (plan.exits === 0 || plan.next !== undefined);
+function isOnWayTo(plan: Plan | undefined, router: Router | undefined): boolean {
+  return plan !== undefined && (plan.router === router || isOnWayTo(plan.previous, router));
+}
 
 function planAfter(plan: Plan, target: Router): Plan {
   const next = createPlan(target, plan.parentName ?? plan.name, plan);
-  for (let earlier: Plan | undefined = plan; earlier; earlier = earlier.previous) {
-    // A ring is no chain, so the chain ends here with an exit that it can't take.
-    if (earlier.router === next.onlyTarget) next.onlyTarget = undefined;
-  }
+  // A ring of pipes is no chain, so its last exit counts as one that the short cut can't take.
+  if (isOnWayTo(plan, next.onlyTarget)) next.onlyTarget = undefined;
   return next;
 }
 
-/** Takes the event to the next bus. If a handler has changed that bus, the event goes the long way from there. */
-const goOn = (plan: Plan, args: unknown[], trail: Trail): void => {
-  const next = plan.next!;
-  const { router } = next;
-  if (plan.parentName === undefined) {
-    const hasPipeEnded = plan.relays[0].handler === undefined;
-    if (hasPipeEnded) return;
-    trail.isPiped = true;
+/** Says what way lies ahead of a plan, and brings the plans on that way up to date. */
+const wayFrom = (first: Plan): Way => {
+  let way = Way.Direct;
+  let plan = first;
+  while (!isWatched(plan.router)) {
+    const { onlyTarget, next } = plan;
+    if (onlyTarget === undefined) return plan.exits === 0 ? way : Way.Long;
+    if (plan.handlers.length > 0) way = Way.Chain;
+    if (next === undefined || next.clock !== clockOf(onlyTarget)) plan.next = planAfter(plan, onlyTarget);
+    plan = plan.next!;
   }
-  trail.heard.add(plan.router);
-  if (stillHolds(next)) run(next, router.bus, args, trail);
-  else deliver(router, router.bus, next.name, args, trail);
+  return Way.Long;
 };
 
-/** Runs the event on one bus and those after it. It has no trail if only the last bus has handlers. */
+/** Takes an event to the next bus. If a handler has changed what lies ahead, the event goes the long way from there. */
+const goOn = (plan: Plan, next: Plan, args: unknown[], trail: Trail): void => {
+  const { pipe } = plan;
+  const { router } = next;
+  if (pipe !== undefined) {
+    const hasEnded = pipe.handler === undefined;
+    if (hasEnded) return;
+    trail.isPiped = true;
+  }
+  if (next.clock === clockOf(router) && wayFrom(next) !== Way.Long) return run(next, router.bus, args, trail);
+  for (let heard: Plan | undefined = plan; heard; heard = heard.previous) trail.heard.add(heard.router);
+  deliver(router, router.bus, next.name, args, trail);
+};
+
+/** Runs the event on one bus and those after it. */
 const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined): void => {
   const { router, name, handlers, next } = plan;
   const { state } = router;
@@ -61,12 +82,12 @@ const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined)
     if (next !== undefined && state.phase === Phase.Running) {
       try {
         if (trail === undefined) run(next, next.router.bus, args, undefined);
-        else goOn(plan, args, trail);
+        else goOn(plan, next, args, trail);
       } catch (error) {
         errors = keep(errors, error, name);
       }
       try {
-        // Only an event that has left the short cut can have met a retained value, which sets `onEnd`.
+        // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
         if (trail?.onEnd !== undefined && trail.origin === router) trail.onEnd();
       } catch (error) {
         errors = keep(errors, error, name);
@@ -83,7 +104,6 @@ const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined)
   state.phase = phase;
 };
 
-/** A handler on the way may add a link further on, and that link has to find the event in the line. */
 function runInLine(first: Plan, bus: object, args: unknown[]): void {
   const { line } = first.router;
   const { current } = line;
@@ -104,15 +124,8 @@ export function triggerConnected(router: Router, bus: object, name: string, args
   checkName(name);
   const first = planFor(router, name);
   if (first.exits === 0) return dispatch.call(bus, name, ...args);
-  let hasHandlersOnWay = false;
-  let plan = first;
-  while (plan.onlyTarget !== undefined && !isWatched(plan.router)) {
-    if (plan.handlers.length > 0) hasHandlersOnWay = true;
-    if (plan.next === undefined || plan.next.clock !== clockOf(plan.onlyTarget))
-      plan.next = planAfter(plan, plan.onlyTarget);
-    plan = plan.next;
-  }
-  if (plan.exits > 0 || isWatched(plan.router)) deliver(router, bus, name, args);
-  else if (hasHandlersOnWay) runInLine(first, bus, args);
-  else run(first, bus, args, undefined);
+  const way = wayFrom(first);
+  if (way === Way.Direct) run(first, bus, args, undefined);
+  else if (way === Way.Chain) runInLine(first, bus, args);
+  else deliver(router, bus, name, args);
 }

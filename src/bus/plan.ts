@@ -18,10 +18,12 @@ export interface Plan {
   exits: number;
   /** The bus that it goes on to, if that is the only exit and this copy of Busbar has made it. */
   onlyTarget: Router | undefined;
+  /** The pipe that leads to `onlyTarget`, unless that is the parent. */
+  pipe: RelayStep | undefined;
   /** The plans of the buses before and after this one, in a chain (see chain.ts). */
   previous: Plan | undefined;
   next: Plan | undefined;
-  /** It is one step of a `triggerAsync`, and the event doesn't end with it. */
+  /** The plan is only one step of a `triggerAsync`, so the event goes on afterwards. */
   isPartial?: boolean;
 }
 
@@ -45,6 +47,7 @@ export function createPlan(router: Router, name: string, previous?: Plan): Plan 
     parentName: parent ? prefix + name : undefined,
     exits,
     onlyTarget: exits === 1 ? (parent ?? relays[0].details.router) : undefined,
+    pipe: relays[0],
     previous,
     next: undefined,
   };

@@ -4,7 +4,7 @@ import { expected } from '../core/checks.js';
 import { listenInside } from './inside.js';
 import { listenOutside } from './outside.js';
 import { readRules, type Rule, type Trigger } from './rule.js';
-import type { BridgeOptions, BridgeRuleLists, BridgeTarget } from './types.js';
+import type { BridgeOptions, BridgeRuleLists, BridgeRules, BridgeTarget } from './types.js';
 
 function triggerOf(target: BridgeTarget): Trigger {
   const receiver = target as Trigger & { trigger?: Trigger };
@@ -35,6 +35,19 @@ export function bridge<Keys extends string, Root extends EventTarget>(
   root: Root | null,
   target: BridgeTarget,
   rules: BridgeRuleLists<Keys, NoInfer<Root>>,
+  options?: BridgeOptions,
+): () => void;
+/** As above, without arrays of rules. It comes last so that `Parameters<typeof bridge>` stays as it was released. */
+export function bridge<Keys extends string, Root extends EventTarget>(
+  root: Root | null,
+  target: BridgeTarget,
+  rules: BridgeRules<Keys, NoInfer<Root>>,
+  options?: BridgeOptions,
+): () => void;
+export function bridge(
+  root: EventTarget | null,
+  target: BridgeTarget,
+  rules: object,
   { signal }: BridgeOptions = {},
 ): () => void {
   if (!root?.addEventListener) throw expected('an EventTarget as root', root);

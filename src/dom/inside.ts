@@ -48,9 +48,10 @@ export function listenInside(root: EventTarget, type: string, rules: Rule[], opt
       if (capture || !snapshots.has(event)) snapshots.set(event, takeSnapshot(event, top, rules));
       const snapshot = snapshots.get(event)!;
       const dueRules = rules.filter((rule) => runsOnWayDown(rule, event) === capture);
+      // Only a stop by one of these rules or their handlers ends the loop, and not one by an earlier listener here.
       const wasStopped = event.cancelBubble;
       for (const element of snapshot.elements) {
-        if (event.cancelBubble !== wasStopped) return;
+        if (event.cancelBubble && !wasStopped) return;
         for (const rule of dueRules) {
           if (isMatch(rule, element, snapshot)) rule.apply(event, element);
         }

@@ -4,7 +4,7 @@
 const COMPOSING = 229;
 
 /** What layouts type with AltGr on the keys of letters and digits, and never without a modifier. */
-const ALT_GR_SYMBOL = /[[\]{}\\|@#~^`€¤µ²³]/;
+const ALT_GR_SYMBOL = /[[\]{}\\|@#~^`$£€¤µ²³]/;
 
 export const isApple = (): boolean => /Mac|iP/.test(navigator.platform);
 
@@ -12,7 +12,7 @@ export const isApple = (): boolean => /Mac|iP/.test(navigator.platform);
 export const isComposing = ({ isComposing, keyCode, key }: KeyboardEvent): boolean =>
   isComposing || (keyCode === COMPOSING && key !== 'Dead');
 
-/** Whether the key is a letter from a to z, a digit, a space, or has a name such as `Enter`. A dead key types an accent. */
+/** Whether `key` starts with a to z, a digit or a space, as a name such as `Enter` does too. `Dead` types an accent. */
 const isPlain = ({ key = '' }: KeyboardEvent): boolean => /^[a-z\d ]/i.test(key) && key !== 'Dead';
 
 /** The letter or digit that a US keyboard has at the key's place. */
@@ -34,17 +34,26 @@ export function isTypedWithAltGr(event: KeyboardEvent): boolean {
 
 export function isTypedWithOption(event: KeyboardEvent): boolean {
   if (!isApple() || !event.altKey || isPlain(event)) return false;
-  // With Control or Command, the key of a symbol may tell its own symbol, which Option had no part in.
-  return !(event.ctrlKey || event.metaKey) || !!usKeyAt(event);
+  // With Control or Command held, a browser may ignore Option. Then the key of `[` tells `[`, which Option didn't type.
+  const isSymbolKey = !usKeyAt(event);
+  return !(isSymbolKey && (event.ctrlKey || event.metaKey));
+}
+
+/** Text must never fire a shortcut by its place, so in doubt it is taken for text. */
+function mayBeAltGrText(event: KeyboardEvent): boolean {
+  const { ctrlKey, altKey, metaKey, shiftKey, key, code } = event;
+  // WebKit on Linux tells of AltGr in no way, so its text comes as if no modifier were held.
+  if (!ctrlKey && !altKey && !metaKey) return looksLikeAltGr(event);
+  if (!ctrlKey || !altKey || isApple()) return false;
+  // A letter of another script, or the symbol of a shifted digit, is the key's own.
+  return /[\p{Script=Latin}\p{Script=Common}]/u.test(key) && !(shiftKey && code.startsWith('Digit'));
 }
 
 /** The letter or digit that a key stands for when it types neither, as with a Russian layout, Shift or Option. */
 export function letterOrDigitAt(event: KeyboardEvent): string | undefined {
   const usKey = usKeyAt(event);
   if (!usKey || isPlain(event)) return undefined;
-  // WebKit on Linux tells of AltGr in no way, so its text comes as if no modifier were held.
-  const isBare = !event.ctrlKey && !event.altKey && !event.metaKey;
-  if (isBare && looksLikeAltGr(event)) return undefined;
+  if (mayBeAltGrText(event)) return undefined;
   if (/\d/.test(usKey)) return usKey;
   // Browsers set `keyCode` by the layout, so it knows the letter that Option hides on AZERTY or Dvorak.
   const letter = String.fromCharCode(event.keyCode);

@@ -1,42 +1,76 @@
 // Listens for a rule with `outside`, which fires for events in the rest of the document.
+// It listens on an event's way down from the window. So no handler has removed an element yet, and a bridge that is made
+// during an event doesn't take that event.
 
-import { allMatches, closedTrees, nodeOf } from './elements.js';
+import { allMatches, closedTrees, matches, nodeOf } from './elements.js';
 import type { Rule } from './rule.js';
 
-/** It listens where an event begins, so nothing has been removed yet, and an event under way is past. */
+/** The content of a template belongs to a document with no window, until it is put into the page. */
+function topOf(node: Node): EventTarget {
+  if (node.ownerDocument) return node.ownerDocument.defaultView ?? document.defaultView!;
+  return (node as Document).defaultView ?? node;
+}
+
 export function listenOutside(root: EventTarget, rule: Rule, options: AddEventListenerOptions): void {
   const node = nodeOf(root);
   const insideElements = (): EventTarget[] => (rule.selector ? allMatches(node, rule.selector) : [root]);
-  /** The path of a press that began inside, until its click comes. */
-  let pressPath: WeakSet<EventTarget> | undefined;
+  /** Where the click of a press that began inside may land. That is the nearest element around the press and the release. */
+  let pressTargets: WeakSet<EventTarget> | undefined;
+  /** The last click of such a press. Its handlers may click other elements, such as a link that starts a download. */
+  let pressClick: Event | undefined;
+  /** Events that are on their way into a closed shadow tree, or to its host. */
+  const entering = new WeakSet<Event>();
 
   function notePress(event: Event): void {
     const path = event.composedPath();
     const isInside = insideElements().some((element) => path.includes(element));
-    pressPath = isInside ? new WeakSet(path) : undefined;
+    pressTargets = isInside ? new WeakSet(path) : undefined;
+    pressClick = undefined;
+  }
+
+  function comesFromInsidePress(event: Event, path: EventTarget[]): boolean {
+    const isPressClickUnderWay = !!pressClick?.eventPhase;
+    if (isPressClickUnderWay) return true;
+    if (!pressTargets?.has(path[0])) {
+      pressTargets = undefined;
+      return false;
+    }
+    pressClick = event;
+    // After its own click, a label clicks its control.
+    const labels = path.filter((element) => matches(element, 'label')) as HTMLLabelElement[];
+    pressTargets = new WeakSet(labels.flatMap((label) => label.control ?? []));
+    return true;
   }
 
   function applyRule(event: Event): void {
     const path = event.composedPath();
-    const [target, parent] = path;
     const inside = insideElements();
-    // A browser gives the click to the nearest element that is around both the press and the release.
-    const beganInside = pressPath?.has(target) || inside.some((element) => path.includes(element));
-    pressPath = undefined;
-    // An event of the window itself, such as its `blur`, has no parent and is nowhere in the document.
-    if (!beganInside && inside.length > 0 && parent) rule.apply(event, inside[0]);
+    if (comesFromInsidePress(event, path) || inside.some((element) => path.includes(element))) return;
+    // An event of the window itself, such as its `blur`, is nowhere in the document.
+    const isInDocument = path.length > 1;
+    if (inside.length > 0 && isInDocument) rule.apply(event, inside[0]);
   }
 
   /** What goes into `innerTree`, which is closed, is left to the listener there. */
   function listen(top: EventTarget, innerTree?: ShadowRoot): void {
-    function onEvent(event: Event): void {
-      if (!innerTree || !event.composedPath().includes(innerTree.host)) applyRule(event);
+    function onWayDown(event: Event): void {
+      entering.delete(event);
+      if (innerTree && event.composedPath().includes(innerTree.host)) entering.add(event);
+      else applyRule(event);
     }
-    top.addEventListener(rule.type, onEvent, { ...options, capture: true });
+    // If the listener in the tree has not had the event by now, it happened to the host itself.
+    function onHost(event: Event): void {
+      if (entering.delete(event)) applyRule(event);
+    }
+    top.addEventListener(rule.type, onWayDown, { ...options, capture: true });
+    innerTree?.host.addEventListener(rule.type, onHost, options);
     if (rule.type.endsWith('click')) top.addEventListener('pointerdown', notePress, { ...options, capture: true });
   }
 
-  const trees = closedTrees(node);
-  const view = (node.ownerDocument ?? (node as Document)).defaultView ?? node;
-  [...trees, view].forEach((top, index) => listen(top, trees[index - 1]));
+  let innerTree: ShadowRoot | undefined;
+  for (const tree of closedTrees(node)) {
+    listen(tree, innerTree);
+    innerTree = tree;
+  }
+  listen(topOf(node), innerTree);
 }

@@ -49,7 +49,8 @@ export function readShortcut(shortcut: string): (event: KeyboardEvent) => boolea
   const key = spell(parts.pop());
   const modifiers = parts.map(spellModifier);
   // 'Ctrl + K' and 'Ctrl-K' would be taken for the names of keys, and never fire.
-  if (/^$| |.[+-]/.test(key) || modifiers.some((name) => !MODIFIERS.includes(name))) {
+  const hasSeparator = / |.[+-]/.test(key);
+  if (!key || hasSeparator || modifiers.some((name) => !MODIFIERS.includes(name))) {
     throw expected('a key, after Mod, Control, Alt, Shift or Meta', shortcut);
   }
   // A symbol or a digit has no case, and whether it takes Shift depends on the layout.
@@ -57,8 +58,9 @@ export function readShortcut(shortcut: string): (event: KeyboardEvent) => boolea
 
   function isTyped(event: KeyboardEvent): boolean {
     if (spell(event.key) !== key) return false;
-    // A modifier that is the key itself is held while it is pressed.
-    const spent = [hasCase ? key : 'shift'];
+    // If the key is a modifier, that modifier is held while it is pressed.
+    const spent = [key];
+    if (!hasCase) spent.push('shift');
     if (isTypedWithOption(event)) spent.push('alt');
     return hasModifiers(event, modifiers, spent);
   }

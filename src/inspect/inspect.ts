@@ -13,7 +13,7 @@ import { labelOf, linksOf } from './links.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
 import { watchRejection } from './rejections.js';
 import { createNameCheck, doubtRetained } from './triggers.js';
-import { overhearUnhandled } from './unhandled.js';
+import { stopAwaiting } from './unhandled.js';
 import { createWarnings } from './warnings.js';
 
 /** Options of `inspect`. */
@@ -91,7 +91,6 @@ export function inspect(
   });
 
   const doubtName = createNameCheck();
-  const unhandled = overhearUnhandled();
 
   function tellRejection(at: Wiring, name: string, cause: number, error: unknown): void {
     const base = begin('warning', at, name);
@@ -130,8 +129,8 @@ export function inspect(
           keptFrom: labelsOf(keptFrom(at, name, trail)),
           ...(errors.length > 0 ? { errors } : {}),
         });
-        for (const returned of trail.returned!.slice(before.returned)) {
-          watchRejection(returned, trail, unhandled, (error) => tellRejection(at, name, base.id, error));
+        for (const returned of isActive ? trail.returned!.slice(before.returned) : []) {
+          watchRejection(returned, trail, watcher, (error) => tellRejection(at, name, base.id, error));
         }
         warnings.survey(at);
         warnings.warn(at, name, doubt ?? doubtRetained(at, name, trail));
@@ -185,10 +184,13 @@ export function inspect(
     notice(at, topic, name, ...details) {
       if (topic === 'handle') return warnings.handled(at, name);
       const base = begin(topic, at, name);
-      const [first, second, third, error] = details;
-      if (base?.kind === 'status') tell({ ...base, status: first, cause: second } as StatusRecord);
-      else if (base)
-        tell({ ...base, from: first, what: second, args: third, ...(error ? { error } : {}) } as BlockedRecord);
+      if (!base) return;
+      if (topic === 'status') {
+        const [status, cause] = details;
+        return tell({ ...base, status, cause } as StatusRecord);
+      }
+      const [from, what, args, error] = details;
+      tell({ ...base, from, what, args, ...(error ? { error } : {}) } as BlockedRecord);
     },
   };
 
@@ -199,7 +201,7 @@ export function inspect(
   const stop = (): void => {
     isActive = false;
     clearInterval(timer);
-    unhandled.stop();
+    stopAwaiting(watcher);
     detach();
     release();
   };

@@ -5,12 +5,12 @@
 
 import type { Returned, Trail } from '../bus/wiring.js';
 import { isPromise } from '../core/dispatch.js';
-import type { Listener, Unhandled } from './unhandled.js';
+import { awaitUnhandled, nodeProcess, type Listener } from './unhandled.js';
 
 /** The inspectors that wait for the promise. They may come from different copies of Busbar. */
 type Shared = Returned & { listeners?: Listener[] };
 
-/** Watches the promise, and leaves unhandled in its place one that fails alike. */
+/** Watching the promise makes it handled. Throwing its error again gives the page another unhandled one to report. */
 function watchAndRethrow(promise: Promise<unknown>, shared: Shared, listener: Listener): void {
   if (!shared.listeners) {
     shared.listeners = [];
@@ -22,14 +22,15 @@ function watchAndRethrow(promise: Promise<unknown>, shared: Shared, listener: Li
   shared.listeners.push(listener);
 }
 
-export function watchRejection(returned: Returned, trail: Trail, unhandled: Unhandled, listener: Listener): void {
+export function watchRejection(returned: Returned, trail: Trail, inspector: object, listener: Listener): void {
   const { handler, bus, isCollected } = returned;
   const promise = returned.result as Promise<unknown>;
   if (!isPromise(promise)) return;
   const isCaughtByBus = !isCollected && !!(bus.state?.options?.onError ?? trail.onRejection);
-  // Any other promise may be one that the application has kept, and catches elsewhere.
-  const isOnlyOurs = !isCollected && handler.constructor?.name === 'AsyncFunction';
+  // A page gives no event for the rejections of another origin's script, such as one from a CDN or from a file. So
+  // there the promise of an async function is watched, which the application can't have kept to catch elsewhere.
+  const isOnlyOurs = !isCollected && !nodeProcess() && handler.constructor?.name === 'AsyncFunction';
   if (isCaughtByBus) promise.then(undefined, listener);
   else if (isOnlyOurs) watchAndRethrow(promise, returned, listener);
-  else unhandled.expect(promise, listener);
+  else awaitUnhandled(promise, inspector, listener);
 }

@@ -22,7 +22,7 @@ export function isMisspelling(name: string, known: string): boolean {
   let at = 0;
   while (one[at] === other[at]) at++;
   if (!isOneSlip(one, other, at)) return false;
-  // A segment with a digit is likely an id, as in `user.41` and `user.42`.
-  const segments = [segmentAt(one, at), segmentAt(other, at)];
-  return !segments.some((each) => /\d/.test(each)) && segments.some((each) => each.length >= SHORTEST_WORD);
+  // A digit that differs is likely a part of an id, as in `user.41` and `user.42`.
+  if (/\d/.test(one.charAt(at) + other.charAt(at))) return false;
+  return [one, other].some((each) => segmentAt(each, at).length >= SHORTEST_WORD);
 }

@@ -8,9 +8,8 @@ import type { Holding } from '../link/retained/topic.js';
 import { labelOf } from './links.js';
 import { isMisspelling } from './spelling.js';
 
-/** Looking for close names may take this share of the time, and save up this many milliseconds of it. */
-const TIME_SHARE = 0.02;
-const MAX_SAVED_MS = 100;
+/** Looking for close names may take this many milliseconds of each second. Beyond that, names go unchecked. */
+const SPELLING_MS = 30;
 
 /** A bus that an event can come to, with what comes before its name there. */
 type Reach = Map<LinkedBus, string>;
@@ -52,7 +51,10 @@ function aboutCommand(bus: Wiring, name: string): string | undefined {
   if (isHandled(bus, name))
     return `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`;
   const [way] = waysToHandlers(candidatesFor(membersOf(bus), bus, name));
-  return way && `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): use send()`;
+  return (
+    way &&
+    `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): unless that peer also has on(), use send()`
+  );
 }
 
 /** Looks at a write of a retained value once its event has ended. */
@@ -64,20 +66,25 @@ export function doubtRetained(bus: Wiring, name: string, { passed, isCatchUp }: 
   if (!slots.some((slot) => slot.holder) || slots.some((slot) => slot.watchers?.size)) return undefined;
   const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
   if (links.length === 0 || candidatesFor(links, bus, name).length > 0) return undefined;
-  const labels = [...new Set(links.map((member) => `"${labelOf(member)}"`))].join(' or ');
-  return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add it to the outgoing of ${labels}`;
+  const entries = links.map((member) => `"${prefixes.get(member.bus)}${name}" to the outgoing of "${labelOf(member)}"`);
+  const remedy = [...new Set(entries)].join(', or ');
+  return `"${name}" is retained, but no link carries it, so other tabs and peers don't get its value: to share it, add ${remedy}`;
 }
 
 /** The check looks at a name that nothing expects, or only a pattern. */
 export function createNameCheck(): (bus: Wiring, name: string) => string | undefined {
-  /** The time up to which the share has been used. */
-  let usedUntil = -Infinity;
+  let secondEndsAt = 0;
+  let spent = 0;
 
   function aboutSpelling(reach: Reach, name: string): string | undefined {
     const start = performance.now();
-    if (usedUntil > start) return undefined;
+    if (start >= secondEndsAt) {
+      secondEndsAt = start + 1000;
+      spent = 0;
+    }
+    if (spent > SPELLING_MS) return undefined;
     const known = closeName(reach, name);
-    usedUntil = Math.max(usedUntil, start - MAX_SAVED_MS / TIME_SHARE) + (performance.now() - start) / TIME_SHARE;
+    spent += performance.now() - start;
     return known && `"${name}" has no handler of its own, but "${known}" has: is one of them misspelt?`;
   }
 

@@ -2,58 +2,65 @@
 
 export type Listener = (error: unknown) => void;
 
-export interface Unhandled {
-  /** Calls `listener` if the platform reports this promise. */
-  expect(promise: object, listener: Listener): void;
-  stop(): void;
-}
-
 const NODE_EVENT = 'unhandledRejection';
 
-/** The mark tells the listeners of inspectors, from any copy of Busbar, from those of the application. */
+/** The mark tells the listener of an inspector, from any copy of Busbar, from those of the application. */
 type NodeListener = ((error: unknown, promise: object) => void) & { isInspector?: boolean };
 
 interface NodeProcess {
   prependListener(type: string, listener: NodeListener): void;
   off(type: string, listener: NodeListener): void;
-  listeners?(type: string): NodeListener[];
+  listeners(type: string): NodeListener[];
 }
 
-export function overhearUnhandled(): Unhandled {
-  const { process } = globalThis as { process?: NodeProcess };
-  const listeners = new WeakMap<object, Listener>();
-  const nodeListeners = (): NodeListener[] => process?.listeners?.(NODE_EVENT) ?? [];
-  // Any listener keeps Node from ending the process, so an inspector listens only beside one of the application's.
-  const isApplicationListening = (): boolean => nodeListeners().some((listener) => !listener.isInspector);
+/** Who waits for each promise. A promise that many events share has one listener for each inspector. */
+const waiting = /* @__PURE__ */ new WeakMap<object, Map<object, Listener>>();
 
-  function hear(error: unknown, promise: object): void {
-    listeners.get(promise)?.(error);
-    listeners.delete(promise);
-  }
+/** The inspectors that have waited for a promise and not yet ended. They share one listener on the platform. */
+const inspectors = /* @__PURE__ */ new Set<object>();
 
-  function hearPage({ reason, promise }: PromiseRejectionEvent): void {
-    hear(reason, promise);
-  }
+/** A bundler's stand-in for `process` has no real listeners. */
+export function nodeProcess(): NodeProcess | undefined {
+  const { process } = globalThis as { process?: NodeProcess & { versions?: { node?: string } } };
+  return process?.versions?.node ? process : undefined;
+}
 
-  function hearNode(error: unknown, promise: object): void {
-    hear(error, promise);
-    if (isApplicationListening()) return;
-    process!.off(NODE_EVENT, hearNode);
-    // The application has stopped listening, so the last inspector to leave gives Node the rejection anew.
-    if (nodeListeners().length === 0) void Promise.reject(error);
-  }
-  hearNode.isInspector = true;
+const nodeListeners = (): NodeListener[] => nodeProcess()?.listeners(NODE_EVENT) ?? [];
 
+/** Any listener keeps Node from ending the process, so inspectors listen only beside one of the application's. */
+const isApplicationListening = (): boolean => nodeListeners().some((listener) => !listener.isInspector);
+
+function hear(error: unknown, promise: object): void {
+  const listeners = waiting.get(promise);
+  waiting.delete(promise);
+  listeners?.forEach((listener) => listener(error));
+}
+
+function hearPage({ reason, promise }: PromiseRejectionEvent): void {
+  hear(reason, promise);
+}
+
+function hearNode(error: unknown, promise: object): void {
+  hear(error, promise);
+  if (isApplicationListening()) return;
+  nodeProcess()!.off(NODE_EVENT, hearNode);
+  // The application has stopped listening, so the last copy of Busbar to leave gives Node the rejection anew.
+  if (nodeListeners().length === 0) void Promise.reject(error);
+}
+
+/** Calls `listener` if the platform reports this promise. */
+export function awaitUnhandled(promise: object, inspector: object, listener: Listener): void {
+  waiting.set(promise, (waiting.get(promise) ?? new Map()).set(inspector, listener));
+  inspectors.add(inspector);
   globalThis.addEventListener?.('unhandledrejection', hearPage);
-  return {
-    expect(promise, listener) {
-      listeners.set(promise, listener);
-      if (isApplicationListening() && !nodeListeners().includes(hearNode))
-        process!.prependListener(NODE_EVENT, hearNode);
-    },
-    stop() {
-      globalThis.removeEventListener?.('unhandledrejection', hearPage);
-      if (nodeListeners().includes(hearNode)) process!.off(NODE_EVENT, hearNode);
-    },
-  };
+  if (isApplicationListening() && !nodeListeners().includes(hearNode)) {
+    nodeProcess()!.prependListener(NODE_EVENT, Object.assign(hearNode, { isInspector: true }));
+  }
+}
+
+export function stopAwaiting(inspector: object): void {
+  inspectors.delete(inspector);
+  if (inspectors.size > 0) return;
+  globalThis.removeEventListener?.('unhandledrejection', hearPage);
+  nodeProcess()?.off(NODE_EVENT, hearNode);
 }

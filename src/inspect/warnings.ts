@@ -1,6 +1,7 @@
 // Looks for likely mistakes in what is subscribed, handled and listed.
 
 import type { HandlerTable, Wiring } from '../bus/wiring.js';
+import { ancestry } from '../link/routing/family.js';
 import { linksOf } from './links.js';
 
 /** A name with this many handlers is suspect, once it has twice as many as at the first look, or at the last warning. */
@@ -31,15 +32,21 @@ function countOf({ lists }: HandlerTable, name: string): number {
 const hasStrayStar = (name: string): boolean =>
   name.split('.').some((segment) => segment.includes('*') && !/^\*\*?$/.test(segment));
 
+/** What the topmost parent calls the name. */
+const fullName = (bus: Wiring, name: string): string => [...ancestry(bus).values()].pop() + name;
+
 export function createWarnings(tell: (bus: Wiring, name: string, message: string) => void): Warnings {
   const given = new Set<string>();
   const surveys = new WeakMap<Wiring, { clock: number; nextAt: number; baselines: Map<string, number> }>();
   const surveyedLinks = new WeakSet<object>();
 
   function warn(bus: Wiring, name: string, message: string | undefined): void {
-    if (!message || given.has(message)) return;
+    if (!message) return;
+    // Two children may make the same mistake, each with a name of its own.
+    const key = `${fullName(bus, name)} ${message}`;
+    if (given.has(key)) return;
     if (given.size >= MAX_REMEMBERED) given.clear();
-    given.add(message);
+    given.add(key);
     tell(bus, name, message);
   }
 

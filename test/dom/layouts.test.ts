@@ -69,6 +69,8 @@ const PRESSES = [
   ['Polish', 'Windows', 'ctrl alt KeyS ś', ''],
   ['Polish', 'Windows', 'ctrl alt shift KeyS Ś', ''],
   ['Polish', 'Linux', 'KeyA ą', 'ą'],
+  ['Hungarian', 'Windows', 'ctrl alt KeyM <', '', 77],
+  ['Czech', 'Windows', 'ctrl alt Digit2 ˇ', ''],
   ['Polish', 'Mac', 'alt KeyA ą', 'Alt+a ą Alt+ą'],
 
   ['Dvorak', 'Windows', 'ctrl Slash z', 'Mod+z', 90],

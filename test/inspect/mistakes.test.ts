@@ -89,6 +89,7 @@ describe('a name that only a pattern heard', () => {
     ['cart:add', 'cart.add', true],
     ['Cart.Add', 'cart.add', true],
     ['user.7.logn', 'user.7.login', true],
+    ['i18m.changed', 'i18n.changed', true],
     ['cart.clear', 'cart.add', false],
     ['door.unlock', 'door.lock', false],
     ['user.141', 'user.142', false],
@@ -138,13 +139,24 @@ describe('a trigger of a command', () => {
     expect(warnings).toMatchObject([{ name: 'save', message: expect.stringContaining('use send()') }]);
   });
 
+  test('is a mistake on each child that makes it', () => {
+    const { bus, warnings } = inspected();
+    for (const child of [bus.child('a'), bus.child('b')]) {
+      child.handle('save', nothing);
+      child.trigger('save');
+    }
+    expect(warnings.map(({ name }) => name)).toEqual(['a.save', 'b.save']);
+  });
+
   test('is a mistake when a peer serves it', async () => {
     const [net, worker, { bus, messages }] = [createNetwork(), new Bus(), inspected()];
     worker.handle('resize', nothing);
     net.connect(bus, worker, { ...ALL, label: 'worker' });
     await net.settle();
     bus.trigger('resize');
-    expect(messages()).toEqual(['"resize" was triggered, but a peer of "worker" serves it with handle(): use send()']);
+    expect(messages()).toEqual([
+      '"resize" was triggered, but a peer of "worker" serves it with handle(): unless that peer also has on(), use send()',
+    ]);
   });
 });
 
@@ -161,6 +173,14 @@ describe('a retained value', () => {
     expect(messages()).toEqual([
       expect.stringMatching(/^"theme" is retained, but no link carries it.* outgoing of "tabs"$/),
     ]);
+  });
+
+  test("of each child gets its own warning, with the name that the link's list needs", () => {
+    const { bus, messages } = linked();
+    for (const namespace of ['user', 'shop']) retain(bus.child(namespace), 'items').set(1);
+    expect(messages()).toEqual(
+      ['user', 'shop'].map((namespace) => expect.stringContaining(`add "${namespace}.items" to`)),
+    );
   });
 
   test('gets none if a link lists it, if it is persisted, if it came by a link, or if there is no link', async () => {

@@ -1,6 +1,6 @@
-// What the first release let subclasses and wrappers do.
+// What the earlier releases let subclasses and wrappers do.
 
-import { Bus, Emitter, globalBus } from 'busbar';
+import { bridge, Bus, Emitter, globalBus, type BridgeRules } from 'busbar';
 import type { Events } from '../events.mjs';
 
 export class Logged extends Bus {
@@ -37,3 +37,7 @@ void Promise.resolve(1)
 void Promise.resolve(1)
   .then(globalBus<Events>)
   .then((bus) => bus.on('price.get', (sku) => sku.length));
+
+export const wire = <Keys extends string>(rules: BridgeRules<Keys, Document>) => bridge(document, loose, rules);
+export const namesOf = (rules: BridgeRules | Parameters<typeof bridge>[2]) =>
+  Object.values(rules).map((rule) => (typeof rule === 'string' ? rule : rule.name));
