@@ -1026,7 +1026,7 @@ var exported = (function (exports) {
             trail.heard.add(heard.router);
         deliver(router, router.bus, next.name, args, trail);
     };
-    /** Runs the event on one bus and those after it. */
+    /** Runs the event on one bus and those after it. Only the last bus of a direct way gets no trail. */
     const run = (plan, bus, args, trail) => {
         const { router, name, handlers, next } = plan;
         const { state } = router;
@@ -1045,19 +1045,16 @@ var exported = (function (exports) {
                     errors = keep(errors, error, name);
                 }
             }
-            if (next !== undefined && state.phase === 1 /* Phase.Running */) {
+            if (next !== undefined && trail !== undefined && state.phase === 1 /* Phase.Running */) {
                 try {
-                    if (trail === undefined)
-                        run(next, next.router.bus, args, undefined);
-                    else
-                        goOn(plan, next, args, trail);
+                    goOn(plan, next, args, trail);
                 }
                 catch (error) {
                     errors = keep(errors, error, name);
                 }
                 try {
                     // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
-                    if ((trail === null || trail === void 0 ? void 0 : trail.onEnd) !== undefined && trail.origin === router)
+                    if (trail.onEnd !== undefined && trail.origin === router)
                         trail.onEnd();
                 }
                 catch (error) {
@@ -1076,6 +1073,25 @@ var exported = (function (exports) {
         nesting.depth = depth;
         state.phase = phase;
     };
+    /** As `run`, for a bus of a direct way that has no handlers. It is small enough for engines to inline. */
+    function passThrough({ router: { state }, name, next }, args) {
+        const { phase } = state;
+        const depth = enter(name);
+        state.phase = 1 /* Phase.Running */;
+        try {
+            if (next.exits === 0)
+                run(next, next.router.bus, args, undefined);
+            else
+                passThrough(next, args);
+        }
+        catch (error) {
+            settle(state, name, keep(undefined, error, name), phase);
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+        }
+    }
     function runInLine(first, bus, args) {
         var _a;
         const { line } = first.router;
@@ -1101,7 +1117,7 @@ var exported = (function (exports) {
             return dispatch.call(bus, name, ...args);
         const way = wayFrom(first);
         if (way === 2 /* Way.Direct */)
-            run(first, bus, args, undefined);
+            passThrough(first, args);
         else if (way === 1 /* Way.Chain */)
             runInLine(first, bus, args);
         else

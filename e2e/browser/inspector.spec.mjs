@@ -68,6 +68,23 @@ test.describe(() => {
       ]);
     await tab.expect(() => globalThis.unhandled.sort()).toEqual(['awaited on purpose', 'returned on purpose']);
   });
+
+  test("it shows the rejection of an async handler from another origin's script", async ({ tab, origins }) => {
+    await tab.goto('/mistakes.html');
+    await tab.run(async (src) => {
+      const script = Object.assign(document.createElement('script'), { src });
+      await new Promise((resolve) => (document.head.appendChild(script).onload = resolve));
+      bus.trigger('far');
+    }, `${origins[1]}/far-handler.js`);
+    await tab.expect(() => rows()).toContain('warning far Error: rejected on purpose rejected');
+  });
+});
+
+test('the row of a retained value says that no link carried it', async ({ tab }) => {
+  await tab.run(() => Busbar.retain(bus, 'theme').set('dark'));
+  await tab.expect(() => rows()).toEqual(['event theme "dark"']);
+  await tab.click(inPanel('summary'));
+  await tab.expect(() => facts('li')['Left by']).toBe('No link carried this retained value');
 });
 
 test('its history is bounded, the focus outlasts a flood, and it filters, pauses and clears', async ({ tab }) => {

@@ -62,7 +62,7 @@ const goOn = (plan: Plan, next: Plan, args: unknown[], trail: Trail): void => {
   deliver(router, router.bus, next.name, args, trail);
 };
 
-/** Runs the event on one bus and those after it. */
+/** Runs the event on one bus and those after it. Only the last bus of a direct way gets no trail. */
 const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined): void => {
   const { router, name, handlers, next } = plan;
   const { state } = router;
@@ -79,16 +79,15 @@ const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined)
         errors = keep(errors, error, name);
       }
     }
-    if (next !== undefined && state.phase === Phase.Running) {
+    if (next !== undefined && trail !== undefined && state.phase === Phase.Running) {
       try {
-        if (trail === undefined) run(next, next.router.bus, args, undefined);
-        else goOn(plan, next, args, trail);
+        goOn(plan, next, args, trail);
       } catch (error) {
         errors = keep(errors, error, name);
       }
       try {
         // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
-        if (trail?.onEnd !== undefined && trail.origin === router) trail.onEnd();
+        if (trail.onEnd !== undefined && trail.origin === router) trail.onEnd();
       } catch (error) {
         errors = keep(errors, error, name);
       }
@@ -103,6 +102,22 @@ const run = (plan: Plan, bus: object, args: unknown[], trail: Trail | undefined)
   nesting.depth = depth;
   state.phase = phase;
 };
+
+/** As `run`, for a bus of a direct way that has no handlers. It is small enough for engines to inline. */
+function passThrough({ router: { state }, name, next }: Plan, args: unknown[]): void {
+  const { phase } = state;
+  const depth = enter(name);
+  state.phase = Phase.Running;
+  try {
+    if (next!.exits === 0) run(next!, next!.router.bus, args, undefined);
+    else passThrough(next!, args);
+  } catch (error) {
+    settle(state, name, keep(undefined, error, name), phase);
+  } finally {
+    nesting.depth = depth;
+    state.phase = phase;
+  }
+}
 
 function runInLine(first: Plan, bus: object, args: unknown[]): void {
   const { line } = first.router;
@@ -125,7 +140,7 @@ export function triggerConnected(router: Router, bus: object, name: string, args
   const first = planFor(router, name);
   if (first.exits === 0) return dispatch.call(bus, name, ...args);
   const way = wayFrom(first);
-  if (way === Way.Direct) run(first, bus, args, undefined);
+  if (way === Way.Direct) passThrough(first, args);
   else if (way === Way.Chain) runInLine(first, bus, args);
   else deliver(router, bus, name, args);
 }

@@ -278,8 +278,9 @@ describe('an event that passes a pipe and then a child', () => {
     expect(records).toMatchObject([{ handlers: 1 }]);
   });
 
-  test('counts as over once it has thrown', () => {
+  test.each([false, true])('counts as over once it has thrown (a handler on the way: %s)', (hasHandler) => {
     const { source, top } = chain();
+    if (hasHandler) source.on('a', () => {});
     top.on('a', throwing('oops'));
     const errors = Array.from({ length: 1000 }, () => thrownBy(() => source.trigger('a')));
     expect(new Set(errors)).toEqual(new Set(['oops']));

@@ -1,0 +1,3 @@
+window.bus.on('far', async () => {
+  throw new Error('rejected on purpose');
+});
