@@ -281,6 +281,33 @@ var exported = (function (exports) {
         };
     }
 
+    // The line: which events are under way in this realm, and in what order they were triggered.
+    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
+    // It reads the line to send them in the order in which they were triggered.
+    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
+    let line;
+    function sharedLine() {
+        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
+        return line;
+    }
+    /** Makes an event the innermost one, and returns the one that was. An event that goes on to another bus keeps its place. */
+    function joinLine(line, trail) {
+        const { current } = line;
+        if (current !== trail) {
+            trail.outer = current;
+            trail.place = ++line.places;
+            line.current = trail;
+        }
+        return current;
+    }
+    /** `outer` is what `joinLine` has returned. */
+    function leaveLine(line, outer) {
+        var _a;
+        line.current = outer;
+        if (outer === undefined)
+            (_a = line.release) === null || _a === void 0 ? void 0 : _a.call(line);
+    }
+
     // The start of an event's trail, the record of where it has been.
     /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
     class SmallSet {
@@ -349,16 +376,6 @@ var exported = (function (exports) {
     function noHandler(name, reasons = '') {
         const message = `Nothing handles the command "${name}"`;
         return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
-    }
-
-    // The line: which events are under way in this realm, and in what order they were triggered.
-    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
-    // It reads the line to send them in the order in which they were triggered.
-    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
-    let line;
-    function sharedLine() {
-        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
-        return line;
     }
 
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
@@ -780,6 +797,115 @@ var exported = (function (exports) {
         }
     }
 
+    // Runs one command on one local handler.
+    // Making a signal is slow, and most handlers never look at theirs. So a getter makes it when it is first read.
+    class Context {
+        constructor({ progress, peer }) {
+            this.progress = progress;
+            this.peer = peer;
+        }
+        get signal() {
+            return controllerOf(this).signal;
+        }
+    }
+    function controllerOf(context) {
+        var _a;
+        (_a = context.controller) !== null && _a !== void 0 ? _a : (context.controller = new AbortController());
+        return context.controller;
+    }
+    function runCommand(handler, bus, payload, reply) {
+        const context = new Context(reply);
+        try {
+            const result = handler.call(bus, payload, context);
+            if (typeof (result === null || result === void 0 ? void 0 : result.then) === 'function')
+                result.then(reply.resolve, reply.reject);
+            else
+                reply.resolve(result);
+        }
+        catch (error) {
+            reply.reject(error);
+        }
+        return (reason) => controllerOf(context).abort(reason);
+    }
+
+    // A bus's connections: its parent, its pipes and links, and its command handlers.
+    class Router {
+        constructor(bus, deliver, parent, prefix = '') {
+            var _a;
+            this.bus = bus;
+            this.deliver = deliver;
+            this.parent = parent;
+            this.prefix = prefix;
+            /** Keeps Vue's reactive() from wrapping it. */
+            this.__v_skip = true;
+            this.commands = createRegistry();
+            /** Pipes and links. The registry is made with the first of them. */
+            this.relays = undefined;
+            /** The plan of each name that was triggered lately. */
+            this.plans = undefined;
+            /** The clock of those plans. */
+            this.plannedAt = 0;
+            this.line = sharedLine();
+            this.hasPipes = false;
+            this.gate = undefined;
+            this.state = stateOf(bus);
+            this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
+        }
+        relay(pattern, relay, target) {
+            var _a;
+            checkName(pattern);
+            (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
+            const { relays } = this;
+            const router = target instanceof Router ? target : undefined;
+            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
+            return () => remove(relays, entry);
+        }
+        pipe(pattern, target) {
+            const passOn = (name, args, trail) => {
+                trail.isPiped = true;
+                target.deliver(name, args, trail);
+            };
+            this.hasPipes = true;
+            return this.relay(pattern, passOn, target);
+        }
+        pipes(name) {
+            return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.target);
+        }
+        pipedTo(name) {
+            return this.hasPipes ? relaysFor(this, name).flatMap((entry) => { var _a; return (_a = entry.details.target) !== null && _a !== void 0 ? _a : []; }) : [];
+        }
+        serve(name, payload, reply) {
+            var _a, _b;
+            const handler = (_a = inTurn(this.commands, name)) === null || _a === void 0 ? void 0 : _a.handler;
+            if (handler)
+                return runCommand(handler, this.bus, payload, reply);
+            return (_b = this.parent) === null || _b === void 0 ? void 0 : _b.serve(this.prefix + name, payload, reply);
+        }
+        handled() {
+            return firstEntries(this.commands).map((entry) => entry.name);
+        }
+        explain(name) {
+            var _a, _b, _c;
+            const isEvent = subscriptionsFor(this, name).some((entry) => { var _a; return !((_a = entry.details) === null || _a === void 0 ? void 0 : _a.isPattern); });
+            const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
+            const beyond = (_c = (_b = (_a = this.family.links) === null || _a === void 0 ? void 0 : _a.explain) === null || _b === void 0 ? void 0 : _b.call(_a, this, name)) !== null && _c !== void 0 ? _c : '';
+            return here + beyond;
+        }
+    }
+    const relaysFor = ({ relays }, name) => relays ? match(relays, name) : [];
+    const hasRelay = ({ relays }, name) => {
+        if (relays === undefined)
+            return false;
+        checkName(name);
+        return match(relays, name).length > 0;
+    };
+    /** The subscriptions that `name` reaches on a bus and its ancestors. */
+    function subscriptionsFor(router, name) {
+        if (!router)
+            return [];
+        return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
+    }
+
     // Where an event of one name goes on one bus. A plan holds until the bus's subscriptions or relays change.
     /** Any change of a bus's subscriptions or relays raises this sum. */
     const clockOf$1 = ({ state, relays }) => state.clock + (relays === undefined ? 0 : relays.clock);
@@ -787,7 +913,7 @@ var exported = (function (exports) {
     const NO_STEPS = [];
     function createPlan(router, name, previous) {
         const { state, parent, prefix } = router;
-        const relays = router.relays ? match(router.relays, name) : [];
+        const relays = relaysFor(router, name);
         const handlers = match(state, name);
         const exits = relays.length + (parent ? 1 : 0);
         return {
@@ -839,20 +965,14 @@ var exported = (function (exports) {
      * the handlers, the relays and the parent, which avoids a closure for each step.
      */
     function run$1(plan, bus, args, trail, results) {
-        var _a, _b, _c, _d, _e, _f, _g;
+        var _a, _b, _c, _d, _e, _f;
         const { router, name, handlers, relays, parentName } = plan;
         const { line, state, parent } = router;
-        const { current } = line;
         const { phase } = state;
         const depth = enter(name);
         const parentStep = handlers.length + relays.length;
         let errors;
-        // An event that goes on to a parent or through a pipe keeps its place in the line.
-        if (current !== trail) {
-            trail.outer = current;
-            trail.place = ++line.places;
-            line.current = trail;
-        }
+        const outer = joinLine(line, trail);
         state.phase = 1 /* Phase.Running */;
         try {
             const firstStep = trail.skipsHandlers ? handlers.length : 0;
@@ -900,9 +1020,7 @@ var exported = (function (exports) {
         finally {
             nesting.depth = depth;
             state.phase = phase;
-            line.current = current;
-            if (current === undefined)
-                (_g = line.release) === null || _g === void 0 ? void 0 : _g.call(line);
+            leaveLine(line, outer);
         }
     }
     /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
@@ -1093,20 +1211,14 @@ var exported = (function (exports) {
         }
     }
     function runInLine(first, bus, args) {
-        var _a;
         const { line } = first.router;
-        const { current } = line;
         const trail = startTrail(first.router, first.name);
-        trail.outer = current;
-        trail.place = ++line.places;
-        line.current = trail;
+        const outer = joinLine(line, trail);
         try {
             run(first, bus, args, trail);
         }
         finally {
-            line.current = current;
-            if (current === undefined)
-                (_a = line.release) === null || _a === void 0 ? void 0 : _a.call(line);
+            leaveLine(line, outer);
         }
     }
     /** Triggers an event on a bus that has a parent, a pipe or a link, by the short cut if that will do. */
@@ -1184,115 +1296,6 @@ var exported = (function (exports) {
                 fail(error);
             }
         });
-    }
-
-    // Runs one command on one local handler.
-    // Making a signal is slow, and most handlers never look at theirs. So a getter makes it when it is first read.
-    class Context {
-        constructor({ progress, peer }) {
-            this.progress = progress;
-            this.peer = peer;
-        }
-        get signal() {
-            return controllerOf(this).signal;
-        }
-    }
-    function controllerOf(context) {
-        var _a;
-        (_a = context.controller) !== null && _a !== void 0 ? _a : (context.controller = new AbortController());
-        return context.controller;
-    }
-    function runCommand(handler, bus, payload, reply) {
-        const context = new Context(reply);
-        try {
-            const result = handler.call(bus, payload, context);
-            if (typeof (result === null || result === void 0 ? void 0 : result.then) === 'function')
-                result.then(reply.resolve, reply.reject);
-            else
-                reply.resolve(result);
-        }
-        catch (error) {
-            reply.reject(error);
-        }
-        return (reason) => controllerOf(context).abort(reason);
-    }
-
-    // A bus's connections: its parent, its pipes and links, and its command handlers.
-    class Router {
-        constructor(bus, deliver, parent, prefix = '') {
-            var _a;
-            this.bus = bus;
-            this.deliver = deliver;
-            this.parent = parent;
-            this.prefix = prefix;
-            /** Keeps Vue's reactive() from wrapping it. */
-            this.__v_skip = true;
-            this.commands = createRegistry();
-            /** Pipes and links. The registry is made with the first of them. */
-            this.relays = undefined;
-            /** The plan of each name that was triggered lately. */
-            this.plans = undefined;
-            /** The clock of those plans. */
-            this.plannedAt = 0;
-            this.line = sharedLine();
-            this.hasPipes = false;
-            this.gate = undefined;
-            this.state = stateOf(bus);
-            this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
-        }
-        relay(pattern, relay, target) {
-            var _a;
-            checkName(pattern);
-            (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
-            const { relays } = this;
-            const router = target instanceof Router ? target : undefined;
-            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
-            return () => remove(relays, entry);
-        }
-        pipe(pattern, target) {
-            const passOn = (name, args, trail) => {
-                trail.isPiped = true;
-                target.deliver(name, args, trail);
-            };
-            this.hasPipes = true;
-            return this.relay(pattern, passOn, target);
-        }
-        pipes(name) {
-            return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.target);
-        }
-        pipedTo(name) {
-            return this.hasPipes ? relaysFor(this, name).flatMap((entry) => { var _a; return (_a = entry.details.target) !== null && _a !== void 0 ? _a : []; }) : [];
-        }
-        serve(name, payload, reply) {
-            var _a, _b;
-            const handler = (_a = inTurn(this.commands, name)) === null || _a === void 0 ? void 0 : _a.handler;
-            if (handler)
-                return runCommand(handler, this.bus, payload, reply);
-            return (_b = this.parent) === null || _b === void 0 ? void 0 : _b.serve(this.prefix + name, payload, reply);
-        }
-        handled() {
-            return firstEntries(this.commands).map((entry) => entry.name);
-        }
-        explain(name) {
-            var _a, _b, _c;
-            const isEvent = subscriptionsFor(this, name).some((entry) => { var _a; return !((_a = entry.details) === null || _a === void 0 ? void 0 : _a.isPattern); });
-            const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
-            const beyond = (_c = (_b = (_a = this.family.links) === null || _a === void 0 ? void 0 : _a.explain) === null || _b === void 0 ? void 0 : _b.call(_a, this, name)) !== null && _c !== void 0 ? _c : '';
-            return here + beyond;
-        }
-    }
-    const relaysFor = ({ relays }, name) => (relays ? match(relays, name) : []);
-    const hasRelay = ({ relays }, name) => {
-        if (relays === undefined)
-            return false;
-        checkName(name);
-        return match(relays, name).length > 0;
-    };
-    /** The subscriptions that `name` reaches on a bus and its ancestors. */
-    function subscriptionsFor(router, name) {
-        if (!router)
-            return [];
-        return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
     }
 
     // Events as an async iterator, with a limit on how many may wait to be read.
@@ -1704,15 +1707,19 @@ var exported = (function (exports) {
         return (way &&
             `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): unless that peer also has on(), use send()`);
     }
+    /** Where the bus and its ancestors retain the name. A copy of 0.2.0 makes slots that have no `watchers`. */
+    function holdingsOf(bus, name) {
+        const slots = [...ancestry(bus)].flatMap(([at, prefix]) => { var _a, _b; return (_b = (_a = at.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) !== null && _b !== void 0 ? _b : []; });
+        return slots.filter((slot) => slot.holder);
+    }
     /** Looks at a write of a retained value once its event has ended. */
     function doubtRetained(bus, name, { passed, isCatchUp }) {
         if (passed || isCatchUp)
             return undefined;
-        const prefixes = ancestry(bus);
-        const slots = [...prefixes].flatMap(([at, prefix]) => { var _a, _b; return (_b = (_a = at.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) !== null && _b !== void 0 ? _b : []; });
         // `persist` watches its holder, and shares the value through the storage.
-        if (!slots.some((slot) => slot.holder) || slots.some((slot) => { var _a; return (_a = slot.watchers) === null || _a === void 0 ? void 0 : _a.size; }))
+        if (holdingsOf(bus, name).some(({ watchers }) => watchers === null || watchers === void 0 ? void 0 : watchers.size))
             return undefined;
+        const prefixes = ancestry(bus);
         const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
         if (links.length === 0 || candidatesFor(links, bus, name).length > 0)
             return undefined;
@@ -1914,13 +1921,15 @@ var exported = (function (exports) {
                 return () => {
                     const { from, passed = [] } = trail;
                     const errors = trail.thrown.slice(before.thrown);
+                    const isRetained = holdingsOf(at, name).length > 0;
                     underWay.delete(trail);
-                    tell(Object.assign(Object.assign(Object.assign({}, base), { duration: performance.now() - start, args, handlers: trail.ran - before.ran, isRetained: [...ancestry(at)].some(([each, prefix]) => { var _a, _b; return (_b = (_a = each.slots) === null || _a === void 0 ? void 0 : _a.get(prefix + name)) === null || _b === void 0 ? void 0 : _b.holder; }), cause, from: from && labelOf(from), sentTo: labelsOf([...passed].filter((member) => member !== from)), keptFrom: labelsOf(keptFrom(at, name, trail)) }), (errors.length > 0 ? { errors } : {})));
+                    tell(Object.assign(Object.assign(Object.assign({}, base), { duration: performance.now() - start, args, handlers: trail.ran - before.ran, isRetained,
+                        cause, from: from && labelOf(from), sentTo: labelsOf([...passed].filter((member) => member !== from)), keptFrom: labelsOf(keptFrom(at, name, trail)) }), (errors.length > 0 ? { errors } : {})));
                     for (const returned of isActive ? trail.returned.slice(before.returned) : []) {
                         watchRejection(returned, trail, watcher, (error) => tellRejection(at, name, base.id, error));
                     }
                     warnings.survey(at);
-                    warnings.warn(at, name, doubt !== null && doubt !== void 0 ? doubt : doubtRetained(at, name, trail));
+                    warnings.warn(at, name, doubt !== null && doubt !== void 0 ? doubt : (isRetained ? doubtRetained(at, name, trail) : undefined));
                 };
             },
             command: (at, name, payload, start, from) => (reply) => {

@@ -240,6 +240,16 @@ var exported = (function (exports) {
         };
     }
 
+    // The line: which events are under way in this realm, and in what order they were triggered.
+    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
+    // It reads the line to send them in the order in which they were triggered.
+    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
+    let line;
+    function sharedLine() {
+        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
+        return line;
+    }
+
     // The start of an event's trail, the record of where it has been.
     /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
     class SmallSet {
@@ -299,16 +309,6 @@ var exported = (function (exports) {
     function noHandler(name, reasons = '') {
         const message = `Nothing handles the command "${name}"`;
         return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
-    }
-
-    // The line: which events are under way in this realm, and in what order they were triggered.
-    // A link gets an event only after the event's handlers have run, and so after the events that they triggered.
-    // It reads the line to send them in the order in which they were triggered.
-    /** Keeping it here avoids a lookup by symbol for each new bus and each frame. */
-    let line;
-    function sharedLine() {
-        line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
-        return line;
     }
 
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,

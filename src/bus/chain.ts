@@ -7,6 +7,7 @@ import { callHandler, dispatch, settle, watch } from '../core/dispatch.js';
 import { enter, keep, nesting } from '../core/nesting.js';
 import { Phase } from '../core/state.js';
 import { deliver } from './delivery.js';
+import { joinLine, leaveLine } from './line.js';
 import { clockOf, createPlan, planFor, type Plan } from './plan.js';
 import type { Router } from './router.js';
 import { startTrail } from './trail.js';
@@ -121,16 +122,12 @@ function passThrough({ router: { state }, name, next }: Plan, args: unknown[]): 
 
 function runInLine(first: Plan, bus: object, args: unknown[]): void {
   const { line } = first.router;
-  const { current } = line;
   const trail = startTrail(first.router, first.name);
-  trail.outer = current;
-  trail.place = ++line.places;
-  line.current = trail;
+  const outer = joinLine(line, trail);
   try {
     run(first, bus, args, trail);
   } finally {
-    line.current = current;
-    if (current === undefined) line.release?.();
+    leaveLine(line, outer);
   }
 }
 

@@ -5,6 +5,7 @@ import { callHandler, settle, watch } from '../core/dispatch.js';
 import { report } from '../core/errors.js';
 import { enter, keep, nesting } from '../core/nesting.js';
 import { Phase } from '../core/state.js';
+import { joinLine, leaveLine } from './line.js';
 import { planFor, type Plan } from './plan.js';
 import type { Router } from './router.js';
 import { startTrail } from './trail.js';
@@ -32,17 +33,11 @@ function admit(router: Router, name: string, args: unknown[], given?: Trail): Tr
 function run(plan: Plan, bus: object, args: unknown[], trail: Trail, results?: unknown[]): boolean {
   const { router, name, handlers, relays, parentName } = plan;
   const { line, state, parent } = router;
-  const { current } = line;
   const { phase } = state;
   const depth = enter(name);
   const parentStep = handlers.length + relays.length;
   let errors;
-  // An event that goes on to a parent or through a pipe keeps its place in the line.
-  if (current !== trail) {
-    trail.outer = current;
-    trail.place = ++line.places;
-    line.current = trail;
-  }
+  const outer = joinLine(line, trail);
   state.phase = Phase.Running;
   try {
     const firstStep = trail.skipsHandlers ? handlers.length : 0;
@@ -77,8 +72,7 @@ function run(plan: Plan, bus: object, args: unknown[], trail: Trail, results?: u
   } finally {
     nesting.depth = depth;
     state.phase = phase;
-    line.current = current;
-    if (current === undefined) line.release?.();
+    leaveLine(line, outer);
   }
 }
 

@@ -22,3 +22,20 @@ export function sharedLine(): Line {
   line ??= shared<Line>('line', () => ({ current: undefined, places: 0, release: undefined }));
   return line;
 }
+
+/** Makes an event the innermost one, and returns the one that was. An event that goes on to another bus keeps its place. */
+export function joinLine(line: Line, trail: Trail): Trail | undefined {
+  const { current } = line;
+  if (current !== trail) {
+    trail.outer = current;
+    trail.place = ++line.places;
+    line.current = trail;
+  }
+  return current;
+}
+
+/** `outer` is what `joinLine` has returned. */
+export function leaveLine(line: Line, outer: Trail | undefined): void {
+  line.current = outer;
+  if (outer === undefined) line.release?.();
+}

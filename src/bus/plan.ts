@@ -3,7 +3,7 @@
 import { remember } from '../core/cache.js';
 import type { Step } from '../core/dispatch.js';
 import { match } from '../core/registry.js';
-import type { RelayStep, Router } from './router.js';
+import { relaysFor, type RelayStep, type Router } from './router.js';
 
 export interface Plan {
   router: Router;
@@ -35,7 +35,7 @@ const NO_STEPS: Step[] = [];
 
 export function createPlan(router: Router, name: string, previous?: Plan): Plan {
   const { state, parent, prefix } = router;
-  const relays = router.relays ? match(router.relays, name) : [];
+  const relays = relaysFor(router, name);
   const handlers = match(state, name);
   const exits = relays.length + (parent ? 1 : 0);
   return {

@@ -92,7 +92,8 @@ export class Router implements Wiring {
   }
 }
 
-const relaysFor = ({ relays }: Router, name: string): Entry<RelayDetails>[] => (relays ? match(relays, name) : []);
+export const relaysFor = ({ relays }: Router, name: string): Entry<RelayDetails>[] =>
+  relays ? match(relays, name) : [];
 
 export const hasRelay = ({ relays }: Router, name: string): boolean => {
   if (relays === undefined) return false;

@@ -11,22 +11,23 @@ interface Snapshot {
   scoped: Map<Rule, EventTarget[]>;
 }
 
-function countsFor(event: Event, element: EventTarget, top: EventTarget): boolean {
-  if (event.type.endsWith('click') && matches(element, ':disabled')) return false;
-  if (event.bubbles || element === top) return true;
-  // An event that doesn't bubble happens to one element, and to the shadow host around it.
-  return element === event.composedPath()[0] || element === event.target;
+/** The path is fixed when the event starts, so it still holds what a handler has since removed. */
+function elementsOf(event: Event, top: EventTarget): EventTarget[] {
+  const path = event.composedPath();
+  return path.slice(0, path.indexOf(top) + 1).filter((element) => {
+    if (event.type.endsWith('click') && matches(element, ':disabled')) return false;
+    if (event.bubbles || element === top) return true;
+    // An event that doesn't bubble happens to one element, and to the shadow host around it.
+    return element === path[0] || element === event.target;
+  });
 }
 
 function takeSnapshot(event: Event, top: EventTarget, rules: Rule[]): Snapshot {
-  // The path is fixed when the event starts, so it still holds what a handler has since removed.
-  const path = event.composedPath();
-  const elements = path.slice(0, path.indexOf(top) + 1).filter((element) => countsFor(event, element, top));
   const scoped = new Map<Rule, EventTarget[]>();
   for (const rule of rules) {
     if (rule.selector && /:scope/i.test(rule.selector)) scoped.set(rule, allMatches(nodeOf(top), rule.selector));
   }
-  return { elements, scoped };
+  return { elements: elementsOf(event, top), scoped };
 }
 
 /** An event that doesn't bubble can be delegated only on its way down. */

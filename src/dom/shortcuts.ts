@@ -55,6 +55,7 @@ export function readShortcut(shortcut: string): (event: KeyboardEvent) => boolea
   }
   // A symbol or a digit has no case, and whether it takes Shift depends on the layout.
   const hasCase = key !== key.toUpperCase();
+  const namesPlace = PLACE.test(key);
 
   function isTyped(event: KeyboardEvent): boolean {
     if (spell(event.key) !== key) return false;
@@ -66,7 +67,7 @@ export function readShortcut(shortcut: string): (event: KeyboardEvent) => boolea
   }
 
   function isAtPlace(event: KeyboardEvent): boolean {
-    const place = PLACE.test(key) ? event.code : letterOrDigitAt(event);
+    const place = namesPlace ? event.code : letterOrDigitAt(event);
     return spell(place) === key && !isTypedWithAltGr(event) && hasModifiers(event, modifiers);
   }
 

@@ -12,7 +12,7 @@ import { attach } from './attach.js';
 import { labelOf, linksOf } from './links.js';
 import type { BaseRecord, BlockedRecord, CommandRecord, InspectRecord, StatusRecord } from './records.js';
 import { watchRejection } from './rejections.js';
-import { createNameCheck, doubtRetained } from './triggers.js';
+import { createNameCheck, doubtRetained, holdingsOf } from './triggers.js';
 import { stopAwaiting } from './unhandled.js';
 import { createWarnings } from './warnings.js';
 
@@ -116,13 +116,14 @@ export function inspect(
       return () => {
         const { from, passed = [] } = trail;
         const errors = trail.thrown!.slice(before.thrown);
+        const isRetained = holdingsOf(at, name).length > 0;
         underWay.delete(trail);
         tell({
           ...base,
           duration: performance.now() - start,
           args,
           handlers: trail.ran! - before.ran,
-          isRetained: [...ancestry(at)].some(([each, prefix]) => each.slots?.get(prefix + name)?.holder),
+          isRetained,
           cause,
           from: from && labelOf(from),
           sentTo: labelsOf([...passed].filter((member) => member !== from)),
@@ -133,7 +134,7 @@ export function inspect(
           watchRejection(returned, trail, watcher, (error) => tellRejection(at, name, base.id, error));
         }
         warnings.survey(at);
-        warnings.warn(at, name, doubt ?? doubtRetained(at, name, trail));
+        warnings.warn(at, name, doubt ?? (isRetained ? doubtRetained(at, name, trail) : undefined));
       };
     },
 

@@ -57,13 +57,18 @@ function aboutCommand(bus: Wiring, name: string): string | undefined {
   );
 }
 
+/** Where the bus and its ancestors retain the name. A copy of 0.2.0 makes slots that have no `watchers`. */
+export function holdingsOf(bus: Wiring, name: string): Partial<Holding>[] {
+  const slots = [...ancestry(bus)].flatMap(([at, prefix]) => at.slots?.get(prefix + name) ?? []);
+  return slots.filter((slot) => slot.holder);
+}
+
 /** Looks at a write of a retained value once its event has ended. */
 export function doubtRetained(bus: Wiring, name: string, { passed, isCatchUp }: LinkTrail): string | undefined {
   if (passed || isCatchUp) return undefined;
-  const prefixes = ancestry(bus);
-  const slots = [...prefixes].flatMap(([at, prefix]) => at.slots?.get(prefix + name) ?? []) as Partial<Holding>[];
   // `persist` watches its holder, and shares the value through the storage.
-  if (!slots.some((slot) => slot.holder) || slots.some((slot) => slot.watchers?.size)) return undefined;
+  if (holdingsOf(bus, name).some(({ watchers }) => watchers?.size)) return undefined;
+  const prefixes = ancestry(bus);
   const links = membersOf(bus).filter((member) => prefixes.has(member.bus));
   if (links.length === 0 || candidatesFor(links, bus, name).length > 0) return undefined;
   const entries = links.map((member) => `"${prefixes.get(member.bus)}${name}" to the outgoing of "${labelOf(member)}"`);
