@@ -135,6 +135,22 @@ test('repeat: false triggers once for a held key, and prevents the default of it
   expect(proceeded).toEqual([false, false, false]);
 });
 
+test('repeat: false still stops the repeats', () => {
+  const above = vi.fn();
+  root.addEventListener('keydown', above);
+  bridge(button, target, { keydown: { name: 'go', repeat: false, stopPropagation: true } });
+  button.dispatchEvent(new KeyboardEvent('keydown', { key: 's', repeat: true, bubbles: true }));
+  expect([names(), above.mock.calls]).toEqual([[], []]);
+});
+
+test('whileTyping: false takes an element with an EditContext for editable content', () => {
+  bridge(root, target, { keydown: [{ name: 'quiet', whileTyping: false }, 'always'] });
+  const editor = Object.assign(root.firstChild, { editContext: {} });
+  for (const element of [editor, root])
+    element.dispatchEvent(new KeyboardEvent('keydown', { key: 'a', bubbles: true }));
+  expect(names()).toEqual(['always', 'quiet', 'always']);
+});
+
 describe('key', () => {
   /** A chord such as "ctrl shift a": the modifiers that are down, and then `event.key`. */
   function triggers(key, pressed, more = {}) {
