@@ -22,7 +22,7 @@ const headers = () => ({ 'cross-origin-opener-policy': 'same-origin', 'cross-ori
 
 async function browser(name) {
   const folder = mkdtempSync(join(tmpdir(), 'busbar-bench-'));
-  const entryPoints = ['measure', 'round-trips', 'event-stream', 'inspector', 'round-trip-worker'].map(
+  const entryPoints = ['measure', 'round-trips', 'event-stream', 'item-stream', 'inspector', 'round-trip-worker'].map(
     (module) => `bench/${module}.mjs`,
   );
   await build({ entryPoints, outdir: folder, bundle: true, splitting: true, format: 'esm', external: ['node:*'] });

@@ -385,6 +385,8 @@ var exported = (function (exports) {
         const message = `Nothing handles the command "${name}"`;
         return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
     }
+    /** `who` is what has an earlier release. */
+    const cannotStream = (name, who) => new Error(`"${name}" can't be answered in pieces: iterate needs Busbar 0.3.0 or later for ${who}`);
 
     // What pipes, links and inspectors see of a bus. They may come from another copy of Busbar, or another release,
     // so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
@@ -400,8 +402,8 @@ var exported = (function (exports) {
     const VERSION = 1;
     /**
      * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
-     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
-     * client reads `batch` and `piece`, and sends `has`.
+     * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give, and carries
+     * streams. And a socket's client reads `batch` and `piece`, and sends `has`.
      */
     const EDITION = 1;
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
@@ -409,6 +411,8 @@ var exported = (function (exports) {
     const ANYONE = 0;
     /** How many links a command may cross. */
     const MAX_HOPS = 16;
+    /** How often the link that serves a stream asks whether its reader is still there. */
+    const PULSE_MS = 10000;
     /** The depth at which the search for a retained value is complete. */
     const FULL_DEPTH = 16;
     /**
@@ -471,8 +475,18 @@ var exported = (function (exports) {
                 const { name, requestId, depth, isDropped } = message;
                 return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
             }
-            case 'call':
-                return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
+            case 'call': {
+                const { to, call, name, hops, payload, buffer } = message;
+                if (buffer === undefined)
+                    return [TAG, VERSION, from, kind, to, call, name, hops, payload];
+                // Here the payload isn't last, and JSON would turn an undefined one into null.
+                return [TAG, VERSION, from, kind, to, call, name, hops, payload, buffer, payload === undefined];
+            }
+            case 'items':
+                return [TAG, VERSION, from, kind, message.to, message.call, message.count, message.values];
+            case 'pulse':
+            case 'read':
+                return [TAG, VERSION, from, kind, message.to, message.call, message.count];
             case 'progress':
             case 'result':
                 return [TAG, VERSION, from, kind, message.to, message.call, message.value];
@@ -532,8 +546,15 @@ var exported = (function (exports) {
                 return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
             case 'searched':
                 return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
-            case 'call':
-                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
+            case 'call': {
+                const payload = frame[10] === true ? undefined : frame[8];
+                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer: frame[9] };
+            }
+            case 'items':
+                return { kind, from, to: frame[4], call: frame[5], count: frame[6], values: frame[7] };
+            case 'pulse':
+            case 'read':
+                return { kind, from, to: frame[4], call: frame[5], count: frame[6] };
             case 'progress':
             case 'result':
                 return { kind, from, to: frame[4], call: frame[5], value: frame[6] };
@@ -558,6 +579,7 @@ var exported = (function (exports) {
     const isListOf = (value, isItem) => Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
     const isStamp = (value) => isListOf(value, isCount) && value.length === 2;
     const isArguments = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
+    const isBuffer = (value) => value === undefined || (isCount(value) && value > 0);
     function isOffer(value) {
         if (!Array.isArray(value))
             return false;
@@ -599,7 +621,12 @@ var exported = (function (exports) {
             return false;
         switch (message.kind) {
             case 'call':
-                return isName(message.name) && isCount(message.hops);
+                return isName(message.name) && isCount(message.hops) && isBuffer(message.buffer);
+            case 'items':
+                return isCount(message.count) && isArguments(message.values);
+            case 'pulse':
+            case 'read':
+                return isCount(message.count);
             case 'error':
             case 'abort':
                 return isName(message.name) && isObject(message.failure);
@@ -1648,10 +1675,20 @@ var exported = (function (exports) {
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
     const LONGEST_TIMEOUT_MS = 0x7fffffff;
+    const COMMAND_TIMEOUT_MS = 30000;
+    function checkTimeout(name, timeout) {
+        if (!(timeout >= 0))
+            throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+    }
+    /** Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers. */
+    function startTimeout(name, timeout, onTimeout) {
+        if (timeout > LONGEST_TIMEOUT_MS)
+            return undefined;
+        return setTimeout(() => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+    }
     function awaitReply(name, defaultTimeout, start, { signal, timeout = defaultTimeout, onProgress } = {}) {
         return new Promise((resolve, reject) => {
-            if (!(timeout >= 0))
-                throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+            checkTimeout(name, timeout);
             if (signal === null || signal === void 0 ? void 0 : signal.aborted)
                 throw signal.reason;
             let timer;
@@ -1678,12 +1715,9 @@ var exported = (function (exports) {
                 else
                     queueMicrotask(() => cancel === null || cancel === void 0 ? void 0 : cancel(reason));
             }
-            // Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers.
             function restartTimer() {
                 clearTimeout(timer);
-                if (timeout > LONGEST_TIMEOUT_MS)
-                    return;
-                timer = setTimeout(() => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+                timer = startTimeout(name, timeout, giveUp);
             }
             function progress(value) {
                 if (isSettled)
@@ -1707,60 +1741,55 @@ var exported = (function (exports) {
         });
     }
 
-    // Events as an async iterator, with a limit on how many may wait to be read.
-    function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
-        if (!(limit >= 0))
-            throw expected(`the limit of "${name}" to be 0 or more`, limit);
-        const unread = [];
-        const readers = [];
-        let hasEnded = false;
-        /** Why the stream has ended, until one read has been told. */
-        let failure;
-        function hear(...args) {
-            var _a;
-            const result = { done: false, value: args };
-            if (readers.length)
-                (_a = readers.shift()) === null || _a === void 0 ? void 0 : _a(result);
-            else if (unread.length < limit)
-                unread.push(result);
+    // What lies between whoever adds items and an async iterator that reads them: unread items, or waiting reads.
+    class Backlog {
+        constructor() {
+            this.unread = [];
+            this.waitingReads = [];
+            this.hasEnded = false;
+            /** Why it has ended, until one read has been told. */
+            this.failure = undefined;
+        }
+        add(value) {
+            if (this.waitingReads.length)
+                this.waitingReads.shift()({ done: false, value });
             else
-                fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
+                this.unread.push(value);
         }
-        function readPastEnd() {
-            if (!failure)
-                return { done: true, value: undefined };
-            const { error } = failure;
-            failure = undefined;
-            return Promise.reject(error);
+        /** The unread items can still be read. A failure comes after them. */
+        end(failure) {
+            this.hasEnded = true;
+            this.failure = failure;
+            for (const resolve of this.waitingReads.splice(0))
+                resolve(this.readPastEnd());
         }
-        function end() {
-            hasEnded = true;
-            unsubscribe();
-            releaseSignal();
-            for (const reader of readers.splice(0))
-                reader(readPastEnd());
+        /** As `end`, but the unread items are dropped. */
+        cutOff(failure) {
+            this.unread.length = 0;
+            this.end(failure);
         }
-        function fail(error) {
-            failure = { error };
-            end();
+        read() {
+            if (this.unread.length)
+                return Promise.resolve({ done: false, value: this.unread.shift() });
+            if (this.hasEnded)
+                return this.readPastEnd();
+            return new Promise((resolve) => this.waitingReads.push(resolve));
         }
-        const unsubscribe = subscribe(hear);
-        const releaseSignal = onAbort(signal, () => fail(signal === null || signal === void 0 ? void 0 : signal.reason));
-        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
-            fail(signal.reason);
+        async readPastEnd() {
+            const { failure } = this;
+            this.failure = undefined;
+            if (failure)
+                throw failure.error;
+            return { done: true, value: undefined };
+        }
+    }
+    /** An iterator that `for await` takes. `stop` is called at a `break`. */
+    function iteratorOf(next, stop) {
         return {
-            async next() {
-                if (unread.length)
-                    return unread.shift();
-                if (hasEnded)
-                    return readPastEnd();
-                return new Promise((resolve) => readers.push(resolve));
-            },
-            async return() {
-                unread.length = 0;
-                failure = undefined;
-                end();
-                return readPastEnd();
+            next,
+            return() {
+                stop();
+                return next();
             },
             [Symbol.asyncIterator]() {
                 return this;
@@ -1768,8 +1797,37 @@ var exported = (function (exports) {
         };
     }
 
+    // Events as an async iterator, with a limit on how many may wait to be read.
+    function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
+        if (!(limit >= 0))
+            throw expected(`the limit of "${name}" to be 0 or more`, limit);
+        const backlog = new Backlog();
+        function hear(...args) {
+            if (backlog.waitingReads.length || backlog.unread.length < limit)
+                backlog.add(args);
+            else
+                fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
+        }
+        function release() {
+            unsubscribe();
+            releaseSignal();
+        }
+        function fail(error) {
+            release();
+            backlog.end({ error });
+        }
+        function stop() {
+            release();
+            backlog.cutOff();
+        }
+        const unsubscribe = subscribe(hear);
+        const releaseSignal = onAbort(signal, () => fail(signal === null || signal === void 0 ? void 0 : signal.reason));
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            fail(signal.reason);
+        return iteratorOf(() => backlog.read(), stop);
+    }
+
     // Bus, the emitter for a whole application.
-    const COMMAND_TIMEOUT_MS = 30000;
     function attachRouter(bus, parent, prefix) {
         const deliverHere = (name, args, trail) => deliver(router, bus, name, args, trail);
         const router = new Router(bus, deliverHere, parent, prefix);
@@ -1939,6 +1997,84 @@ var exported = (function (exports) {
         return bus;
     }
 
+    // What a handler may return in order to answer in pieces, and one way to read and close all its kinds.
+    const partsOf = (result) => result !== null && result !== void 0 ? result : {};
+    const isReadableStream = (result) => typeof partsOf(result).getReader === 'function';
+    const isNodeStream = (result) => typeof partsOf(result).pipe === 'function';
+    const isStream = (result) => isReadableStream(result) || typeof partsOf(result)[Symbol.asyncIterator] === 'function';
+    function openSource(result) {
+        const stream = partsOf(result);
+        // Safari can't iterate a ReadableStream. And an iterator's `return` waits for the pending read, which `cancel` doesn't.
+        if (isReadableStream(stream)) {
+            const reader = stream.getReader();
+            return { next: () => reader.read(), close: (reason) => reader.cancel(reason) };
+        }
+        const iterator = stream[Symbol.asyncIterator]();
+        return {
+            next: () => iterator.next(),
+            close() {
+                var _a, _b;
+                // Its iterator would leave it open until its next data, and for ever if it has not been read yet.
+                if (isNodeStream(stream))
+                    (_a = stream.destroy) === null || _a === void 0 ? void 0 : _a.call(stream);
+                return (_b = iterator.return) === null || _b === void 0 ? void 0 : _b.call(iterator);
+            },
+        };
+    }
+    /** Closes the source that `open` gives. Nobody is left to hear if that fails. */
+    async function closeQuietly(open, reason) {
+        try {
+            await open().close(reason);
+        }
+        catch (_a) {
+            // As with a command's handler that throws after its abort.
+        }
+    }
+
+    // Runs a stream's handler, and takes its items no faster than the reader allows.
+    /** A reader tells how far it has read at least this often, so a hub may lower a stream's buffer as far as this. */
+    const LONGEST_READING_STEP = 64;
+    const isFull = ({ given, read, buffer, isPaused }) => isPaused || given >= read + buffer;
+    /** As `bus.serve`, also for a command that is a stream. It needs nothing new of `bus`, which may be of an earlier release. */
+    function serveLocally(bus, name, payload, reply) {
+        return reply.flow ? serveStream(bus, name, payload, reply, reply.flow) : bus.serve(name, payload, reply);
+    }
+    function serveStream(bus, name, payload, reply, flow) {
+        let source;
+        let cancellation;
+        async function pump(result) {
+            if (cancellation)
+                return closeQuietly(() => openSource(result), cancellation.reason);
+            if (!isStream(result))
+                throw new TypeError(`The handler of "${name}" gave no async iterable or ReadableStream: call send, not iterate`);
+            source = openSource(result);
+            while (!cancellation) {
+                if (isFull(flow)) {
+                    await new Promise((resolve) => (flow.resume = resolve));
+                    continue;
+                }
+                const { done, value } = await source.next();
+                if (cancellation)
+                    return;
+                if (done)
+                    return reply.resolve(undefined);
+                flow.given++;
+                flow.take(value);
+            }
+        }
+        const abortHandler = bus.serve(name, payload, Object.assign(Object.assign({}, reply), { resolve: (result) => pump(result).catch(reply.reject) }));
+        if (!abortHandler)
+            return undefined;
+        return (reason) => {
+            if (cancellation)
+                return;
+            cancellation = { reason };
+            abortHandler(reason);
+            if (source)
+                void closeQuietly(() => source, reason);
+        };
+    }
+
     // What a kind of link gives to its session, and what all the parts of a session share.
     /** Runs `action`, and gives what it throws to the link's `onError`. */
     function attempt({ report }, action) {
@@ -2067,6 +2203,17 @@ var exported = (function (exports) {
                 queue.add(command);
         });
         return true;
+    }
+    /** An earlier release names no edition, and its own links note none for their peers. */
+    const carriesStreams = ({ peer }) => !!peer.edition;
+    /** The ways that can carry a stream. If none can, the stream takes another one, so that it fails at once and says why. */
+    const preferNewerPeers = (ways) => ways.some(carriesStreams) ? ways.filter(carriesStreams) : ways;
+    function checkCarriesStreams(way, { name, source }) {
+        var _a;
+        if (carriesStreams(way))
+            return;
+        // The labels of a hub's links are no business of its peers.
+        throw cannotStream(name, source ? 'every peer on its way' : `both sides of "${(_a = way.member.label) !== null && _a !== void 0 ? _a : 'its link'}"`);
     }
     /**
      * Reads a `hello` that doesn't say that it is a restart, from a peer that is known. An earlier release sends one when it
@@ -2473,12 +2620,16 @@ var exported = (function (exports) {
             return this.links.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
         }
         handlerWays() {
-            return waysToHandlers(this.eligibility.candidates).filter((way) => this.mayTake(way));
+            return this.permitted(waysToHandlers(this.eligibility.candidates));
         }
         gatewayWays() {
             if (this.refusals.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS)
                 return [];
-            return waysToGateways(this.eligibility.candidates).filter((way) => this.mayTake(way));
+            return this.permitted(waysToGateways(this.eligibility.candidates));
+        }
+        permitted(all) {
+            const ways = all.filter((way) => this.mayTake(way));
+            return this.request.reply.flow ? preferNewerPeers(ways) : ways;
         }
         mayTake(way) {
             return isInReach(way, this.request.hops) && this.refusals.permits(way) && this.eligibility.permits(way);
@@ -2507,6 +2658,8 @@ var exported = (function (exports) {
             const { member, peer, name } = way;
             const { dispatcher, eligibility, payload } = this;
             const { reply, hops } = this.request;
+            if (reply.flow)
+                checkCarriesStreams(way, this.request);
             // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
             if (peer.id === ANYONE && this.links.length > 1)
                 payload.copyFor([way]);
@@ -2518,7 +2671,7 @@ var exported = (function (exports) {
             const { bus, name, reply } = this.request;
             const [value] = this.payload.truest();
             reply.sentTo = 'local';
-            return bus.serve(name, value, reply);
+            return serveLocally(bus, name, value, reply);
         }
         refuse() {
             var _a, _b;
@@ -2585,7 +2738,8 @@ var exported = (function (exports) {
         const candidates = candidatesFor(routes, bus, name, source);
         if (!candidates.length)
             return undefined;
-        const way = queue.isClear() ? bestFreeWay(waysToHandlers(candidates), hops) : undefined;
+        // Not every peer can take a stream, and only a `Command` looks at that.
+        const way = queue.isClear() && !request.reply.flow ? bestFreeWay(waysToHandlers(candidates), hops) : undefined;
         if (way && isInReach(way, hops))
             return sendAtOnce(dispatcher, request, way);
         return sendByQueue(dispatcher, request, candidates);
@@ -2979,6 +3133,7 @@ var exported = (function (exports) {
             departures: new Set(),
             queue,
             waiting,
+            carriesStreams: true,
             admits: (bus, name, { via, serial }) => !via || isNewAt(bus, via, serial, name),
             request: (bus, name, payload, reply, source, hops = 0) => dispatchCommand(dispatcher, { bus, name, payload, reply, source, hops }),
             explain: (bus, name) => explain(hub, bus, name),
@@ -4143,7 +4298,7 @@ var exported = (function (exports) {
     const MAX_KEY_LENGTH = 100;
     const MAX_MESSAGE_LENGTH = 1000;
     /** A step of a path may be an object that also holds the input, as in Valibot. */
-    function keyOf(step) {
+    function keyOf$1(step) {
         const { key = step } = Object(step);
         return typeof key === 'number' ? key : String(key).slice(0, MAX_KEY_LENGTH);
     }
@@ -4152,7 +4307,7 @@ var exported = (function (exports) {
         return issues.slice(0, MAX_ISSUES).map((issue) => {
             const { message, path } = Object(issue);
             const steps = Array.isArray(path) ? path.slice(0, MAX_STEPS) : [];
-            return { message: String(message).slice(0, MAX_MESSAGE_LENGTH), path: steps.map(keyOf) };
+            return { message: String(message).slice(0, MAX_MESSAGE_LENGTH), path: steps.map(keyOf$1) };
         });
     }
 
@@ -4445,6 +4600,67 @@ var exported = (function (exports) {
         }
     }
 
+    // The reader's end of a stream on one link: it sees that no item is missing, and tells how far the reader has come.
+    class SentStream {
+        constructor(outbox, { from, to, call, name }, flow) {
+            this.outbox = outbox;
+            this.flow = flow;
+            this.toldRead = 0;
+            this.toldAt = Date.now();
+            this.server = to;
+            this.self = from;
+            this.call = call;
+            this.name = name;
+            flow.resume = () => this.resume();
+        }
+        /** Gives the error that is to end the stream, if an item has been lost. */
+        receive(message) {
+            const { flow } = this;
+            this.server = message.from;
+            if (message.count !== flow.given)
+                return this.lostItem();
+            // On a slow connection a pulse waits behind the items, so this side also speaks up by itself.
+            if (message.kind === 'pulse' || Date.now() - this.toldAt > PULSE_MS)
+                this.tell();
+            if (message.kind === 'pulse')
+                return undefined;
+            for (const value of message.values) {
+                flow.given++;
+                flow.take(value);
+            }
+            return undefined;
+        }
+        settle(reply, last) {
+            // Only NATS hides a peer's release. A link that knows streams would have begun with a pulse.
+            if (this.server === ANYONE)
+                reply.reject(cannotStream(this.name, 'its handler on NATS'));
+            else if (last.kind === 'error')
+                reply.reject(fromFailure(last.failure));
+            else if (last.value === this.flow.given)
+                reply.resolve(undefined);
+            else
+                reply.reject(this.lostItem());
+        }
+        stop() {
+            this.flow.resume = undefined;
+        }
+        resume() {
+            if (!this.flow.isPaused && this.flow.read > this.toldRead)
+                this.tell();
+        }
+        tell() {
+            const { outbox, flow, self: from, call, name } = this;
+            if (!flow.isPaused)
+                this.toldRead = flow.read;
+            this.toldAt = Date.now();
+            const message = { kind: 'read', from, to: this.server, call, count: this.toldRead };
+            attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
+        }
+        lostItem() {
+            return closed(`"${this.name}" had ended`, new Error('An item was lost on the way'));
+        }
+    }
+
     // The timer of `terminateAfter`.
     /**
      * Calls `expire` after that many milliseconds, and returns a function that prevents it. The time passes in two halves.
@@ -4469,6 +4685,7 @@ var exported = (function (exports) {
         call(peer, name, payload, reply, hops, moved, by) {
             var _a, _b, _c, _d;
             const { id, label } = this.context;
+            const { flow } = reply;
             this.count++;
             const call = this.count;
             const isPassedOn = ((_a = peer.offers.get(name)) === null || _a === void 0 ? void 0 : _a.distance) !== 0;
@@ -4479,7 +4696,9 @@ var exported = (function (exports) {
                 peer.passing = ((_c = peer.passing) !== null && _c !== void 0 ? _c : 0) + 1;
             reply.sentTo = label;
             try {
-                const message = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
+                const message = { kind: 'call', from: id, to: peer.id, call, name, hops, payload, buffer: flow === null || flow === void 0 ? void 0 : flow.buffer };
+                if (flow)
+                    sent.stream = new SentStream(this.outbox, message, flow);
                 this.outbox.post({ message, name, values: [payload], moved });
             }
             catch (error) {
@@ -4494,16 +4713,22 @@ var exported = (function (exports) {
                 return;
             if (message.kind === 'progress')
                 return (_a = sent.reply) === null || _a === void 0 ? void 0 : _a.progress(message.value);
-            const { sender } = sent;
+            if (message.kind === 'items' || message.kind === 'pulse')
+                return this.receiveOfStream(sent, message);
+            const { sender, stream } = sent;
             const reply = this.finish(sent);
             // This comes first, because settling may run the user's code, whose own commands must not take the free place.
             this.refill(sent.peer);
-            if (message.kind === 'result')
-                reply === null || reply === void 0 ? void 0 : reply.resolve(message.value);
-            else if (reply && sender && isObject(message.returned))
+            if (!reply)
+                return;
+            if (message.kind === 'error' && sender && isObject(message.returned))
                 sender.takeBack(message.returned);
+            else if (stream)
+                stream.settle(reply, message);
+            else if (message.kind === 'result')
+                reply.resolve(message.value);
             else
-                reply === null || reply === void 0 ? void 0 : reply.reject(fromFailure(message.failure));
+                reply.reject(fromFailure(message.failure));
         }
         /** Asks for the commands that a peer can't pass to a handler yet, and for which their sender has a better way. */
         recall() {
@@ -4555,12 +4780,21 @@ var exported = (function (exports) {
                 this.context.hub.queue.invalidate();
             dropped.forEach(({ name }, index) => { var _a; return (_a = replies[index]) === null || _a === void 0 ? void 0 : _a.reject(unanswered(name, cause)); });
         }
+        receiveOfStream(sent, message) {
+            const { reply, stream } = sent;
+            const error = reply && (stream === null || stream === void 0 ? void 0 : stream.receive(message));
+            if (!error)
+                return;
+            this.abort(sent, error);
+            reply.reject(error);
+        }
         /** Frees a command's place, and gives whoever still waits for it. */
         finish(sent) {
-            var _a;
+            var _a, _b;
             if (!this.pending.delete(sent.call))
                 return undefined;
             (_a = sent.stopWatchdog) === null || _a === void 0 ? void 0 : _a.call(sent);
+            (_b = sent.stream) === null || _b === void 0 ? void 0 : _b.stop();
             sent.peer.load--;
             if (sent.isPassedOn)
                 sent.peer.passing--;
@@ -4597,8 +4831,10 @@ var exported = (function (exports) {
             sent.peer.isSilent = true;
             hub.queue.advance();
         }
-        sendAbort({ peer, call, name }, reason) {
-            sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+        sendAbort({ peer, call, name, stream }, reason) {
+            var _a;
+            const to = (_a = stream === null || stream === void 0 ? void 0 : stream.server) !== null && _a !== void 0 ? _a : peer.id;
+            sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to, call, name }, reason);
         }
         stuck({ name }) {
             const { label, carrier } = this.context;
@@ -4607,7 +4843,78 @@ var exported = (function (exports) {
         }
     }
 
+    // The handler's end of a stream on one link: it sends the items, and hears how far the reader has come.
+    /** A handler that waits for its reader would wait for ever if the reader had died unnoticed. */
+    const MOST_UNANSWERED_PULSES = 6;
+    class ServedStream {
+        /** `fail` ends the stream for its reader and its handler. */
+        constructor(outbox, self, { from, to, call, name, buffer }, fail) {
+            this.outbox = outbox;
+            this.fail = fail;
+            this.given = 0;
+            this.read = 0;
+            this.isPaused = false;
+            this.resume = undefined;
+            this.timer = undefined;
+            this.unansweredPulses = 0;
+            this.buffer = buffer;
+            this.name = name;
+            this.address = { from: self, to: from, call };
+            // A server's heartbeat finds its dead clients already.
+            if (outbox.paceStream)
+                return;
+            this.timer = setInterval(() => this.pulse(), PULSE_MS);
+            // On NATS this tells the reader who has got its command, and that this side knows streams.
+            if (to === ANYONE)
+                this.pulse();
+        }
+        take(value) {
+            var _a;
+            const { outbox, name } = this;
+            const { from, to, call } = this.address;
+            const message = { kind: 'items', from, to, call, count: this.given - 1, values: [value] };
+            try {
+                outbox.sendFollowUp({ message, name, values: isObject(value) ? message.values : undefined });
+            }
+            catch (error) {
+                return this.fail(error);
+            }
+            (_a = outbox.paceStream) === null || _a === void 0 ? void 0 : _a.call(outbox, this);
+        }
+        receive({ count }) {
+            var _a;
+            this.unansweredPulses = 0;
+            if (count <= this.read)
+                return;
+            this.read = Math.min(count, this.given);
+            (_a = this.resume) === null || _a === void 0 ? void 0 : _a.call(this);
+        }
+        stop() {
+            clearInterval(this.timer);
+        }
+        pulse() {
+            const { outbox, name } = this;
+            if (this.unansweredPulses >= MOST_UNANSWERED_PULSES)
+                return this.fail(closed(`"${name}" had ended`, new Error("Its reader hasn't answered for a minute")));
+            this.unansweredPulses++;
+            const message = Object.assign(Object.assign({ kind: 'pulse' }, this.address), { count: this.given });
+            attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
+        }
+    }
+
+    // A stream that a handler returns for a command of `send`, and that nobody across the link can therefore read.
+    /** An iterable may have data as well, as a page of search results has. That data crosses as any other result does. */
+    const hasData = (result) => 'toJSON' in result || Object.entries(result).some(([, value]) => typeof value !== 'function');
+    /** Whether a result is a stream of which nothing useful would arrive. A `ReadableStream` can arrive, by `transfer`. */
+    const isOnlyStream = (result) => isStream(result) && !isReadableStream(result) && (isNodeStream(result) || !hasData(result));
+    /** Closes the stream, and gives the error for the sender. */
+    function refuseStream(name, stream) {
+        void closeQuietly(() => openSource(stream));
+        return new TypeError(`The handler of "${name}" answers in pieces: call iterate, not send`);
+    }
+
     // The commands that one link runs for its peers, or passes on for them.
+    const keyOf = (peerId, call) => `${peerId} ${call}`;
     function callOff(served, reason) {
         var _a;
         served.cancellation = { reason };
@@ -4618,6 +4925,8 @@ var exported = (function (exports) {
             this.context = context;
             this.outbox = outbox;
             this.running = new Set();
+            /** The streams among them. This avoids searching all the commands for each `read`. It is made with the first stream. */
+            this.streams = undefined;
         }
         get count() {
             return this.running.size;
@@ -4626,6 +4935,8 @@ var exported = (function (exports) {
             const { bus, label } = this.context;
             const { from, call, name, payload } = message;
             const served = { peerId: from, call, name, cancel: undefined };
+            if (message.buffer)
+                this.addStream(served, message);
             const reply = this.replyFor(served);
             const { inspector } = bus.family;
             const start = (reply) => this.checkAndStart(served, message, reply);
@@ -4651,7 +4962,7 @@ var exported = (function (exports) {
             const { from, to, call, name, failure } = message;
             const served = this.lookUp(message);
             if (served) {
-                this.running.delete(served);
+                this.finish(served);
                 callOff(served, fromFailure(failure));
             }
             // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
@@ -4662,16 +4973,41 @@ var exported = (function (exports) {
             var _a, _b;
             (_b = (_a = this.lookUp(message)) === null || _a === void 0 ? void 0 : _a.onRecall) === null || _b === void 0 ? void 0 : _b.call(_a);
         }
+        noteRead(message) {
+            var _a, _b;
+            (_b = (_a = this.streams) === null || _a === void 0 ? void 0 : _a.get(keyOf(message.from, message.call))) === null || _b === void 0 ? void 0 : _b.receive(message);
+        }
         /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
         drop(peerId, cause, tellsPeer) {
             const dropped = [...this.running].filter((served) => peerId === undefined || served.peerId === peerId);
             for (const served of dropped) {
-                if (!this.running.delete(served))
+                if (!this.finish(served))
                     continue;
                 if (tellsPeer)
                     this.sendError(served, unanswered(served.name));
                 callOff(served, unanswered(served.name, cause));
             }
+        }
+        addStream(served, message) {
+            var _a;
+            served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => {
+                if (!this.finish(served))
+                    return;
+                this.sendError(served, error);
+                callOff(served, error);
+            });
+            (_a = this.streams) !== null && _a !== void 0 ? _a : (this.streams = new Map());
+            this.streams.set(keyOf(served.peerId, served.call), served.stream);
+        }
+        /** Takes a command off the list, and says whether it was still running. */
+        finish(served) {
+            var _a;
+            if (!this.running.delete(served))
+                return false;
+            (_a = served.stream) === null || _a === void 0 ? void 0 : _a.stop();
+            if (served.stream)
+                this.streams.delete(keyOf(served.peerId, served.call));
+            return true;
         }
         lookUp({ from, call }) {
             for (const served of this.running) {
@@ -4708,7 +5044,7 @@ var exported = (function (exports) {
             const { name, payload, hops } = message;
             if (hops >= MAX_HOPS)
                 refuse(message, reply);
-            const cancel = (_a = bus.serve(name, payload, reply)) !== null && _a !== void 0 ? _a : hub.request(bus, name, payload, reply, this.outbox.member, hops + 1);
+            const cancel = (_a = serveLocally(bus, name, payload, reply)) !== null && _a !== void 0 ? _a : hub.request(bus, name, payload, reply, this.outbox.member, hops + 1);
             return cancel !== null && cancel !== void 0 ? cancel : refuse(message, reply);
         }
         replyFor(served) {
@@ -4718,26 +5054,33 @@ var exported = (function (exports) {
             return {
                 peer,
                 receipt: served,
+                flow: served.stream,
                 progress: (value) => {
                     if (running.has(served))
                         outbox.sendFollowUp({ message: { kind: 'progress', from, to, call, value }, name });
                 },
                 resolve: (value) => {
-                    if (!running.delete(served))
-                        return;
-                    const values = isObject(value) ? [value] : undefined;
-                    try {
-                        outbox.sendFollowUp({ message: { kind: 'result', from, to, call, value }, name, values });
-                    }
-                    catch (error) {
-                        this.sendError(served, error);
-                    }
+                    if (this.finish(served))
+                        this.sendResult(served, value);
                 },
                 reject: (error) => {
-                    if (running.delete(served))
+                    if (this.finish(served))
                         this.sendError(served, error);
                 },
             };
+        }
+        sendResult(served, result) {
+            const { peerId: to, call, name, stream } = served;
+            const value = stream ? stream.given : result;
+            const values = isObject(value) ? [value] : undefined;
+            try {
+                if (isObject(value) && isOnlyStream(value))
+                    return this.sendError(served, refuseStream(name, value));
+                this.outbox.sendFollowUp({ message: { kind: 'result', from: this.context.id, to, call, value }, name, values });
+            }
+            catch (error) {
+                this.sendError(served, isStream(value) ? refuseStream(name, value) : error);
+            }
         }
         sendError({ peerId, call, name, returned, moved, unchecked }, error) {
             const head = { kind: 'error', from: this.context.id, to: peerId, call, name };
@@ -4839,6 +5182,8 @@ var exported = (function (exports) {
                 served.abort(message);
             else if (message.kind === 'recall')
                 served.recall(message);
+            else if (message.kind === 'read')
+                served.noteRead(message);
             else
                 sent.receive(message);
         }
@@ -4964,6 +5309,93 @@ var exported = (function (exports) {
             this.limit = Math.min(this.limit * 2, LONGEST_LIMIT_MS);
             this.answeredAt = undefined;
             return pause + delay;
+        }
+    }
+
+    // Posts the small items of a fast stream several to a frame. This avoids a message for each, which costs more than the item.
+    // An item that is held can't leave while its handler computes the next, so a slower stream's items are never held.
+    /** In each period this many items leave at once, and only those beyond them are gathered. */
+    const SINGLE_ITEMS = 32;
+    const PERIOD_MS = 10;
+    /** Half of the default buffer, so that one frame is read while the next is filled. */
+    const ITEMS_IN_FRAME = 16;
+    /** In characters, roughly. It keeps a frame within the message size of any transport. */
+    const LARGEST_ITEM = 500;
+    /** A handler that has given no item for this many microtasks is waiting for something, or for its reader. */
+    const IDLE_MICROTASKS = 12;
+    /** It is `Infinity` for an object, and for whatever a transport might refuse. */
+    function sizeOfPrimitive(value) {
+        if (typeof value === 'string')
+            return value.length;
+        return value == null || typeof value === 'number' || typeof value === 'boolean' ? 20 : Infinity;
+    }
+    /** A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held. */
+    function copyIfSmall(item) {
+        if (!isObject(item))
+            return sizeOfPrimitive(item) <= LARGEST_ITEM ? { copy: item } : undefined;
+        if (Object.getPrototypeOf(item) !== Object.prototype)
+            return undefined;
+        const copy = Object.assign({}, item);
+        let size = 0;
+        for (const key in copy)
+            size += key.length + sizeOfPrimitive(copy[key]);
+        return size <= LARGEST_ITEM ? { copy } : undefined;
+    }
+    class Gatherer {
+        /** `send` must not throw. */
+        constructor(send) {
+            this.send = send;
+            this.gathered = undefined;
+            this.periodBegan = 0;
+            this.itemsInPeriod = 0;
+        }
+        /** Is shown each message before it is posted, and says whether it has taken it. If not, it has sent what it held. */
+        takes(message, moved) {
+            const mayHold = message.kind === 'items' && this.isFast() && !(moved === null || moved === void 0 ? void 0 : moved.length);
+            const small = mayHold && copyIfSmall(message.values[0]);
+            if (small)
+                this.gather(message, small.copy);
+            else
+                this.flush();
+            return !!small;
+        }
+        isFast() {
+            const now = Date.now();
+            if (Math.abs(now - this.periodBegan) >= PERIOD_MS) {
+                this.periodBegan = now;
+                this.itemsInPeriod = 0;
+            }
+            this.itemsInPeriod++;
+            return this.itemsInPeriod > SINGLE_ITEMS;
+        }
+        gather(message, copy) {
+            while (this.gathered && (this.gathered.call !== message.call || this.gathered.to !== message.to))
+                this.flush();
+            if (!this.gathered) {
+                this.gathered = Object.assign(Object.assign({}, message), { values: [] });
+                void this.flushWhenIdle(this.gathered);
+            }
+            this.gathered.values.push(copy);
+            if (this.gathered.values.length >= ITEMS_IN_FRAME)
+                this.flush();
+        }
+        /** A timer would be exact, but a hidden tab's timers are throttled. */
+        async flushWhenIdle(gathered) {
+            for (let idle = 0; idle < IDLE_MICROTASKS; idle++) {
+                const { length } = gathered.values;
+                await undefined;
+                if (this.gathered !== gathered)
+                    return;
+                if (gathered.values.length > length)
+                    idle = 0;
+            }
+            this.flush();
+        }
+        flush() {
+            const { gathered } = this;
+            this.gathered = undefined;
+            if (gathered)
+                this.send(gathered);
         }
     }
 
@@ -5216,6 +5648,7 @@ var exported = (function (exports) {
         var _a;
         const { isOwned, isPersistent, terminateAfter } = supply;
         const backoff = new Backoff(supply.spread);
+        const gatherer = new Gatherer((items) => attempt(context, () => transport === null || transport === void 0 ? void 0 : transport.post(items)));
         let transport;
         let conversation;
         /** Runs until the next transport is opened. */
@@ -5227,7 +5660,8 @@ var exported = (function (exports) {
         const session = createSession(bus, options, Object.assign(Object.assign({}, supply), { post(message, moved) {
                 var _a;
                 (_a = conversation === null || conversation === void 0 ? void 0 : conversation.presence) === null || _a === void 0 ? void 0 : _a.notice(message);
-                transport === null || transport === void 0 ? void 0 : transport.post(message, moved);
+                if (!gatherer.takes(message, moved))
+                    transport === null || transport === void 0 ? void 0 : transport.post(message, moved);
             }, toMove: (name, values) => { var _a; return ((transport === null || transport === void 0 ? void 0 : transport.isBroadcast) ? undefined : (_a = supply.toMove) === null || _a === void 0 ? void 0 : _a.call(supply, name, values)); }, offer: (offers) => conversation === null || conversation === void 0 ? void 0 : conversation.handshake.offer(offers), poll: () => { var _a; return (_a = transport === null || transport === void 0 ? void 0 : transport.poll) === null || _a === void 0 ? void 0 : _a.call(transport); }, watchdog: terminateAfter === undefined ? undefined : { milliseconds: terminateAfter, terminate: end }, stop() {
                 stopWatchingPage === null || stopWatchingPage === void 0 ? void 0 : stopWatchingPage();
                 tell(context, { kind: 'bye', from: context.id, forGood: true });
@@ -5396,6 +5830,128 @@ var exported = (function (exports) {
         if (hasPage() && lifecycle.state !== 'closed')
             stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
         return session.link;
+    }
+
+    // iterate: the reader's side of a command that is answered in pieces.
+    /** A handler that never awaits keeps its thread until its buffer is full, so even `Infinity` must have an end. */
+    const LARGEST_BUFFER = 10000;
+    function startOn(bus, name, payload) {
+        var _a, _b;
+        const start = (reply) => {
+            var _a;
+            const { links } = bus.family;
+            let cancel = serveLocally(bus, name, payload, reply);
+            if (!cancel && links && !links.carriesStreams)
+                throw cannotStream(name, 'the links of this bus');
+            cancel !== null && cancel !== void 0 ? cancel : (cancel = links === null || links === void 0 ? void 0 : links.request(bus, name, payload, reply));
+            if (!cancel)
+                throw noHandler(name, (_a = bus.explain) === null || _a === void 0 ? void 0 : _a.call(bus, name));
+            return cancel;
+        };
+        return (_b = (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.command(bus, name, payload, start)) !== null && _b !== void 0 ? _b : start;
+    }
+    function readStream(name, start, options) {
+        const { signal, timeout = COMMAND_TIMEOUT_MS, buffer = 32 } = options;
+        checkSignal(signal);
+        checkTimeout(name, timeout);
+        if (!(buffer >= 1))
+            throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
+        const backlog = new Backlog();
+        const flow = { buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER), given: 0, read: 0, isPaused: false, take };
+        // Telling of each item would double the messages. This way the handler goes on while the other half is being read.
+        const step = Math.min(Math.ceil(flow.buffer / 2), LONGEST_READING_STEP);
+        let asks = 0;
+        let timer;
+        let cancel;
+        function restartTimer() {
+            clearTimeout(timer);
+            timer = backlog.waitingReads.length ? startTimeout(name, timeout, timeOut) : undefined;
+        }
+        /** An item counts as read once the reader has asked for the one after it. */
+        function noteReading() {
+            var _a;
+            const read = Math.min(asks - 1, flow.given);
+            if (read < flow.read + step)
+                return;
+            flow.read = read;
+            (_a = flow.resume) === null || _a === void 0 ? void 0 : _a.call(flow);
+        }
+        function take(item) {
+            if (backlog.hasEnded)
+                return;
+            backlog.add(item);
+            if (timer !== undefined)
+                restartTimer();
+            noteReading();
+        }
+        function end(failure) {
+            if (backlog.hasEnded)
+                return;
+            backlog.end(failure);
+            clearTimeout(timer);
+            releaseSignal();
+        }
+        /** The reader wants no more items, not even those that have come. Without a failure, it has left its loop. */
+        function giveUp(failure) {
+            const isRunning = !backlog.hasEnded;
+            backlog.cutOff(failure);
+            if (!isRunning)
+                return;
+            clearTimeout(timer);
+            releaseSignal();
+            // A handler can make its reader give up before `start` has returned the function that tells the handler.
+            if (cancel)
+                cancel(failure === null || failure === void 0 ? void 0 : failure.error);
+            else
+                queueMicrotask(() => cancel === null || cancel === void 0 ? void 0 : cancel(failure === null || failure === void 0 ? void 0 : failure.error));
+        }
+        function timeOut(error) {
+            giveUp({ error });
+        }
+        function abort() {
+            giveUp({ error: signal === null || signal === void 0 ? void 0 : signal.reason });
+        }
+        function next() {
+            // The signal has no listener once the handler is done, so that an iterator which nobody reads can be collected.
+            if (backlog.unread.length && (signal === null || signal === void 0 ? void 0 : signal.aborted))
+                abort();
+            const read = backlog.read();
+            if (backlog.hasEnded)
+                return read;
+            asks++;
+            if (timer === undefined)
+                restartTimer();
+            noteReading();
+            return read;
+        }
+        const releaseSignal = onAbort(signal, abort);
+        try {
+            if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+                throw signal.reason;
+            cancel = start({ flow, resolve: () => end(), reject: (error) => end({ error }), progress: restartTimer });
+        }
+        catch (error) {
+            end({ error });
+        }
+        return iteratorOf(next, giveUp);
+    }
+    /**
+     * Runs a command whose handler returns an async iterable or a `ReadableStream`, and yields its items in order. The
+     * handler stays at most `buffer` items ahead. `break` aborts it.
+     *
+     * @example
+     * bus.handle('rows', async function* (query) {
+     *   for await (const row of search(query)) yield row;
+     * });
+     * for await (const row of iterate(bus, 'rows', 'tea', { signal })) show(row);
+     */
+    function iterate(bus, name, ...args) {
+        const [payload, options = {}] = args;
+        const wiring = wiringOf(bus);
+        checkName(name);
+        if (options === null)
+            throw expected('the options to be an object', options);
+        return readStream(name, startOn(wiring, name, payload), options);
     }
 
     // Questions about elements and their trees.
@@ -6433,6 +6989,7 @@ var exported = (function (exports) {
     exports.Emitter = Emitter;
     exports.bridge = bridge;
     exports.globalBus = globalBus;
+    exports.iterate = iterate;
     exports.lead = lead;
     exports.link = link;
     exports.mixin = mixin;

@@ -1239,10 +1239,20 @@ var exported = (function (exports) {
     // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
     /** `setTimeout` fires at once for anything longer. */
     const LONGEST_TIMEOUT_MS = 0x7fffffff;
+    const COMMAND_TIMEOUT_MS = 30000;
+    function checkTimeout(name, timeout) {
+        if (!(timeout >= 0))
+            throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+    }
+    /** Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers. */
+    function startTimeout(name, timeout, onTimeout) {
+        if (timeout > LONGEST_TIMEOUT_MS)
+            return undefined;
+        return setTimeout(() => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+    }
     function awaitReply(name, defaultTimeout, start, { signal, timeout = defaultTimeout, onProgress } = {}) {
         return new Promise((resolve, reject) => {
-            if (!(timeout >= 0))
-                throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+            checkTimeout(name, timeout);
             if (signal === null || signal === void 0 ? void 0 : signal.aborted)
                 throw signal.reason;
             let timer;
@@ -1269,12 +1279,9 @@ var exported = (function (exports) {
                 else
                     queueMicrotask(() => cancel === null || cancel === void 0 ? void 0 : cancel(reason));
             }
-            // Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers.
             function restartTimer() {
                 clearTimeout(timer);
-                if (timeout > LONGEST_TIMEOUT_MS)
-                    return;
-                timer = setTimeout(() => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+                timer = startTimeout(name, timeout, giveUp);
             }
             function progress(value) {
                 if (isSettled)
@@ -1298,60 +1305,55 @@ var exported = (function (exports) {
         });
     }
 
-    // Events as an async iterator, with a limit on how many may wait to be read.
-    function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
-        if (!(limit >= 0))
-            throw expected(`the limit of "${name}" to be 0 or more`, limit);
-        const unread = [];
-        const readers = [];
-        let hasEnded = false;
-        /** Why the stream has ended, until one read has been told. */
-        let failure;
-        function hear(...args) {
-            var _a;
-            const result = { done: false, value: args };
-            if (readers.length)
-                (_a = readers.shift()) === null || _a === void 0 ? void 0 : _a(result);
-            else if (unread.length < limit)
-                unread.push(result);
+    // What lies between whoever adds items and an async iterator that reads them: unread items, or waiting reads.
+    class Backlog {
+        constructor() {
+            this.unread = [];
+            this.waitingReads = [];
+            this.hasEnded = false;
+            /** Why it has ended, until one read has been told. */
+            this.failure = undefined;
+        }
+        add(value) {
+            if (this.waitingReads.length)
+                this.waitingReads.shift()({ done: false, value });
             else
-                fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
+                this.unread.push(value);
         }
-        function readPastEnd() {
-            if (!failure)
-                return { done: true, value: undefined };
-            const { error } = failure;
-            failure = undefined;
-            return Promise.reject(error);
+        /** The unread items can still be read. A failure comes after them. */
+        end(failure) {
+            this.hasEnded = true;
+            this.failure = failure;
+            for (const resolve of this.waitingReads.splice(0))
+                resolve(this.readPastEnd());
         }
-        function end() {
-            hasEnded = true;
-            unsubscribe();
-            releaseSignal();
-            for (const reader of readers.splice(0))
-                reader(readPastEnd());
+        /** As `end`, but the unread items are dropped. */
+        cutOff(failure) {
+            this.unread.length = 0;
+            this.end(failure);
         }
-        function fail(error) {
-            failure = { error };
-            end();
+        read() {
+            if (this.unread.length)
+                return Promise.resolve({ done: false, value: this.unread.shift() });
+            if (this.hasEnded)
+                return this.readPastEnd();
+            return new Promise((resolve) => this.waitingReads.push(resolve));
         }
-        const unsubscribe = subscribe(hear);
-        const releaseSignal = onAbort(signal, () => fail(signal === null || signal === void 0 ? void 0 : signal.reason));
-        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
-            fail(signal.reason);
+        async readPastEnd() {
+            const { failure } = this;
+            this.failure = undefined;
+            if (failure)
+                throw failure.error;
+            return { done: true, value: undefined };
+        }
+    }
+    /** An iterator that `for await` takes. `stop` is called at a `break`. */
+    function iteratorOf(next, stop) {
         return {
-            async next() {
-                if (unread.length)
-                    return unread.shift();
-                if (hasEnded)
-                    return readPastEnd();
-                return new Promise((resolve) => readers.push(resolve));
-            },
-            async return() {
-                unread.length = 0;
-                failure = undefined;
-                end();
-                return readPastEnd();
+            next,
+            return() {
+                stop();
+                return next();
             },
             [Symbol.asyncIterator]() {
                 return this;
@@ -1359,8 +1361,37 @@ var exported = (function (exports) {
         };
     }
 
+    // Events as an async iterator, with a limit on how many may wait to be read.
+    function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
+        if (!(limit >= 0))
+            throw expected(`the limit of "${name}" to be 0 or more`, limit);
+        const backlog = new Backlog();
+        function hear(...args) {
+            if (backlog.waitingReads.length || backlog.unread.length < limit)
+                backlog.add(args);
+            else
+                fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
+        }
+        function release() {
+            unsubscribe();
+            releaseSignal();
+        }
+        function fail(error) {
+            release();
+            backlog.end({ error });
+        }
+        function stop() {
+            release();
+            backlog.cutOff();
+        }
+        const unsubscribe = subscribe(hear);
+        const releaseSignal = onAbort(signal, () => fail(signal === null || signal === void 0 ? void 0 : signal.reason));
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            fail(signal.reason);
+        return iteratorOf(() => backlog.read(), stop);
+    }
+
     // Bus, the emitter for a whole application.
-    const COMMAND_TIMEOUT_MS = 30000;
     function attachRouter(bus, parent, prefix) {
         const deliverHere = (name, args, trail) => deliver(router, bus, name, args, trail);
         const router = new Router(bus, deliverHere, parent, prefix);
@@ -1760,7 +1791,7 @@ var exported = (function (exports) {
     /** Looking at a bus with many names may take this share of the time. */
     const TIME_SHARE = 0.02;
     const FEW_NAMES = 100;
-    function countOf({ lists }, name) {
+    function countOf$1({ lists }, name) {
         const first = lists[name];
         let count = 0;
         for (let entry = first; entry; entry = entry.next === first ? undefined : entry.next)
@@ -1797,7 +1828,7 @@ var exported = (function (exports) {
                 return;
             const [names, baselines] = [Object.keys(table.lists), new Map()];
             for (const name of names) {
-                const count = countOf(table, name);
+                const count = countOf$1(table, name);
                 if (!count)
                     continue;
                 checkStars(bus, name, 'in a subscription');
@@ -1826,7 +1857,7 @@ var exported = (function (exports) {
             },
             warn,
             handled(bus, name) {
-                const count = countOf(bus.commands, name);
+                const count = countOf$1(bus.commands, name);
                 if (count > 1)
                     warn(bus, name, `The command "${name}" has ${count} local handlers, which take turns: was an old one never ended?`);
             },
@@ -1944,10 +1975,10 @@ var exported = (function (exports) {
                         return;
                     isSettled = true;
                     reply.sentTo = watched.sentTo;
-                    tell(Object.assign(Object.assign({}, base), { payload,
+                    tell(Object.assign(Object.assign(Object.assign({}, base), { payload,
                         outcome,
                         value, duration: performance.now() - startedAt, cause,
-                        from, where: isLocal ? 'local' : watched.sentTo }));
+                        from, where: isLocal ? 'local' : watched.sentTo }), (reply.flow ? { items: reply.flow.given } : {})));
                 };
                 const watched = Object.assign(Object.assign({}, reply), { resolve(result) {
                         settle('ok', result);
@@ -2153,16 +2184,28 @@ var exported = (function (exports) {
             ],
         };
     }
-    function aboutCommand({ payload, outcome, value, duration, cause, from, where }) {
+    const countOf = (items) => (items === 1 ? '1 item' : `${items} items`);
+    function markOfCommand({ outcome, duration, items }) {
+        const failureTone = outcome === 'aborted' ? 'plain' : 'bad';
+        // A stream lasts as long as its reader likes, so it is never marked as slow.
+        if (items !== undefined)
+            return outcome === 'ok' ? [countOf(items), 'plain'] : [`${countOf(items)}, ${outcome}`, failureTone];
+        if (outcome !== 'ok')
+            return [outcome, failureTone];
+        return duration > SLOW_MS ? ['slow', 'doubtful'] : undefined;
+    }
+    function aboutCommand(record) {
+        const { payload, outcome, value, duration, cause, from, where, items } = record;
         const gist = payload === undefined ? '' : preview(payload);
-        const failure = [outcome, outcome === 'aborted' ? 'plain' : 'bad'];
+        const hasValue = items === undefined || value !== undefined;
         return {
             gist,
             cause,
-            mark: outcome !== 'ok' ? failure : duration > SLOW_MS ? ['slow', 'doubtful'] : undefined,
+            mark: markOfCommand(record),
             facts: [
                 ['Payload', gist],
-                [outcome === 'ok' ? 'Result' : 'Reason', preview(value)],
+                ['Items', items === null || items === void 0 ? void 0 : items.toString()],
+                [outcome === 'ok' ? 'Result' : 'Reason', hasValue ? preview(value) : undefined],
                 ['Took', lengthOf(duration)],
                 ['Came from', from],
                 ['Ran on', where],

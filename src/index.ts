@@ -3,6 +3,7 @@
 export { Bus } from './bus/bus.js';
 export { BusError } from './bus/error.js';
 export { globalBus } from './bus/global.js';
+export { iterate } from './bus/iterate.js';
 export { Emitter, mixin } from './core/emitter.js';
 export { bridge } from './dom/bridge.js';
 export { lead } from './lead/lead.js';
@@ -17,7 +18,15 @@ export type { SendOptions, WaitOptions } from './bus/deadline.js';
 export type { BusErrorCode, Issue } from './bus/error.js';
 export type { GlobalEvents } from './bus/global.js';
 export type { StreamOptions } from './bus/stream.js';
-export type { CommandHandler, HandleOptions, PayloadOf, SendArgs } from './bus/types.js';
+export type {
+  CommandHandler,
+  HandleOptions,
+  ItemOf,
+  IterateArgs,
+  IterateOptions,
+  PayloadOf,
+  SendArgs,
+} from './bus/types.js';
 export type { ErrorHandler } from './core/errors.js';
 export type {
   AcceptedHandler,

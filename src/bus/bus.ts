@@ -18,15 +18,13 @@ import { onAbort } from '../core/signals.js';
 import { stateOf, type EmitterOptions } from '../core/state.js';
 import { subscribe, subscribeAll } from '../core/subscriptions.js';
 import { triggerConnected } from './chain.js';
-import { awaitReply, type SendOptions, type WaitOptions } from './deadline.js';
+import { awaitReply, COMMAND_TIMEOUT_MS, type SendOptions, type WaitOptions } from './deadline.js';
 import { deliver, deliverAsync } from './delivery.js';
 import { noHandler } from './error.js';
 import { hasRelay, Router, subscriptionsFor } from './router.js';
 import { createStream, type StreamOptions } from './stream.js';
 import type { CommandHandler, HandleOptions, SendArgs, Within } from './types.js';
 import { WIRING, wiringOf, type Relay, type Start } from './wiring.js';
-
-const COMMAND_TIMEOUT_MS = 30_000;
 
 /** A `Bus` with any event map, from any copy of Busbar. */
 export type AnyBus = Pick<Bus, 'stopEvent'> & {

@@ -23,6 +23,22 @@ export interface SendOptions extends WaitOptions {
 /** `setTimeout` fires at once for anything longer. */
 export const LONGEST_TIMEOUT_MS = 0x7fffffff;
 
+export const COMMAND_TIMEOUT_MS = 30_000;
+
+export function checkTimeout(name: string, timeout: number): void {
+  if (!(timeout >= 0)) throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+}
+
+/** Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers. */
+export function startTimeout(
+  name: string,
+  timeout: number,
+  onTimeout: (error: BusError) => void,
+): ReturnType<typeof setTimeout> | undefined {
+  if (timeout > LONGEST_TIMEOUT_MS) return undefined;
+  return setTimeout(() => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+}
+
 export function awaitReply<Result>(
   name: string,
   defaultTimeout: number,
@@ -30,7 +46,7 @@ export function awaitReply<Result>(
   { signal, timeout = defaultTimeout, onProgress }: SendOptions = {},
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
-    if (!(timeout >= 0)) throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+    checkTimeout(name, timeout);
     if (signal?.aborted) throw signal.reason;
     let timer: ReturnType<typeof setTimeout> | undefined;
     let cancel: Cancel | undefined;
@@ -59,11 +75,9 @@ export function awaitReply<Result>(
       else queueMicrotask(() => cancel?.(reason));
     }
 
-    // Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers.
     function restartTimer(): void {
       clearTimeout(timer);
-      if (timeout > LONGEST_TIMEOUT_MS) return;
-      timer = setTimeout(() => giveUp(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+      timer = startTimeout(name, timeout, giveUp);
     }
 
     function progress(value: unknown): void {

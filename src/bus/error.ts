@@ -44,3 +44,7 @@ export function noHandler(name: string, reasons = ''): BusError {
   const message = `Nothing handles the command "${name}"`;
   return new BusError('NO_HANDLER', reasons ? `${message}.${reasons}` : message);
 }
+
+/** `who` is what has an earlier release. */
+export const cannotStream = (name: string, who: string): Error =>
+  new Error(`"${name}" can't be answered in pieces: iterate needs Busbar 0.3.0 or later for ${who}`);

@@ -2,6 +2,7 @@
 
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
+import { Backlog, iteratorOf } from './backlog.js';
 import { BusError } from './error.js';
 
 /** Options of `stream`. */
@@ -18,57 +19,30 @@ export function createStream<Item>(
   { signal, limit = 10_000 }: StreamOptions = {},
 ): AsyncIterableIterator<Item> {
   if (!(limit >= 0)) throw expected(`the limit of "${name}" to be 0 or more`, limit);
-  type Result = IteratorResult<Item, undefined>;
-  const unread: Result[] = [];
-  const readers: ((result: Result | Promise<Result>) => void)[] = [];
-  let hasEnded = false;
-  /** Why the stream has ended, until one read has been told. */
-  let failure: { error: unknown } | undefined;
+  const backlog = new Backlog<Item>();
 
   function hear(...args: unknown[]): void {
-    const result: Result = { done: false, value: args as Item };
-    if (readers.length) readers.shift()?.(result);
-    else if (unread.length < limit) unread.push(result);
+    if (backlog.waitingReads.length || backlog.unread.length < limit) backlog.add(args as Item);
     else fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
   }
 
-  function readPastEnd(): Result | Promise<Result> {
-    if (!failure) return { done: true, value: undefined };
-    const { error } = failure;
-    failure = undefined;
-    return Promise.reject(error);
-  }
-
-  function end(): void {
-    hasEnded = true;
+  function release(): void {
     unsubscribe();
     releaseSignal();
-    for (const reader of readers.splice(0)) reader(readPastEnd());
   }
 
   function fail(error: unknown): void {
-    failure = { error };
-    end();
+    release();
+    backlog.end({ error });
+  }
+
+  function stop(): void {
+    release();
+    backlog.cutOff();
   }
 
   const unsubscribe = subscribe(hear);
   const releaseSignal = onAbort(signal, () => fail(signal?.reason));
   if (signal?.aborted) fail(signal.reason);
-
-  return {
-    async next() {
-      if (unread.length) return unread.shift()!;
-      if (hasEnded) return readPastEnd();
-      return new Promise((resolve) => readers.push(resolve));
-    },
-    async return() {
-      unread.length = 0;
-      failure = undefined;
-      end();
-      return readPastEnd();
-    },
-    [Symbol.asyncIterator]() {
-      return this;
-    },
-  };
+  return iteratorOf(() => backlog.read(), stop);
 }

@@ -1,4 +1,4 @@
-// The types that an event map gives to children and commands.
+// The types that an event map gives to children, commands and streams.
 
 import type { AnyEvents, ArgsOf, EventMap, ResultOf, TriggerArgs } from '../core/event-map.js';
 import type { Declared, WhileGeneric } from '../core/generic-types.js';
@@ -30,14 +30,53 @@ export type CommandHandler<Events extends EventMap<Events>, Name extends keyof E
   context: CommandContext,
 ) => Outcome<ResultOf<Events, Name>> | Declared<Events, Name, 'result'> | PromiseLike<Declared<Events, Name, 'result'>>;
 
-type WithPayload<Payload> = [payload: Payload, options?: SendOptions];
+type WithPayload<Payload, Options> = [payload: Payload, options?: Options];
+
+type CommandArgs<Events extends EventMap<Events>, Name extends keyof Events, Options> =
+  | ([] extends ArgsOf<Events, Name>
+      ? Partial<WithPayload<PayloadOf<Events, Name>, Options>>
+      : WithPayload<PayloadOf<Events, Name>, Options>)
+  | WhileGeneric<Events, Name, WithPayload<PayloadOf<Events, Name>, Options> | TriggerArgs<Events, Name>>;
 
 /**
  * What `send` takes after `Name`. The payload may be left out only if the map lets it. For a known name it is one tuple
  * and no union, so that a wrapper can spread it.
  */
-export type SendArgs<Events extends EventMap<Events>, Name extends keyof Events> =
-  | ([] extends ArgsOf<Events, Name>
-      ? Partial<WithPayload<PayloadOf<Events, Name>>>
-      : WithPayload<PayloadOf<Events, Name>>)
-  | WhileGeneric<Events, Name, WithPayload<PayloadOf<Events, Name>> | TriggerArgs<Events, Name>>;
+export type SendArgs<Events extends EventMap<Events>, Name extends keyof Events> = CommandArgs<
+  Events,
+  Name,
+  SendOptions
+>;
+
+/** Options of `iterate`. */
+export interface IterateOptions {
+  /** When aborted, the handler is aborted too, and the next read fails with the signal's reason. */
+  signal?: AbortSignal;
+  /** How many milliseconds the reader waits for one item until it fails with `TIMEOUT`. Default: 30,000. */
+  timeout?: number;
+  /** How many items the handler may be ahead of the reader. Default: 32. */
+  buffer?: number;
+}
+
+/** What `iterate` takes after `Name`. */
+export type IterateArgs<Events extends EventMap<Events>, Name extends keyof Events> = CommandArgs<
+  Events,
+  Name,
+  IterateOptions
+>;
+
+/** Without the library `DOM.AsyncIterable`, the compiler doesn't take a `ReadableStream` for an async iterable. */
+type Readable<Item> = { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };
+
+type ItemIn<Result> = unknown extends Result
+  ? Result
+  : Result extends AsyncIterable<infer Item>
+    ? Item
+    : Result extends Readable<infer Item>
+      ? Item
+      : never;
+
+/** What `iterate` yields for `Name`. It is `never` for a command that is not answered in pieces. */
+export type ItemOf<Events extends EventMap<Events>, Name extends keyof Events> = ItemIn<
+  Awaited<ResultOf<Events, Name>>
+>;

@@ -51,6 +51,21 @@ export interface Trail {
 /** Takes an event onward, after the bus's own handlers. */
 export type Relay = (name: string, args: unknown[], trail: Trail) => void;
 
+/** What the two ends of a stream share. A stream is a command of `iterate`, whose answer is a series of items. */
+export interface Flow {
+  /** How many more items than `read` may be given. */
+  readonly buffer: number;
+  /** How many items have been given. The giving end counts an item, and then passes it to `take`. */
+  given: number;
+  take(item: unknown): void;
+  /** How many items the reader has finished with, as far as it has told. */
+  read: number;
+  /** The taking end wants no items for now, whatever has been read. */
+  isPaused: boolean;
+  /** The giving end sets this, and the taking end calls it when `read` has risen or a pause has ended. */
+  resume?: () => void;
+}
+
 /** Where the outcome of a command goes. */
 export interface Reply {
   resolve(result: unknown): void;
@@ -60,6 +75,8 @@ export interface Reply {
   sentTo?: string;
   /** Who sent it, as `acceptSocket` was told. */
   peer?: unknown;
+  /** There if the command is a stream. `resolve` then says that its last item has been given. */
+  flow?: Flow;
 }
 
 /** Tells whoever runs a command that its sender has stopped waiting. */
@@ -78,6 +95,8 @@ export interface Links {
   changed(): void;
   /** Says why `request` found no peer, in whole sentences that each have a space before them. */
   explain?(bus: Wiring, name: string): string;
+  /** Whether `request` heeds a reply's `flow`. */
+  carriesStreams?: boolean;
 }
 
 /** What `inspect` puts on a family of buses. */

@@ -157,6 +157,7 @@ export function inspect(
           cause,
           from,
           where: isLocal ? 'local' : watched.sentTo,
+          ...(reply.flow ? { items: reply.flow.given } : {}),
         });
       };
       const watched: Reply = {

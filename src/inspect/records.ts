@@ -53,6 +53,8 @@ export interface CommandRecord extends BaseRecord<'command'> {
   from?: string;
   /** `'local'`, or the label of the link that took it. It is missing if nothing did. */
   where?: string;
+  /** For a command of `iterate`, how many items came. It is missing for one of `send`. */
+  items?: number;
 }
 
 /** An event or a command that arrived, and that `incoming` refused, or an event that `validate` refused. */

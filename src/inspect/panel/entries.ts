@@ -77,16 +77,29 @@ function aboutWarning(record: WarningRecord): Details {
   };
 }
 
-function aboutCommand({ payload, outcome, value, duration, cause, from, where }: CommandRecord): Details {
+const countOf = (items: number): string => (items === 1 ? '1 item' : `${items} items`);
+
+function markOfCommand({ outcome, duration, items }: CommandRecord): Entry['mark'] {
+  const failureTone = outcome === 'aborted' ? 'plain' : 'bad';
+  // A stream lasts as long as its reader likes, so it is never marked as slow.
+  if (items !== undefined)
+    return outcome === 'ok' ? [countOf(items), 'plain'] : [`${countOf(items)}, ${outcome}`, failureTone];
+  if (outcome !== 'ok') return [outcome, failureTone];
+  return duration > SLOW_MS ? ['slow', 'doubtful'] : undefined;
+}
+
+function aboutCommand(record: CommandRecord): Details {
+  const { payload, outcome, value, duration, cause, from, where, items } = record;
   const gist = payload === undefined ? '' : preview(payload);
-  const failure: Entry['mark'] = [outcome, outcome === 'aborted' ? 'plain' : 'bad'];
+  const hasValue = items === undefined || value !== undefined;
   return {
     gist,
     cause,
-    mark: outcome !== 'ok' ? failure : duration > SLOW_MS ? ['slow', 'doubtful'] : undefined,
+    mark: markOfCommand(record),
     facts: [
       ['Payload', gist],
-      [outcome === 'ok' ? 'Result' : 'Reason', preview(value)],
+      ['Items', items?.toString()],
+      [outcome === 'ok' ? 'Result' : 'Reason', hasValue ? preview(value) : undefined],
       ['Took', lengthOf(duration)],
       ['Came from', from],
       ['Ran on', where],

@@ -11,7 +11,7 @@ import { createSession } from '../session/session.js';
 import { sending, unsendable } from '../wire/errors.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
-import { ANYONE, GATEWAY } from '../wire/protocol.js';
+import { ANYONE, EDITION, GATEWAY } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
 import {
   followStatus,
@@ -71,7 +71,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   const serve = createServing(prefix, subscribe, context.report);
   const read = createReader(accept, context.report);
   /** All who are linked to the same NATS count as one peer, which is a gateway for every command. */
-  const everyone: Peer = { id: ANYONE, offers: new Map() };
+  const everyone: Peer = { id: ANYONE, offers: new Map(), edition: EDITION };
   takeOffers(everyone, [[GATEWAY, 0]]);
   /** The subject of the message that is being read. */
   let subjectRead = '';

@@ -2,7 +2,7 @@
 
 import { expected } from '../../core/checks.js';
 import type { Message } from '../wire/messages.js';
-import type { Id } from '../wire/protocol.js';
+import { ANYONE, type Id } from '../wire/protocol.js';
 
 /** Well within the server's default limit on a line, for passing which it drops the connection. */
 const MAX_SUBJECT = 1024;
@@ -37,8 +37,14 @@ export function subjectFor(prefix: string, message: Message): string {
       return subjectOf(`${prefix}.event`, message.name);
     case 'want':
     case 'call':
-    case 'abort':
       return subjectOf(`${prefix}.${message.kind}`, message.name);
+    case 'abort':
+      // The reader of a stream knows who serves it, and that link may have stopped listening for the name.
+      if (message.to !== ANYONE) return replySubject(prefix, message.to, message.call);
+      return subjectOf(`${prefix}.abort`, message.name);
+    case 'items':
+    case 'pulse':
+    case 'read':
     case 'progress':
     case 'result':
     case 'error':

@@ -2,7 +2,9 @@
 // A command comes back only if it has reached no handler, so sending it another way never runs it twice.
 
 import { noHandler } from '../../bus/error.js';
+import { serveLocally } from '../../bus/pump.js';
 import type { Cancel, Wiring } from '../../bus/wiring.js';
+import { checkCarriesStreams, preferNewerPeers } from '../earlier-releases.js';
 import { overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
 import { ANYONE } from '../wire/protocol.js';
@@ -190,12 +192,17 @@ export class Command implements Item, Sender {
   }
 
   private handlerWays(): Way[] {
-    return waysToHandlers(this.eligibility.candidates).filter((way) => this.mayTake(way));
+    return this.permitted(waysToHandlers(this.eligibility.candidates));
   }
 
   private gatewayWays(): Way[] {
     if (this.refusals.hasMetDeadEnd && this.request.hops > MAX_SEARCHING_HOPS) return [];
-    return waysToGateways(this.eligibility.candidates).filter((way) => this.mayTake(way));
+    return this.permitted(waysToGateways(this.eligibility.candidates));
+  }
+
+  private permitted(all: Way[]): Way[] {
+    const ways = all.filter((way) => this.mayTake(way));
+    return this.request.reply.flow ? preferNewerPeers(ways) : ways;
   }
 
   private mayTake(way: Way): boolean {
@@ -225,6 +232,7 @@ export class Command implements Item, Sender {
     const { member, peer, name } = way;
     const { dispatcher, eligibility, payload } = this;
     const { reply, hops } = this.request;
+    if (reply.flow) checkCarriesStreams(way, this.request);
     // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
     if (peer.id === ANYONE && this.links.length > 1) payload.copyFor([way]);
     const [value, moved] = payload.forLink(member);
@@ -236,7 +244,7 @@ export class Command implements Item, Sender {
     const { bus, name, reply } = this.request;
     const [value] = this.payload.truest();
     reply.sentTo = 'local';
-    return bus.serve(name, value, reply);
+    return serveLocally(bus, name, value, reply);
   }
 
   private refuse(): void {

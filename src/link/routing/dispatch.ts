@@ -60,7 +60,8 @@ export function dispatchCommand(dispatcher: Dispatcher, request: Request): Cance
   const { bus, name, source, hops } = request;
   const candidates = candidatesFor(routes, bus, name, source);
   if (!candidates.length) return undefined;
-  const way = queue.isClear() ? bestFreeWay(waysToHandlers(candidates), hops) : undefined;
+  // Not every peer can take a stream, and only a `Command` looks at that.
+  const way = queue.isClear() && !request.reply.flow ? bestFreeWay(waysToHandlers(candidates), hops) : undefined;
   if (way && isInReach(way, hops)) return sendAtOnce(dispatcher, request, way);
   return sendByQueue(dispatcher, request, candidates);
 }

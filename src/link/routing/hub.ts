@@ -68,6 +68,7 @@ function createHub({ routes = new Set(), guests = new Set(), waiting = new Set()
     departures: new Set(),
     queue,
     waiting,
+    carriesStreams: true,
 
     admits: (bus, name, { via, serial }: LinkTrail) => !via || isNewAt(bus, via, serial!, name),
 

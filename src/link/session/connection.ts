@@ -6,6 +6,7 @@ import type { Id } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
 import { Backoff } from './backoff.js';
 import { attempt, tell, type Carrier } from './carrier.js';
+import { Gatherer } from './gatherer.js';
 import { createHandshake, type Handshake } from './handshake.js';
 import type { State } from './lifecycle.js';
 import type { CommonLinkOptions, Link } from './options.js';
@@ -40,6 +41,7 @@ interface Conversation {
 export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Link {
   const { isOwned, isPersistent, terminateAfter } = supply;
   const backoff = new Backoff(supply.spread);
+  const gatherer = new Gatherer((items) => attempt(context, () => transport?.post(items)));
   let transport: Adapter | undefined;
   let conversation: Conversation | undefined;
   /** Runs until the next transport is opened. */
@@ -53,7 +55,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     ...supply,
     post(message, moved) {
       conversation?.presence?.notice(message);
-      transport?.post(message, moved);
+      if (!gatherer.takes(message, moved)) transport?.post(message, moved);
     },
     toMove: (name, values) => (transport?.isBroadcast ? undefined : supply.toMove?.(name, values)),
     offer: (offers) => conversation?.handshake.offer(offers),

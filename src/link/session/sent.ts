@@ -6,12 +6,13 @@ import { ownLoadOf } from '../routing/choice.js';
 import { Stage, type Peer, type Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import type { Call, Progress, Rejection, Result } from '../wire/messages.js';
+import type { Call, Items, Progress, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, type Id } from '../wire/protocol.js';
 import { isObject } from '../wire/reader.js';
 import { tell, type Context } from './carrier.js';
 import { sendFailure } from './failure.js';
 import type { Outbox } from './outbox.js';
+import { SentStream } from './sent-stream.js';
 import { startWatchdog } from './watchdog.js';
 
 interface Sent {
@@ -26,6 +27,7 @@ interface Sent {
   isRecalled: boolean;
   /** There from an abort until its answer, on a link that has `terminateAfter`. */
   stopWatchdog: (() => void) | undefined;
+  stream?: SentStream;
 }
 
 export class SentCommands {
@@ -39,6 +41,7 @@ export class SentCommands {
 
   call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[], by?: Sender): Cancel {
     const { id, label } = this.context;
+    const { flow } = reply;
     this.count++;
     const call = this.count;
     const isPassedOn = peer.offers.get(name)?.distance !== 0;
@@ -48,7 +51,8 @@ export class SentCommands {
     if (isPassedOn) peer.passing = (peer.passing ?? 0) + 1;
     reply.sentTo = label;
     try {
-      const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
+      const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload, buffer: flow?.buffer };
+      if (flow) sent.stream = new SentStream(this.outbox, message, flow);
       this.outbox.post({ message, name, values: [payload], moved });
     } catch (error) {
       this.finish(sent)?.reject(error);
@@ -56,17 +60,20 @@ export class SentCommands {
     return (reason) => this.abort(sent, reason);
   }
 
-  receive(message: Progress | Result | Rejection): void {
+  receive(message: Progress | Items | Pulse | Result | Rejection): void {
     const sent = this.pending.get(message.call);
     if (!sent) return;
     if (message.kind === 'progress') return sent.reply?.progress(message.value);
-    const { sender } = sent;
+    if (message.kind === 'items' || message.kind === 'pulse') return this.receiveOfStream(sent, message);
+    const { sender, stream } = sent;
     const reply = this.finish(sent);
     // This comes first, because settling may run the user's code, whose own commands must not take the free place.
     this.refill(sent.peer);
-    if (message.kind === 'result') reply?.resolve(message.value);
-    else if (reply && sender && isObject(message.returned)) sender.takeBack(message.returned);
-    else reply?.reject(fromFailure(message.failure));
+    if (!reply) return;
+    if (message.kind === 'error' && sender && isObject(message.returned)) sender.takeBack(message.returned);
+    else if (stream) stream.settle(reply, message);
+    else if (message.kind === 'result') reply.resolve(message.value);
+    else reply.reject(fromFailure(message.failure));
   }
 
   /** Asks for the commands that a peer can't pass to a handler yet, and for which their sender has a better way. */
@@ -114,10 +121,19 @@ export class SentCommands {
     dropped.forEach(({ name }, index) => replies[index]?.reject(unanswered(name, cause)));
   }
 
+  private receiveOfStream(sent: Sent, message: Items | Pulse): void {
+    const { reply, stream } = sent;
+    const error = reply && stream?.receive(message);
+    if (!error) return;
+    this.abort(sent, error);
+    reply.reject(error);
+  }
+
   /** Frees a command's place, and gives whoever still waits for it. */
   private finish(sent: Sent): Reply | undefined {
     if (!this.pending.delete(sent.call)) return undefined;
     sent.stopWatchdog?.();
+    sent.stream?.stop();
     sent.peer.load!--;
     if (sent.isPassedOn) sent.peer.passing!--;
     const { reply } = sent;
@@ -151,8 +167,9 @@ export class SentCommands {
     hub.queue.advance();
   }
 
-  private sendAbort({ peer, call, name }: Sent, reason: unknown): void {
-    sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to: peer.id, call, name }, reason);
+  private sendAbort({ peer, call, name, stream }: Sent, reason: unknown): void {
+    const to = stream?.server ?? peer.id;
+    sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to, call, name }, reason);
   }
 
   private stuck({ name }: Sent): Error {

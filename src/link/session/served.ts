@@ -1,15 +1,19 @@
 // The commands that one link runs for its peers, or passes on for them.
 
 import { noHandler } from '../../bus/error.js';
+import { serveLocally } from '../../bus/pump.js';
+import { isStream } from '../../bus/source.js';
 import type { Cancel } from '../../bus/wiring.js';
 import type { LinkReply, Member, Receipt } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import type { Abort, Call, Recall, Returned } from '../wire/messages.js';
+import type { Abort, Call, Read, Recall, Returned } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, type Id } from '../wire/protocol.js';
 import { isObject } from '../wire/reader.js';
 import type { Context } from './carrier.js';
-import { sendFailure, type FollowUps } from './failure.js';
+import { sendFailure } from './failure.js';
+import { ServedStream, type StreamOutbox } from './served-stream.js';
+import { isOnlyStream, refuseStream } from './unread-stream.js';
 
 interface Served extends Receipt {
   peerId: Id;
@@ -20,10 +24,13 @@ interface Served extends Receipt {
   cancellation?: { reason: unknown };
   /** The payload as it came, if `validate` has replaced it. What a check has made of it is not for the sender. */
   unchecked?: Returned;
+  stream?: ServedStream;
 }
 
 /** `peer` is who a server's client is. */
 export type ServingContext = Omit<Context, 'carrier'> & { peer?: unknown };
+
+const keyOf = (peerId: Id, call: number): string => `${peerId} ${call}`;
 
 function callOff(served: Served, reason: unknown): void {
   served.cancellation = { reason };
@@ -32,10 +39,12 @@ function callOff(served: Served, reason: unknown): void {
 
 export class ServedCommands {
   private readonly running = new Set<Served>();
+  /** The streams among them. This avoids searching all the commands for each `read`. It is made with the first stream. */
+  private streams: Map<string, ServedStream> | undefined = undefined;
 
   constructor(
     private readonly context: ServingContext,
-    private readonly outbox: FollowUps & { member: Member },
+    private readonly outbox: StreamOutbox & { member: Member },
   ) {}
 
   get count(): number {
@@ -46,6 +55,7 @@ export class ServedCommands {
     const { bus, label } = this.context;
     const { from, call, name, payload } = message;
     const served: Served = { peerId: from, call, name, cancel: undefined };
+    if (message.buffer) this.addStream(served, message);
     const reply = this.replyFor(served);
     const { inspector } = bus.family;
     const start = (reply: LinkReply): Cancel => this.checkAndStart(served, message, reply);
@@ -69,7 +79,7 @@ export class ServedCommands {
     const { from, to, call, name, failure } = message;
     const served = this.lookUp(message);
     if (served) {
-      this.running.delete(served);
+      this.finish(served);
       callOff(served, fromFailure(failure));
     }
     // A command that is unknown here may have been lost with a connection. An abort for anyone may be another's.
@@ -80,14 +90,36 @@ export class ServedCommands {
     this.lookUp(message)?.onRecall?.();
   }
 
+  noteRead(message: Read): void {
+    this.streams?.get(keyOf(message.from, message.call))?.receive(message);
+  }
+
   /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
   drop(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
     const dropped = [...this.running].filter((served) => peerId === undefined || served.peerId === peerId);
     for (const served of dropped) {
-      if (!this.running.delete(served)) continue;
+      if (!this.finish(served)) continue;
       if (tellsPeer) this.sendError(served, unanswered(served.name));
       callOff(served, unanswered(served.name, cause));
     }
+  }
+
+  private addStream(served: Served, message: Call): void {
+    served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => {
+      if (!this.finish(served)) return;
+      this.sendError(served, error);
+      callOff(served, error);
+    });
+    this.streams ??= new Map();
+    this.streams.set(keyOf(served.peerId, served.call), served.stream);
+  }
+
+  /** Takes a command off the list, and says whether it was still running. */
+  private finish(served: Served): boolean {
+    if (!this.running.delete(served)) return false;
+    served.stream?.stop();
+    if (served.stream) this.streams!.delete(keyOf(served.peerId, served.call));
+    return true;
   }
 
   private lookUp({ from, call }: Abort | Recall): Served | undefined {
@@ -119,7 +151,7 @@ export class ServedCommands {
     const { name, payload, hops } = message;
     if (hops >= MAX_HOPS) refuse(message, reply);
     const cancel =
-      bus.serve(name, payload, reply) ?? hub.request(bus, name, payload, reply, this.outbox.member, hops + 1);
+      serveLocally(bus, name, payload, reply) ?? hub.request(bus, name, payload, reply, this.outbox.member, hops + 1);
     return cancel ?? refuse(message, reply);
   }
 
@@ -130,22 +162,29 @@ export class ServedCommands {
     return {
       peer,
       receipt: served,
+      flow: served.stream,
       progress: (value) => {
         if (running.has(served)) outbox.sendFollowUp({ message: { kind: 'progress', from, to, call, value }, name });
       },
       resolve: (value) => {
-        if (!running.delete(served)) return;
-        const values = isObject(value) ? [value] : undefined;
-        try {
-          outbox.sendFollowUp({ message: { kind: 'result', from, to, call, value }, name, values });
-        } catch (error) {
-          this.sendError(served, error);
-        }
+        if (this.finish(served)) this.sendResult(served, value);
       },
       reject: (error) => {
-        if (running.delete(served)) this.sendError(served, error);
+        if (this.finish(served)) this.sendError(served, error);
       },
     };
+  }
+
+  private sendResult(served: Served, result: unknown): void {
+    const { peerId: to, call, name, stream } = served;
+    const value = stream ? stream.given : result;
+    const values = isObject(value) ? [value] : undefined;
+    try {
+      if (isObject(value) && isOnlyStream(value)) return this.sendError(served, refuseStream(name, value));
+      this.outbox.sendFollowUp({ message: { kind: 'result', from: this.context.id, to, call, value }, name, values });
+    } catch (error) {
+      this.sendError(served, isStream(value) ? refuseStream(name, value) : error);
+    }
   }
 
   private sendError({ peerId, call, name, returned, moved, unchecked }: Served, error: unknown): void {

@@ -64,8 +64,17 @@ export function toFrame(message: Message): Frame {
       const { name, requestId, depth, isDropped } = message;
       return withOptional([TAG, VERSION, from, kind, name, requestId, depth], isDropped || undefined);
     }
-    case 'call':
-      return [TAG, VERSION, from, kind, message.to, message.call, message.name, message.hops, message.payload];
+    case 'call': {
+      const { to, call, name, hops, payload, buffer } = message;
+      if (buffer === undefined) return [TAG, VERSION, from, kind, to, call, name, hops, payload];
+      // Here the payload isn't last, and JSON would turn an undefined one into null.
+      return [TAG, VERSION, from, kind, to, call, name, hops, payload, buffer, payload === undefined];
+    }
+    case 'items':
+      return [TAG, VERSION, from, kind, message.to, message.call, message.count, message.values];
+    case 'pulse':
+    case 'read':
+      return [TAG, VERSION, from, kind, message.to, message.call, message.count];
     case 'progress':
     case 'result':
       return [TAG, VERSION, from, kind, message.to, message.call, message.value];
@@ -125,8 +134,15 @@ export function fromFrame(frame: Frame): Message | undefined {
       return { kind, from, name: frame[4], args: frame[5], stamp: frame[6], isSilent: frame[7] === true };
     case 'searched':
       return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
-    case 'call':
-      return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload: frame[8] };
+    case 'call': {
+      const payload = frame[10] === true ? undefined : frame[8];
+      return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer: frame[9] };
+    }
+    case 'items':
+      return { kind, from, to: frame[4], call: frame[5], count: frame[6], values: frame[7] };
+    case 'pulse':
+    case 'read':
+      return { kind, from, to: frame[4], call: frame[5], count: frame[6] };
     case 'progress':
     case 'result':
       return { kind, from, to: frame[4], call: frame[5], value: frame[6] };

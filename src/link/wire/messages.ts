@@ -122,6 +122,27 @@ export interface Call extends AboutCommand<'call'> {
   /** How many links the command had crossed before this one. */
   hops: number;
   payload?: unknown;
+  /** There if the command is a stream: how many items its handler may be ahead of the reader. */
+  buffer?: number;
+}
+
+/** The next items of a stream. A message has one item until session/gatherer.ts adds to it. */
+export interface Items extends AboutCommand<'items'> {
+  /** How many items have been sent before these. */
+  count: number;
+  values: unknown[];
+}
+
+/** Asks whether the reader of a stream is still there. A `read` answers it. */
+export interface Pulse extends AboutCommand<'pulse'> {
+  /** How many items have been sent. */
+  count: number;
+}
+
+/** Lets the handler of a stream go on. */
+export interface Read extends AboutCommand<'read'> {
+  /** How many items the reader has finished with. */
+  count: number;
 }
 
 export interface Progress extends AboutCommand<'progress'> {
@@ -129,6 +150,7 @@ export interface Progress extends AboutCommand<'progress'> {
 }
 
 export interface Result extends AboutCommand<'result'> {
+  /** For a stream, how many items it had. */
   value?: unknown;
 }
 
@@ -154,7 +176,7 @@ export type Recall = AboutCommand<'recall'>;
 
 export type Greeting = Hello | Offering | Bye;
 
-export type CommandMessage = Call | Progress | Result | Rejection | Abort | Recall;
+export type CommandMessage = Call | Progress | Result | Rejection | Abort | Recall | Items | Pulse | Read;
 
 export type RetainedMessage = Want | Unwant | Has | Value | Searched;
 

@@ -6,8 +6,8 @@ export const VERSION = 1;
 
 /**
  * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
- * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give. And a socket's
- * client reads `batch` and `piece`, and sends `has`.
+ * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give, and carries
+ * streams. And a socket's client reads `batch` and `piece`, and sends `has`.
  */
 export const EDITION = 1;
 
@@ -21,6 +21,9 @@ export const ANYONE: Id = 0;
 
 /** How many links a command may cross. */
 export const MAX_HOPS = 16;
+
+/** How often the link that serves a stream asks whether its reader is still there. */
+export const PULSE_MS = 10_000;
 
 /** The depth at which the search for a retained value is complete. */
 export const FULL_DEPTH = 16;

@@ -17,6 +17,7 @@ const isListOf = (value: unknown, isItem: (item: unknown) => boolean): value is 
 
 export const isStamp = (value: unknown): value is Stamp => isListOf(value, isCount) && value.length === 2;
 const isArguments = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
+const isBuffer = (value: unknown): boolean => value === undefined || (isCount(value) && value > 0);
 
 function isOffer(value: unknown): boolean {
   if (!Array.isArray(value)) return false;
@@ -56,7 +57,12 @@ export function isWellFormed(message: Message): boolean {
   if (!isCount(message.to) || !isCount(message.call)) return false;
   switch (message.kind) {
     case 'call':
-      return isName(message.name) && isCount(message.hops);
+      return isName(message.name) && isCount(message.hops) && isBuffer(message.buffer);
+    case 'items':
+      return isCount(message.count) && isArguments(message.values);
+    case 'pulse':
+    case 'read':
+      return isCount(message.count);
     case 'error':
     case 'abort':
       return isName(message.name) && isObject(message.failure);

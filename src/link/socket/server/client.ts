@@ -1,6 +1,7 @@
 // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
 // Nothing that it claims counts against anyone else, and it learns little.
 
+import type { Flow } from '../../../bus/wiring.js';
 import { topicAt } from '../../retained/topic.js';
 import { Stage, type LinkedBus, type Member, type Peer } from '../../routing/members.js';
 import { admit, deliverEvent } from '../../session/events.js';
@@ -18,6 +19,7 @@ import type { Guard } from './guard.js';
 import { takesNoCommand, type ClientHost } from './host.js';
 import { Mailbox } from './mailbox.js';
 import { Envelope, type Recipient } from './post-office.js';
+import { LARGEST_CLIENT_BUFFER, StreamPacer } from './streams.js';
 import { ClientValues } from './values.js';
 
 export interface ClientSettings extends Settings, SocketSettings {
@@ -61,6 +63,8 @@ export class Client implements Member, Recipient, ConnectionEvents {
   /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
   private peerId: Id | undefined = undefined;
   private hasGreeted = false;
+  /** It is made with the client's first stream. */
+  private pacer: StreamPacer | undefined = undefined;
 
   constructor(
     private readonly host: ClientHost,
@@ -126,6 +130,13 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.host.office.send([this], new Envelope(told, name));
   }
 
+  paceStream(flow: Flow): void {
+    if (this.status === 'closed') return;
+    this.guard.rate.expectRead(this.settings.limits.maxCommands * LARGEST_CLIENT_BUFFER);
+    this.pacer ??= new StreamPacer(this.connection);
+    this.pacer.pace(flow);
+  }
+
   /** An offer has no place in the queue. Until the client has greeted, it needs none. */
   sendOffer(text: string): void {
     if (this.hasGreeted) this.connection.writer.write(text);
@@ -166,6 +177,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.mailbox.stopWaiting();
     connection.writer.flush();
     connection.stop();
+    this.pacer?.stop();
     this.values.leaveAll();
     host.remove(this);
     this.settings.onClosed();
@@ -215,6 +227,8 @@ export class Client implements Member, Recipient, ConnectionEvents {
         return served.abort({ ...this.fromOnePeer(message), to: ANYONE });
       case 'recall':
         return served.recall(this.fromOnePeer(message));
+      case 'read':
+        return served.noteRead(this.fromOnePeer(message));
     }
   }
 
@@ -227,6 +241,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
   private receiveCall(message: Call): void {
     const { from: to, call, name } = message;
     const { maxCommands } = this.settings.limits;
+    message.buffer &&= Math.min(message.buffer, LARGEST_CLIENT_BUFFER);
     if (this.served.count < maxCommands) return this.served.serve(message);
     const text = `"${name}" is refused: ${maxCommands} commands are in flight`;
     const failure = { name: 'BusError', message: text, code: 'OVERFLOW' };

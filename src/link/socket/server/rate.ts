@@ -10,6 +10,7 @@ export class Rate {
   private companions = 0;
   private answersOwed = 0;
   private beatsOwed = 0;
+  private readsOwed = 0;
 
   constructor(private readonly limit: number) {}
 
@@ -22,9 +23,15 @@ export class Rate {
     this.beatsOwed++;
   }
 
+  /** Called for each item of a stream. A client can't save up more than `most`, the items that it could have unread. */
+  expectRead(most: number): void {
+    this.readsOwed = Math.min(this.readsOwed + 1, most);
+  }
+
   /** Counts a message, and says whether it is within the limit. */
   admit(kind: string | undefined): boolean {
     if (kind === 'beat' && this.beatsOwed > 0) this.beatsOwed--;
+    else if (kind === 'read' && this.readsOwed > 0) this.readsOwed--;
     else if ((kind === 'value' || kind === 'searched' || kind === 'beat') && this.answersOwed > 0) this.answersOwed--;
     else return this.count(kind === 'has' || kind === 'beat' ? 'companions' : 'messages');
     return true;

@@ -1,0 +1,130 @@
+// iterate: the reader's side of a command that is answered in pieces.
+
+import { checkName, checkSignal, expected } from '../core/checks.js';
+import type { EventMap, NameOf } from '../core/event-map.js';
+import { onAbort } from '../core/signals.js';
+import { Backlog, iteratorOf } from './backlog.js';
+import type { Bus } from './bus.js';
+import { checkTimeout, COMMAND_TIMEOUT_MS, startTimeout } from './deadline.js';
+import { cannotStream, noHandler } from './error.js';
+import { LONGEST_READING_STEP, serveLocally } from './pump.js';
+import type { ItemOf, IterateArgs, IterateOptions } from './types.js';
+import { wiringOf, type Cancel, type Flow, type Start, type Wiring } from './wiring.js';
+
+/** A handler that never awaits keeps its thread until its buffer is full, so even `Infinity` must have an end. */
+const LARGEST_BUFFER = 10_000;
+
+function startOn(bus: Wiring, name: string, payload: unknown): Start {
+  const start: Start = (reply) => {
+    const { links } = bus.family;
+    let cancel = serveLocally(bus, name, payload, reply);
+    if (!cancel && links && !links.carriesStreams) throw cannotStream(name, 'the links of this bus');
+    cancel ??= links?.request(bus, name, payload, reply);
+    if (!cancel) throw noHandler(name, bus.explain?.(name));
+    return cancel;
+  };
+  return bus.family.inspector?.command(bus, name, payload, start) ?? start;
+}
+
+function readStream<Item>(name: string, start: Start, options: IterateOptions): AsyncIterableIterator<Item> {
+  const { signal, timeout = COMMAND_TIMEOUT_MS, buffer = 32 } = options;
+  checkSignal(signal);
+  checkTimeout(name, timeout);
+  if (!(buffer >= 1)) throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
+  const backlog = new Backlog<Item>();
+  const flow: Flow = { buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER), given: 0, read: 0, isPaused: false, take };
+  // Telling of each item would double the messages. This way the handler goes on while the other half is being read.
+  const step = Math.min(Math.ceil(flow.buffer / 2), LONGEST_READING_STEP);
+  let asks = 0;
+  let timer: ReturnType<typeof startTimeout>;
+  let cancel: Cancel | undefined;
+
+  function restartTimer(): void {
+    clearTimeout(timer);
+    timer = backlog.waitingReads.length ? startTimeout(name, timeout, timeOut) : undefined;
+  }
+
+  /** An item counts as read once the reader has asked for the one after it. */
+  function noteReading(): void {
+    const read = Math.min(asks - 1, flow.given);
+    if (read < flow.read + step) return;
+    flow.read = read;
+    flow.resume?.();
+  }
+
+  function take(item: unknown): void {
+    if (backlog.hasEnded) return;
+    backlog.add(item as Item);
+    if (timer !== undefined) restartTimer();
+    noteReading();
+  }
+
+  function end(failure?: { error: unknown }): void {
+    if (backlog.hasEnded) return;
+    backlog.end(failure);
+    clearTimeout(timer);
+    releaseSignal();
+  }
+
+  /** The reader wants no more items, not even those that have come. Without a failure, it has left its loop. */
+  function giveUp(failure?: { error: unknown }): void {
+    const isRunning = !backlog.hasEnded;
+    backlog.cutOff(failure);
+    if (!isRunning) return;
+    clearTimeout(timer);
+    releaseSignal();
+    // A handler can make its reader give up before `start` has returned the function that tells the handler.
+    if (cancel) cancel(failure?.error);
+    else queueMicrotask(() => cancel?.(failure?.error));
+  }
+
+  function timeOut(error: unknown): void {
+    giveUp({ error });
+  }
+
+  function abort(): void {
+    giveUp({ error: signal?.reason });
+  }
+
+  function next(): ReturnType<Backlog<Item>['read']> {
+    // The signal has no listener once the handler is done, so that an iterator which nobody reads can be collected.
+    if (backlog.unread.length && signal?.aborted) abort();
+    const read = backlog.read();
+    if (backlog.hasEnded) return read;
+    asks++;
+    if (timer === undefined) restartTimer();
+    noteReading();
+    return read;
+  }
+
+  const releaseSignal = onAbort(signal, abort);
+  try {
+    if (signal?.aborted) throw signal.reason;
+    cancel = start({ flow, resolve: () => end(), reject: (error) => end({ error }), progress: restartTimer });
+  } catch (error) {
+    end({ error });
+  }
+  return iteratorOf(next, giveUp);
+}
+
+/**
+ * Runs a command whose handler returns an async iterable or a `ReadableStream`, and yields its items in order. The
+ * handler stays at most `buffer` items ahead. `break` aborts it.
+ *
+ * @example
+ * bus.handle('rows', async function* (query) {
+ *   for await (const row of search(query)) yield row;
+ * });
+ * for await (const row of iterate(bus, 'rows', 'tea', { signal })) show(row);
+ */
+export function iterate<Events extends EventMap<Events>, Name extends NameOf<Events>>(
+  bus: Bus<Events>,
+  name: Name,
+  ...args: IterateArgs<Events, Name>
+): AsyncIterableIterator<ItemOf<Events, Name>> {
+  const [payload, options = {}] = args as [unknown, IterateOptions?];
+  const wiring = wiringOf(bus);
+  checkName(name);
+  if (options === null) throw expected('the options to be an object', options);
+  return readStream(name, startOn(wiring, name, payload), options);
+}

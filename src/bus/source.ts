@@ -1,0 +1,45 @@
+// What a handler may return in order to answer in pieces, and one way to read and close all its kinds.
+
+export interface Source {
+  next(): Promise<{ done?: boolean; value?: unknown }>;
+  close(reason?: unknown): unknown;
+}
+
+/** A `ReadableStream`, any async iterable, or a stream of Node's, which is an async iterable too. */
+type Streamable = Partial<ReadableStream & AsyncIterable<unknown> & { pipe: unknown; destroy(): void }>;
+
+const partsOf = (result: unknown): Streamable => result ?? {};
+
+export const isReadableStream = (result: unknown): boolean => typeof partsOf(result).getReader === 'function';
+
+export const isNodeStream = (result: unknown): boolean => typeof partsOf(result).pipe === 'function';
+
+export const isStream = (result: unknown): boolean =>
+  isReadableStream(result) || typeof partsOf(result)[Symbol.asyncIterator] === 'function';
+
+export function openSource(result: unknown): Source {
+  const stream = partsOf(result);
+  // Safari can't iterate a ReadableStream. And an iterator's `return` waits for the pending read, which `cancel` doesn't.
+  if (isReadableStream(stream)) {
+    const reader = stream.getReader!();
+    return { next: () => reader.read(), close: (reason) => reader.cancel(reason) };
+  }
+  const iterator = stream[Symbol.asyncIterator]!();
+  return {
+    next: () => iterator.next(),
+    close() {
+      // Its iterator would leave it open until its next data, and for ever if it has not been read yet.
+      if (isNodeStream(stream)) stream.destroy?.();
+      return iterator.return?.();
+    },
+  };
+}
+
+/** Closes the source that `open` gives. Nobody is left to hear if that fails. */
+export async function closeQuietly(open: () => Source, reason?: unknown): Promise<void> {
+  try {
+    await open().close(reason);
+  } catch {
+    // As with a command's handler that throws after its abort.
+  }
+}

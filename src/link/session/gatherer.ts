@@ -1,0 +1,89 @@
+// Posts the small items of a fast stream several to a frame. This avoids a message for each, which costs more than the item.
+// An item that is held can't leave while its handler computes the next, so a slower stream's items are never held.
+
+import type { Items, Message } from '../wire/messages.js';
+import { isObject } from '../wire/reader.js';
+
+/** In each period this many items leave at once, and only those beyond them are gathered. */
+const SINGLE_ITEMS = 32;
+const PERIOD_MS = 10;
+
+/** Half of the default buffer, so that one frame is read while the next is filled. */
+const ITEMS_IN_FRAME = 16;
+
+/** In characters, roughly. It keeps a frame within the message size of any transport. */
+const LARGEST_ITEM = 500;
+
+/** A handler that has given no item for this many microtasks is waiting for something, or for its reader. */
+const IDLE_MICROTASKS = 12;
+
+/** It is `Infinity` for an object, and for whatever a transport might refuse. */
+function sizeOfPrimitive(value: unknown): number {
+  if (typeof value === 'string') return value.length;
+  return value == null || typeof value === 'number' || typeof value === 'boolean' ? 20 : Infinity;
+}
+
+/** A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held. */
+function copyIfSmall(item: unknown): { copy: unknown } | undefined {
+  if (!isObject(item)) return sizeOfPrimitive(item) <= LARGEST_ITEM ? { copy: item } : undefined;
+  if (Object.getPrototypeOf(item) !== Object.prototype) return undefined;
+  const copy: Record<string, unknown> = { ...item };
+  let size = 0;
+  for (const key in copy) size += key.length + sizeOfPrimitive(copy[key]);
+  return size <= LARGEST_ITEM ? { copy } : undefined;
+}
+
+export class Gatherer {
+  private gathered: Items | undefined = undefined;
+  private periodBegan = 0;
+  private itemsInPeriod = 0;
+
+  /** `send` must not throw. */
+  constructor(private readonly send: (message: Items) => void) {}
+
+  /** Is shown each message before it is posted, and says whether it has taken it. If not, it has sent what it held. */
+  takes(message: Message, moved: object[] | undefined): boolean {
+    const mayHold = message.kind === 'items' && this.isFast() && !moved?.length;
+    const small = mayHold && copyIfSmall(message.values[0]);
+    if (small) this.gather(message, small.copy);
+    else this.flush();
+    return !!small;
+  }
+
+  private isFast(): boolean {
+    const now = Date.now();
+    if (Math.abs(now - this.periodBegan) >= PERIOD_MS) {
+      this.periodBegan = now;
+      this.itemsInPeriod = 0;
+    }
+    this.itemsInPeriod++;
+    return this.itemsInPeriod > SINGLE_ITEMS;
+  }
+
+  private gather(message: Items, copy: unknown): void {
+    while (this.gathered && (this.gathered.call !== message.call || this.gathered.to !== message.to)) this.flush();
+    if (!this.gathered) {
+      this.gathered = { ...message, values: [] };
+      void this.flushWhenIdle(this.gathered);
+    }
+    this.gathered.values.push(copy);
+    if (this.gathered.values.length >= ITEMS_IN_FRAME) this.flush();
+  }
+
+  /** A timer would be exact, but a hidden tab's timers are throttled. */
+  private async flushWhenIdle(gathered: Items): Promise<void> {
+    for (let idle = 0; idle < IDLE_MICROTASKS; idle++) {
+      const { length } = gathered.values;
+      await undefined;
+      if (this.gathered !== gathered) return;
+      if (gathered.values.length > length) idle = 0;
+    }
+    this.flush();
+  }
+
+  private flush(): void {
+    const { gathered } = this;
+    this.gathered = undefined;
+    if (gathered) this.send(gathered);
+  }
+}

@@ -1,0 +1,78 @@
+// The handler's end of a stream on one link: it sends the items, and hears how far the reader has come.
+
+import type { Flow } from '../../bus/wiring.js';
+import { closed } from '../wire/errors.js';
+import type { Call, Items, Read } from '../wire/messages.js';
+import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
+import { isObject } from '../wire/reader.js';
+import { attempt } from './carrier.js';
+import type { FollowUps } from './failure.js';
+
+/** A handler that waits for its reader would wait for ever if the reader had died unnoticed. */
+const MOST_UNANSWERED_PULSES = 6;
+
+export interface StreamOutbox extends FollowUps {
+  /** Only a server's link has this. It is called after each item, and may pause the stream. */
+  paceStream?(flow: Flow): void;
+}
+
+export class ServedStream implements Flow {
+  readonly buffer: number;
+  given = 0;
+  read = 0;
+  isPaused = false;
+  resume: Flow['resume'] = undefined;
+  private readonly name: string;
+  private readonly address: { from: Id; to: Id; call: number };
+  private timer: ReturnType<typeof setInterval> | undefined = undefined;
+  private unansweredPulses = 0;
+
+  /** `fail` ends the stream for its reader and its handler. */
+  constructor(
+    private readonly outbox: StreamOutbox,
+    self: Id,
+    { from, to, call, name, buffer }: Call,
+    private readonly fail: (error: unknown) => void,
+  ) {
+    this.buffer = buffer!;
+    this.name = name;
+    this.address = { from: self, to: from, call };
+    // A server's heartbeat finds its dead clients already.
+    if (outbox.paceStream) return;
+    this.timer = setInterval(() => this.pulse(), PULSE_MS);
+    // On NATS this tells the reader who has got its command, and that this side knows streams.
+    if (to === ANYONE) this.pulse();
+  }
+
+  take(value: unknown): void {
+    const { outbox, name } = this;
+    const { from, to, call } = this.address;
+    const message: Items = { kind: 'items', from, to, call, count: this.given - 1, values: [value] };
+    try {
+      outbox.sendFollowUp({ message, name, values: isObject(value) ? message.values : undefined });
+    } catch (error) {
+      return this.fail(error);
+    }
+    outbox.paceStream?.(this);
+  }
+
+  receive({ count }: Read): void {
+    this.unansweredPulses = 0;
+    if (count <= this.read) return;
+    this.read = Math.min(count, this.given);
+    this.resume?.();
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  private pulse(): void {
+    const { outbox, name } = this;
+    if (this.unansweredPulses >= MOST_UNANSWERED_PULSES)
+      return this.fail(closed(`"${name}" had ended`, new Error("Its reader hasn't answered for a minute")));
+    this.unansweredPulses++;
+    const message = { kind: 'pulse', ...this.address, count: this.given } as const;
+    attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
+  }
+}
