@@ -22,6 +22,7 @@ const names = (list, from = 'busbar') => `export { ${list} } from '${from}';`;
 export const ourSizes = {
   Emitter: () => sizeOf(names('Emitter')),
   Bus: () => sizeOf(names('Bus')),
+  'iterate, beyond Bus': () => sizeOf(names('Bus, iterate')) - sizeOf(names('Bus')),
   bridge: () => sizeOf(names('bridge')),
   'link, beyond Bus': () => sizeOf(names('Bus, link')) - sizeOf(names('Bus')),
   'retain, beyond link': () => sizeOf(names('Bus, link, retain')) - sizeOf(names('Bus, link')),
@@ -39,6 +40,7 @@ export const ourSizes = {
 
 /** What has no budget. */
 export const otherSizes = {
+  'iterate, beyond link': () => sizeOf(names('Bus, link, iterate')) - sizeOf(names('Bus, link')),
   'Bus with linkSocket, whole': () => sizeOf(names('Bus') + names('linkSocket', 'busbar/socket')),
   'showInspector, beyond Bus': () =>
     sizeOf(names('Bus') + names('showInspector', 'busbar/inspect')) - sizeOf(names('Bus')),

@@ -5317,7 +5317,6 @@ var exported = (function (exports) {
     /** In each period this many items leave at once, and only those beyond them are gathered. */
     const SINGLE_ITEMS = 32;
     const PERIOD_MS = 10;
-    /** Half of the default buffer, so that one frame is read while the next is filled. */
     const ITEMS_IN_FRAME = 16;
     /** In characters, roughly. It keeps a frame within the message size of any transport. */
     const LARGEST_ITEM = 500;
@@ -5858,8 +5857,8 @@ var exported = (function (exports) {
             throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
         const backlog = new Backlog();
         const flow = { buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER), given: 0, read: 0, isPaused: false, take };
-        // Telling of each item would double the messages. This way the handler goes on while the other half is being read.
-        const step = Math.min(Math.ceil(flow.buffer / 2), LONGEST_READING_STEP);
+        // Telling of each item would double the messages. Telling of each half would let both threads fall asleep in between.
+        const step = Math.min(Math.ceil(flow.buffer / 4), LONGEST_READING_STEP);
         let asks = 0;
         let timer;
         let cancel;

@@ -4139,7 +4139,6 @@ var exported = (function (exports) {
     /** In each period this many items leave at once, and only those beyond them are gathered. */
     const SINGLE_ITEMS = 32;
     const PERIOD_MS = 10;
-    /** Half of the default buffer, so that one frame is read while the next is filled. */
     const ITEMS_IN_FRAME = 16;
     /** In characters, roughly. It keeps a frame within the message size of any transport. */
     const LARGEST_ITEM = 500;

@@ -33,8 +33,8 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
   if (!(buffer >= 1)) throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
   const backlog = new Backlog<Item>();
   const flow: Flow = { buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER), given: 0, read: 0, isPaused: false, take };
-  // Telling of each item would double the messages. This way the handler goes on while the other half is being read.
-  const step = Math.min(Math.ceil(flow.buffer / 2), LONGEST_READING_STEP);
+  // Telling of each item would double the messages. Telling of each half would let both threads fall asleep in between.
+  const step = Math.min(Math.ceil(flow.buffer / 4), LONGEST_READING_STEP);
   let asks = 0;
   let timer: ReturnType<typeof startTimeout>;
   let cancel: Cancel | undefined;

@@ -58,12 +58,12 @@ export interface IterateOptions {
   buffer?: number;
 }
 
-/** What `iterate` takes after `Name`. */
-export type IterateArgs<Events extends EventMap<Events>, Name extends keyof Events> = CommandArgs<
-  Events,
-  Name,
-  IterateOptions
->;
+/** What `iterate` takes after `Name`. For a command that is not answered in pieces, nothing fits. */
+export type IterateArgs<Events extends EventMap<Events>, Name extends keyof Events> =
+  | ([ItemOf<Events, Name>] extends [never]
+      ? [useSendForThisCommand: never]
+      : CommandArgs<Events, Name, IterateOptions>)
+  | WhileGeneric<Events, Name, WithPayload<PayloadOf<Events, Name>, IterateOptions> | TriggerArgs<Events, Name>>;
 
 /** Without the library `DOM.AsyncIterable`, the compiler doesn't take a `ReadableStream` for an async iterable. */
 type Readable<Item> = { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };

@@ -16,7 +16,7 @@ export interface LinkOptions<Events = AnyEvents> extends CommonLinkOptions<Event
   origin?: string;
   /**
    * Lists what to move instead of copying. `args` are an event's arguments, `[payload]` for a command
-   * that is sent, and `[result]` for one that is served, if the result is an object.
+   * that is sent, and `[result]` or `[item]` for one that is served, if that is an object.
    */
   transfer?: Transfer;
   /** How many commands a peer of this link gets at a time. The rest wait here for the first peer that is free. */

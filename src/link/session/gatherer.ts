@@ -8,7 +8,6 @@ import { isObject } from '../wire/reader.js';
 const SINGLE_ITEMS = 32;
 const PERIOD_MS = 10;
 
-/** Half of the default buffer, so that one frame is read while the next is filled. */
 const ITEMS_IN_FRAME = 16;
 
 /** In characters, roughly. It keeps a frame within the message size of any transport. */
