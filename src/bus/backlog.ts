@@ -6,6 +6,8 @@ export class Backlog<Item> {
   readonly unread: Item[] = [];
   readonly waitingReads: ((read: Read<Item> | Promise<Read<Item>>) => void)[] = [];
   hasEnded = false;
+  /** A read has been told of the end, or the reader has cut the rest off. */
+  isSpent = false;
   /** Why it has ended, until one read has been told. */
   private failure: { error: unknown } | undefined = undefined;
 
@@ -24,6 +26,7 @@ export class Backlog<Item> {
   /** As `end`, but the unread items are dropped. */
   cutOff(failure?: { error: unknown }): void {
     this.unread.length = 0;
+    this.isSpent = true;
     this.end(failure);
   }
 
@@ -36,13 +39,17 @@ export class Backlog<Item> {
   private async readPastEnd(): Promise<Read<Item>> {
     const { failure } = this;
     this.failure = undefined;
+    this.isSpent = true;
     if (failure) throw failure.error;
     return { done: true, value: undefined };
   }
 }
 
 /** An iterator that `for await` takes. `stop` is called at a `break`. */
-export function iteratorOf<Item>(next: () => Promise<Read<Item>>, stop: () => void): AsyncIterableIterator<Item> {
+export function iteratorOf<Item>(
+  next: () => Promise<Read<Item>>,
+  stop: () => void,
+): Required<Pick<AsyncIterator<Item>, 'return'>> & AsyncIterableIterator<Item> {
   return {
     next,
     return() {

@@ -14,6 +14,19 @@ import { wiringOf, type Cancel, type Flow, type Start, type Wiring } from './wir
 /** A handler that never awaits keeps its thread until its buffer is full, so even `Infinity` must have an end. */
 const LARGEST_BUFFER = 10_000;
 
+/** A reader that computes for long can't answer a link's pulse. It shows that it is alive by telling what it has read. */
+const LONGEST_READING_SILENCE_MS = 5000;
+
+function readOptions(name: string, options: IterateOptions): IterateOptions & { timeout: number; buffer: number } {
+  if (Object(options) !== options) throw expected('the options to be an object', options);
+  const timeout = options.timeout ?? COMMAND_TIMEOUT_MS;
+  const buffer = options.buffer ?? 32;
+  checkSignal(options.signal);
+  checkTimeout(name, timeout);
+  if (!(buffer >= 1)) throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
+  return { signal: options.signal, timeout, buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER) };
+}
+
 function startOn(bus: Wiring, name: string, payload: unknown): Start {
   const start: Start = (reply) => {
     const { links } = bus.family;
@@ -26,16 +39,16 @@ function startOn(bus: Wiring, name: string, payload: unknown): Start {
   return bus.family.inspector?.command(bus, name, payload, start) ?? start;
 }
 
-function readStream<Item>(name: string, start: Start, options: IterateOptions): AsyncIterableIterator<Item> {
-  const { signal, timeout = COMMAND_TIMEOUT_MS, buffer = 32 } = options;
-  checkSignal(signal);
-  checkTimeout(name, timeout);
-  if (!(buffer >= 1)) throw expected(`the buffer of "${name}" to be 1 or more`, buffer);
+function readStream<Item>(name: string, start: Start, options: IterateOptions): ReturnType<typeof iteratorOf<Item>> {
+  const { signal, timeout, buffer } = readOptions(name, options);
   const backlog = new Backlog<Item>();
-  const flow: Flow = { buffer: Math.min(Math.floor(buffer), LARGEST_BUFFER), given: 0, read: 0, isPaused: false, take };
-  // Telling of each item would double the messages. Telling of each half would let both threads fall asleep in between.
-  const step = Math.min(Math.ceil(flow.buffer / 4), LONGEST_READING_STEP);
+  const counts = { buffer, given: 0, read: 0, give };
+  const flow: Flow = counts;
+  // To tell the handler of each item would double the messages. To tell it much later would leave it idle.
+  const step = Math.min(Math.ceil(buffer / 4), LONGEST_READING_STEP);
   let asks = 0;
+  let toldAt = Date.now();
+  /** There while a read is waiting, unless the timeout is off. */
   let timer: ReturnType<typeof startTimeout>;
   let cancel: Cancel | undefined;
 
@@ -44,16 +57,19 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
     timer = backlog.waitingReads.length ? startTimeout(name, timeout, timeOut) : undefined;
   }
 
-  /** An item counts as read once the reader has asked for the one after it. */
   function noteReading(): void {
-    const read = Math.min(asks - 1, flow.given);
-    if (read < flow.read + step) return;
-    flow.read = read;
+    // The reader has finished with an item once it has asked for the one after it.
+    const read = Math.min(Math.max(asks - 1, 0), flow.given);
+    const now = Date.now();
+    if (read < flow.read + step && now - toldAt < LONGEST_READING_SILENCE_MS) return;
+    counts.read = read;
+    toldAt = now;
     flow.resume?.();
   }
 
-  function take(item: unknown): void {
+  function give(item: unknown): void {
     if (backlog.hasEnded) return;
+    counts.given++;
     backlog.add(item as Item);
     if (timer !== undefined) restartTimer();
     noteReading();
@@ -88,7 +104,7 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
 
   function next(): ReturnType<Backlog<Item>['read']> {
     // The signal has no listener once the handler is done, so that an iterator which nobody reads can be collected.
-    if (backlog.unread.length && signal?.aborted) abort();
+    if (signal?.aborted && !backlog.isSpent) abort();
     const read = backlog.read();
     if (backlog.hasEnded) return read;
     asks++;
@@ -121,10 +137,9 @@ export function iterate<Events extends EventMap<Events>, Name extends NameOf<Eve
   bus: Bus<Events>,
   name: Name,
   ...args: IterateArgs<Events, Name>
-): AsyncIterableIterator<ItemOf<Events, Name>> {
+): AsyncIterableIterator<ItemOf<Events, Name>> & { return(): Promise<unknown> } {
   const [payload, options = {}] = args as [unknown, IterateOptions?];
   const wiring = wiringOf(bus);
   checkName(name);
-  if (options === null) throw expected('the options to be an object', options);
   return readStream(name, startOn(wiring, name, payload), options);
 }

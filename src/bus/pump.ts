@@ -3,10 +3,12 @@
 import { closeQuietly, isStream, openSource, type Source } from './source.js';
 import type { Cancel, Flow, Reply, Wiring } from './wiring.js';
 
-/** A reader tells how far it has read at least this often, so a hub may lower a stream's buffer as far as this. */
+/** A reader tells how far it has read after at most this many items. So a server can give it a smaller buffer unasked. */
 export const LONGEST_READING_STEP = 64;
 
-const isFull = ({ given, read, buffer, isPaused }: Flow): boolean => isPaused || given >= read + buffer;
+const isFull = ({ given, read, buffer }: Flow): boolean => given >= read + buffer;
+
+const resumption = (flow: Flow): Promise<void> => new Promise((resolve) => (flow.resume = resolve));
 
 /** As `bus.serve`, also for a command that is a stream. It needs nothing new of `bus`, which may be of an earlier release. */
 export function serveLocally(bus: Wiring, name: string, payload: unknown, reply: Reply): Cancel | undefined {
@@ -23,15 +25,13 @@ function serveStream(bus: Wiring, name: string, payload: unknown, reply: Reply, 
       throw new TypeError(`The handler of "${name}" gave no async iterable or ReadableStream: call send, not iterate`);
     source = openSource(result);
     while (!cancellation) {
-      if (isFull(flow)) {
-        await new Promise<void>((resolve) => (flow.resume = resolve));
-        continue;
-      }
       const { done, value } = await source.next();
+      // This is asked just before the item is given, because the items of many streams can be ready at the same time.
+      while (!done && !cancellation && flow.mustPause?.()) await resumption(flow);
       if (cancellation) return;
       if (done) return reply.resolve(undefined);
-      flow.given++;
-      flow.take(value);
+      flow.give(value);
+      while (isFull(flow)) await resumption(flow);
     }
   }
 

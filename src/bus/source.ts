@@ -5,20 +5,33 @@ export interface Source {
   close(reason?: unknown): unknown;
 }
 
+interface NodeStream {
+  pipe: unknown;
+  on(type: 'error', listener: () => void): unknown;
+  destroy(): unknown;
+}
+
 /** A `ReadableStream`, any async iterable, or a stream of Node's, which is an async iterable too. */
-type Streamable = Partial<ReadableStream & AsyncIterable<unknown> & { pipe: unknown; destroy(): void }>;
+type Streamable = Partial<ReadableStream & AsyncIterable<unknown> & NodeStream>;
 
-const partsOf = (result: unknown): Streamable => result ?? {};
+const asStreamable = (result: unknown): Streamable => result ?? {};
 
-export const isReadableStream = (result: unknown): boolean => typeof partsOf(result).getReader === 'function';
+export const isReadableStream = (result: unknown): boolean => typeof asStreamable(result).getReader === 'function';
 
-export const isNodeStream = (result: unknown): boolean => typeof partsOf(result).pipe === 'function';
+export const isNodeStream = (result: unknown): boolean => typeof asStreamable(result).pipe === 'function';
 
 export const isStream = (result: unknown): boolean =>
-  isReadableStream(result) || typeof partsOf(result)[Symbol.asyncIterator] === 'function';
+  isReadableStream(result) || typeof asStreamable(result)[Symbol.asyncIterator] === 'function';
+
+/** Ending its iterator is not enough: that waits for the next data, and does nothing before the first read. */
+function closeNodeStream(stream: Streamable): void {
+  // An error that nobody listens for would end the process.
+  stream.on?.('error', () => {});
+  stream.destroy?.();
+}
 
 export function openSource(result: unknown): Source {
-  const stream = partsOf(result);
+  const stream = asStreamable(result);
   // Safari can't iterate a ReadableStream. And an iterator's `return` waits for the pending read, which `cancel` doesn't.
   if (isReadableStream(stream)) {
     const reader = stream.getReader!();
@@ -28,8 +41,7 @@ export function openSource(result: unknown): Source {
   return {
     next: () => iterator.next(),
     close() {
-      // Its iterator would leave it open until its next data, and for ever if it has not been read yet.
-      if (isNodeStream(stream)) stream.destroy?.();
+      if (isNodeStream(stream)) closeNodeStream(stream);
       return iterator.return?.();
     },
   };

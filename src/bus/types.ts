@@ -1,7 +1,7 @@
 // The types that an event map gives to children, commands and streams.
 
 import type { AnyEvents, ArgsOf, EventMap, ResultOf, TriggerArgs } from '../core/event-map.js';
-import type { Declared, WhileGeneric } from '../core/generic-types.js';
+import type { Declared, WhileGeneric, WhileUnknown } from '../core/generic-types.js';
 import type { CommandContext } from './commands.js';
 import type { SendOptions } from './deadline.js';
 
@@ -63,18 +63,19 @@ export type IterateArgs<Events extends EventMap<Events>, Name extends keyof Even
   | ([ItemOf<Events, Name>] extends [never]
       ? [useSendForThisCommand: never]
       : CommandArgs<Events, Name, IterateOptions>)
-  | WhileGeneric<Events, Name, WithPayload<PayloadOf<Events, Name>, IterateOptions> | TriggerArgs<Events, Name>>;
+  | WhileUnknown<ItemOf<Events, Name>, CommandArgs<Events, Name, IterateOptions>>;
 
 /** Without the library `DOM.AsyncIterable`, the compiler doesn't take a `ReadableStream` for an async iterable. */
 type Readable<Item> = { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };
 
-type ItemIn<Result> = unknown extends Result
-  ? Result
-  : Result extends AsyncIterable<infer Item>
+type ItemIn<Result> =
+  Result extends AsyncIterable<infer Item>
     ? Item
     : Result extends Readable<infer Item>
       ? Item
-      : never;
+      : unknown extends Result
+        ? Result
+        : never;
 
 /** What `iterate` yields for `Name`. It is `never` for a command that is not answered in pieces. */
 export type ItemOf<Events extends EventMap<Events>, Name extends keyof Events> = ItemIn<

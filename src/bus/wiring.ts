@@ -51,18 +51,21 @@ export interface Trail {
 /** Takes an event onward, after the bus's own handlers. */
 export type Relay = (name: string, args: unknown[], trail: Trail) => void;
 
-/** What the two ends of a stream share. A stream is a command of `iterate`, whose answer is a series of items. */
+/**
+ * A stream is a command of `iterate`, whose answer is a series of items. Its flow belongs to the reading end: `iterate`,
+ * or the link that brought the command. The giving end is the handler's pump, or the link that takes the command on.
+ */
 export interface Flow {
   /** How many more items than `read` may be given. */
   readonly buffer: number;
-  /** How many items have been given. The giving end counts an item, and then passes it to `take`. */
-  given: number;
-  take(item: unknown): void;
+  /** How often `give` has been called. */
+  readonly given: number;
   /** How many items the reader has finished with, as far as it has told. */
-  read: number;
-  /** The taking end wants no items for now, whatever has been read. */
-  isPaused: boolean;
-  /** The giving end sets this, and the taking end calls it when `read` has risen or a pause has ended. */
+  readonly read: number;
+  give(item: unknown): void;
+  /** Whether the reading end wants no item for now, whatever has been read. */
+  mustPause?(): boolean;
+  /** The giving end sets this. The reading end calls it when `read` has risen, or a pause may have ended. */
   resume?: () => void;
 }
 

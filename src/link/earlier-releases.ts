@@ -2,12 +2,9 @@
 // realm, whose links and buses share a hub with ours. Nothing here matters if everything is of this release.
 
 import type { Bus } from '../bus/bus.js';
-import { cannotStream } from '../bus/error.js';
 import { sharedLine } from '../bus/line.js';
 import type { Wiring } from '../bus/wiring.js';
 import { afterEvents, isBehindCause, nextPlace, type HoldingLine } from './routing/causes.js';
-import type { Way } from './routing/choice.js';
-import type { Request } from './routing/command.js';
 import { ancestry, takenAs } from './routing/family.js';
 import {
   membersOf,
@@ -79,17 +76,7 @@ export function enqueueAmongOlderLinks(queue: Queue, command: Item): boolean {
 }
 
 /** An earlier release names no edition, and its own links note none for their peers. */
-const carriesStreams = ({ peer }: Way): boolean => !!peer.edition;
-
-/** The ways that can carry a stream. If none can, the stream takes another one, so that it fails at once and says why. */
-export const preferNewerPeers = (ways: Way[]): Way[] =>
-  ways.some(carriesStreams) ? ways.filter(carriesStreams) : ways;
-
-export function checkCarriesStreams(way: Way, { name, source }: Request): void {
-  if (carriesStreams(way)) return;
-  // The labels of a hub's links are no business of its peers.
-  throw cannotStream(name, source ? 'every peer on its way' : `both sides of "${way.member.label ?? 'its link'}"`);
-}
+export const carriesStreams = (peer: Peer): boolean => !!peer.edition;
 
 /**
  * Reads a `hello` that doesn't say that it is a restart, from a peer that is known. An earlier release sends one when it

@@ -5,6 +5,7 @@ import { CURRENT } from './realm.js';
 import { isAt, isDisturbed, lets, liveHandlersOf, mayReach, mustReach, NEWS_MS } from './reach.js';
 import { CLOSE_AT, REST_AT } from './run.js';
 import { SERVER_CHECKS } from './server-checks.js';
+import { STREAM_CHECKS } from './stream-checks.js';
 
 const ofKind = ({ messages }, kind) => messages.filter((message) => message.kind === kind && message.at < CLOSE_AT);
 const farSightings = ({ seenAt, origin }) => seenAt.filter(({ node }) => node !== origin);
@@ -109,10 +110,11 @@ function* oneOriginAndNameKeepTheirOrder(history) {
 }
 
 function* oneHandlerRunsACommand(history) {
-  for (const { id, seenAt, outcome, value } of ofKind(history, 'command')) {
+  for (const { id, seenAt, outcome, value, stream } of ofKind(history, 'command')) {
     if (seenAt.length > 1) yield `#${id} ran ${seenAt.length} times`;
     if (outcome === 'NO_HANDLER' && seenAt.length) yield `#${id} got NO_HANDLER although it ran`;
-    if (outcome === 'done' && history.messages[value].command?.id !== id) yield `#${id} got another's result`;
+    if (outcome === 'done' && !stream && history.messages[value].command?.id !== id)
+      yield `#${id} got another's result`;
   }
 }
 
@@ -279,6 +281,7 @@ function* nothingIsLeftAfterClose({ leftovers, wires, frames, framesAtClose }) {
 
 const CHECKS = [
   ...SERVER_CHECKS,
+  ...STREAM_CHECKS,
   nothingIsLost,
   valuesArriveAsTheyWere,
   eachBusHearsOnce,

@@ -6,6 +6,7 @@ import { VALUE } from './holders.js';
 import { createRandom } from './random.js';
 import { CURRENT } from './realm.js';
 import { planStranger } from './stranger.js';
+import { planStream } from './streams.js';
 
 export const EVENTS = ['a', 'b'];
 export const COMMANDS = ['job', 'task'];
@@ -219,5 +220,15 @@ export function planFor(seed) {
     ...action,
     rank: random.next(),
   }));
+  // Half of the streams begin just before a fault, so that the fault meets them in flight.
+  const faultTimes = script.slice(messages.length, messages.length + faults.length).map(({ at }) => at);
+  const readers = nodes.filter(({ index, release }) => index < releases.length && release === CURRENT);
+  const streams = random.times(readers.length && random.chance(0.6) ? 6 : 0, () => ({
+    at: faults.length && random.chance(0.5) ? Math.max(random.pick(...faultTimes) - random.below(200), 0) : when(),
+    node: random.pick(...readers).index,
+    ...planStream(random, COMMANDS),
+    rank: random.next(),
+  }));
+  script.push(...streams);
   return { ...plan, hasValues: traits.hasValues, script: script.sort((a, b) => a.at - b.at || a.rank - b.rank) };
 }

@@ -50,6 +50,8 @@ export async function run(plan) {
 
   for (const side of wires.flatMap(({ sides }) => sides)) side.statusAtRest = side.links.at(-1)?.link.status;
   history.unabortedAtRest = history.jobs.filter(({ isDone, signal }) => !isDone && !signal.aborted);
+  const isUnfinished = ({ isInside, isDone, signal }) => isInside || (!isDone && !signal.aborted);
+  history.unfinishedAtRest = history.jobs.filter((job) => job.command.stream && isUnfinished(job));
   for (const holder of history.holders) holder.atRest = holder.value.get().write;
   network.closeAll();
   await clock.runUntil(CLOSE_AT);

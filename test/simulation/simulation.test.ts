@@ -13,9 +13,14 @@ test(`links keep their guarantees on ${RUNS} random networks`, { timeout: 60_000
     const plan = planFor(seed);
     const { history, breach } = await judge(plan);
     if (breach) expect.fail(await storyOf(plan, breach.check));
-    for (const { outcome } of history.messages) outcomes.add(outcome);
+    for (const { outcome, stream, items } of history.messages) {
+      if (!stream) outcomes.add(outcome);
+      else if (items.length) outcomes.add(`items, then ${outcome}`);
+    }
   }
   // A simulation in which nothing happens would keep every guarantee too.
-  const expected = RUNS < 200 ? [undefined] : ['done', 'aborted', 'error', 'E_JOB', 'NO_HANDLER', 'TIMEOUT', 'CLOSED'];
+  const ofCommands = ['done', 'aborted', 'error', 'E_JOB', 'NO_HANDLER', 'TIMEOUT', 'CLOSED'];
+  const ofStreams = ['done', 'aborted', 'unsendable item', 'E_STREAM', 'TIMEOUT', 'CLOSED'];
+  const expected = RUNS < 1000 ? [undefined] : [...ofCommands, ...ofStreams.map((end) => `items, then ${end}`)];
   expect([...outcomes]).toEqual(expect.arrayContaining(expected));
 });

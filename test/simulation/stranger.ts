@@ -43,6 +43,8 @@ function randomFrame(random, { names }, { heard, now }) {
     [random.pick('progress', 'result'), id(), id(), forged],
     [random.pick('error', 'abort'), id(), id(), name, { value: forged }, { payload: forged }],
     ['recall', id(), id()],
+    ['call', id(), id(), name, 0, forged, 1 + random.below(1e6), random.chance(0.5)],
+    [random.pick('read', 'pulse', 'items'), id(), id(), id(), [forged]],
     ['batch', [['busbar', 1, 1, 'event', name, args, [1], 1]]],
   );
   return ['busbar', 1, id(), ...body];

@@ -2,10 +2,18 @@
 
 import { createHolders, isWrite } from './holders.js';
 import { isForged } from './stranger.js';
+import { answerInPieces, readStream } from './streams.js';
 
 export const TIMEOUT_MS = 20_000;
 
 const SLOW_JOB_MS = 120;
+
+function outcomeOf(error, { stream }) {
+  if (error === 'enough') return 'aborted';
+  if (stream && /needs Busbar 0.3.0/.test(error?.message)) return 'too old';
+  if (stream?.ending === 'unsendable' && /can't be sent/.test(error?.message)) return 'unsendable item';
+  return error?.code ?? 'error';
+}
 
 /** `otherDeeds` has the deeds that are the network's. */
 export function createTraffic({ clock, history }, otherDeeds) {
@@ -65,12 +73,16 @@ export function createTraffic({ clock, history }, otherDeeds) {
     function settle(outcome, value) {
       Object.assign(command, { outcome, value, settledAt: clock.now });
       history.tell(`#${command.id} ends as ${outcome}${value?.message ? `: ${value.message}` : ''}`);
-      if (outcome === 'done') see(history.messages[value], node);
+      if (outcome === 'done' && !command.stream) see(history.messages[value], node);
     }
-    history.tell(`n${node.index}.${command.bus} sends ${command.name} #${command.id} (${command.manner})`);
-    node.buses[command.bus].send(command.name, payload, options).then(
+    const [bus, how] = [node.buses[command.bus], JSON.stringify(command.stream) ?? command.manner];
+    history.tell(`n${node.index}.${command.bus} sends ${command.name} #${command.id} (${how})`);
+    const answer = command.stream
+      ? readStream({ clock, busbar: node.realm.busbar, bus }, command, payload, options)
+      : bus.send(command.name, payload, options);
+    answer.then(
       (id) => settle('done', id),
-      (error) => settle(error === 'enough' ? 'aborted' : (error?.code ?? 'error'), error),
+      (error) => settle(outcomeOf(error, command), error),
     );
     payload.isChanged = true;
     if (controller) clock.after(action.inside.length * 15, () => controller.abort('enough'));
@@ -84,6 +96,7 @@ export function createTraffic({ clock, history }, otherDeeds) {
     history.jobs.push(job);
     history.tell(`n${node.index} runs #${id}`);
     see(command, node, { handler, isChanged, beside });
+    if (command.stream) return answerInPieces(clock, job);
     const report = () => progress(issue('progress', node).id);
     function finish() {
       job.isDone = true;

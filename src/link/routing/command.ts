@@ -1,10 +1,10 @@
 // One command on its way out of a bus: where it goes next, what it waits for, and what happens when it comes back.
 // A command comes back only if it has reached no handler, so sending it another way never runs it twice.
 
-import { noHandler } from '../../bus/error.js';
+import { cannotStream, noHandler } from '../../bus/error.js';
 import { serveLocally } from '../../bus/pump.js';
 import type { Cancel, Wiring } from '../../bus/wiring.js';
-import { checkCarriesStreams, preferNewerPeers } from '../earlier-releases.js';
+import { carriesStreams } from '../earlier-releases.js';
 import { overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
 import { ANYONE } from '../wire/protocol.js';
@@ -63,6 +63,8 @@ export class Command implements Item, Sender {
   private isRecalled = false;
   /** This bus has asked the peer that has it to return it. */
   private isRecalling = false;
+  /** It is a stream, and has passed over a peer that can't carry one. It then says so, and doesn't wait for further peers. */
+  private hasMetOlderPeer = false;
   private cancelCall: Cancel | undefined = undefined;
   private cancellation: { reason: unknown } | undefined = undefined;
 
@@ -135,6 +137,7 @@ export class Command implements Item, Sender {
   takeBack(returned?: Returned): void {
     const { request } = this;
     request.reply.sentTo = undefined;
+    this.hasMetOlderPeer ||= returned?.hasMetOlderPeer === true;
     if (returned) this.payload = new Payload(returned.payload);
     // The user may have changed a payload that was never copied, so it can't be sent a second time.
     else if (!this.payload.isCopied && !request.source) return this.refuse();
@@ -185,10 +188,11 @@ export class Command implements Item, Sender {
     if (toHandlers.length) return bestFreeWay(toHandlers, hops) ?? obstacleOn(toHandlers);
     if (this.hasLocalHandler()) return 'local';
     if (this.isRecalled) return 'nowhere';
-    if (this.links.some((member) => member.state <= Stage.Greeted)) return 'peer';
+    const awaited = this.hasMetOlderPeer ? [] : this.links;
+    if (awaited.some((member) => member.state <= Stage.Greeted)) return 'peer';
     const toGateways = this.gatewayWays();
     if (toGateways.length) return bestFreeWay(toGateways, hops) ?? obstacleOn(toGateways);
-    return this.links.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
+    return awaited.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
   }
 
   private handlerWays(): Way[] {
@@ -202,7 +206,10 @@ export class Command implements Item, Sender {
 
   private permitted(all: Way[]): Way[] {
     const ways = all.filter((way) => this.mayTake(way));
-    return this.request.reply.flow ? preferNewerPeers(ways) : ways;
+    if (!this.request.reply.flow) return ways;
+    const able = ways.filter(({ peer }) => carriesStreams(peer));
+    this.hasMetOlderPeer ||= able.length < ways.length;
+    return able;
   }
 
   private mayTake(way: Way): boolean {
@@ -232,7 +239,6 @@ export class Command implements Item, Sender {
     const { member, peer, name } = way;
     const { dispatcher, eligibility, payload } = this;
     const { reply, hops } = this.request;
-    if (reply.flow) checkCarriesStreams(way, this.request);
     // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
     if (peer.id === ANYONE && this.links.length > 1) payload.copyFor([way]);
     const [value, moved] = payload.forLink(member);
@@ -250,7 +256,10 @@ export class Command implements Item, Sender {
   private refuse(): void {
     const { bus, name, reply, source } = this.request;
     const [value, moved] = this.payload.truest();
-    if (reply.receipt) Object.assign(reply.receipt, { returned: { payload: value }, moved });
+    const { hasMetOlderPeer } = this;
+    const returned: Returned = hasMetOlderPeer ? { payload: value, hasMetOlderPeer } : { payload: value };
+    if (reply.receipt) Object.assign(reply.receipt, { returned, moved });
+    if (hasMetOlderPeer) return reply.reject(cannotStream(name, 'every peer on its way'));
     // The reasons name this bus's links, which are no business of a peer's.
     const reasons = source ? '' : (bus.explain?.(name) ?? this.dispatcher.hub.explain(bus, name));
     reply.reject(noHandler(name, reasons));

@@ -1,10 +1,11 @@
 // Posts the small items of a fast stream several to a frame. This avoids a message for each, which costs more than the item.
 // An item that is held can't leave while its handler computes the next, so a slower stream's items are never held.
 
+import { sharedExit } from '../routing/exit.js';
 import type { Items, Message } from '../wire/messages.js';
 import { isObject } from '../wire/reader.js';
 
-/** In each period this many items leave at once, and only those beyond them are gathered. */
+/** In each period this many items of a stream leave at once, and only those beyond them are gathered. */
 const SINGLE_ITEMS = 32;
 const PERIOD_MS = 10;
 
@@ -13,7 +14,7 @@ const ITEMS_IN_FRAME = 16;
 /** In characters, roughly. It keeps a frame within the message size of any transport. */
 const LARGEST_ITEM = 500;
 
-/** A handler that has given no item for this many microtasks is waiting for something, or for its reader. */
+/** A generator within a generator takes about half as many microtasks for an item. One that takes more is waiting. */
 const IDLE_MICROTASKS = 12;
 
 /** It is `Infinity` for an object, and for whatever a transport might refuse. */
@@ -35,34 +36,42 @@ function copyIfSmall(item: unknown): { copy: unknown } | undefined {
 export class Gatherer {
   private gathered: Items | undefined = undefined;
   private periodBegan = 0;
-  private itemsInPeriod = 0;
+  /** How many items each stream has given in this period, by the number of its call. */
+  private readonly itemsInPeriod = new Map<number, number>();
 
   /** `send` must not throw. */
   constructor(private readonly send: (message: Items) => void) {}
 
   /** Is shown each message before it is posted, and says whether it has taken it. If not, it has sent what it held. */
   takes(message: Message, moved: object[] | undefined): boolean {
-    const mayHold = message.kind === 'items' && this.isFast() && !moved?.length;
+    const mayHold = message.kind === 'items' && this.isFast(message) && !moved?.length;
     const small = mayHold && copyIfSmall(message.values[0]);
     if (small) this.gather(message, small.copy);
     else this.flush();
     return !!small;
   }
 
-  private isFast(): boolean {
+  sendBeforeExit(): void {
+    this.flush();
+  }
+
+  private isFast({ call }: Items): boolean {
     const now = Date.now();
     if (Math.abs(now - this.periodBegan) >= PERIOD_MS) {
       this.periodBegan = now;
-      this.itemsInPeriod = 0;
+      this.itemsInPeriod.clear();
     }
-    this.itemsInPeriod++;
-    return this.itemsInPeriod > SINGLE_ITEMS;
+    const count = (this.itemsInPeriod.get(call) ?? 0) + 1;
+    this.itemsInPeriod.set(call, count);
+    return count > SINGLE_ITEMS;
   }
 
   private gather(message: Items, copy: unknown): void {
+    // Over a synchronous transport, sending one stream's items can bring another's.
     while (this.gathered && (this.gathered.call !== message.call || this.gathered.to !== message.to)) this.flush();
     if (!this.gathered) {
       this.gathered = { ...message, values: [] };
+      sharedExit().runningQueues.add(this);
       void this.flushWhenIdle(this.gathered);
     }
     this.gathered.values.push(copy);
@@ -82,7 +91,9 @@ export class Gatherer {
 
   private flush(): void {
     const { gathered } = this;
+    if (!gathered) return;
     this.gathered = undefined;
-    if (gathered) this.send(gathered);
+    sharedExit().runningQueues.delete(this);
+    this.send(gathered);
   }
 }

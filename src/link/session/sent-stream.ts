@@ -10,66 +10,73 @@ import { attempt } from './carrier.js';
 import type { FollowUps } from './failure.js';
 
 export class SentStream {
-  /** The link that serves the stream. On NATS that is `ANYONE` until the link has spoken. */
-  server: Id;
+  /** The link that serves the stream. On NATS that is `ANYONE` until its first pulse. */
+  servedBy: Id;
   private readonly self: Id;
   private readonly call: number;
   private readonly name: string;
   private toldRead = 0;
   private toldAt = Date.now();
+  private readonly timer: ReturnType<typeof setInterval> | undefined;
 
   constructor(
     private readonly outbox: FollowUps,
     { from, to, call, name }: Call,
     private readonly flow: Flow,
   ) {
-    this.server = to;
+    this.servedBy = to;
     this.self = from;
     this.call = call;
     this.name = name;
     flow.resume = () => this.resume();
+    // NATS can lose the end of a stream, after which no pulse comes. The answer to a `read` then tells of the loss.
+    this.timer = to === ANYONE ? setInterval(() => this.tell(), PULSE_MS) : undefined;
   }
 
   /** Gives the error that is to end the stream, if an item has been lost. */
   receive(message: Items | Pulse): Error | undefined {
-    const { flow } = this;
-    this.server = message.from;
-    if (message.count !== flow.given) return this.lostItem();
-    // On a slow connection a pulse waits behind the items, so this side also speaks up by itself.
-    if (message.kind === 'pulse' || Date.now() - this.toldAt > PULSE_MS) this.tell();
-    if (message.kind === 'pulse') return undefined;
-    for (const value of message.values) {
-      flow.given++;
-      flow.take(value);
-    }
+    this.servedBy = message.from;
+    if (message.count !== this.flow.given) return this.lostItem();
+    if (message.kind === 'pulse') this.tell();
+    else this.receiveItems(message);
     return undefined;
   }
 
   settle(reply: Reply, last: Result | Rejection): void {
-    // Only NATS hides a peer's release. A link that knows streams would have begun with a pulse.
-    if (this.server === ANYONE) reply.reject(cannotStream(this.name, 'its handler on NATS'));
+    // Only NATS hides a peer's release. There, a link that knows streams would have begun with a pulse.
+    const isOlderPeer = this.servedBy === ANYONE;
+    if (isOlderPeer) reply.reject(cannotStream(this.name, 'its handler on NATS'));
     else if (last.kind === 'error') reply.reject(fromFailure(last.failure));
     else if (last.value === this.flow.given) reply.resolve(undefined);
     else reply.reject(this.lostItem());
   }
 
   stop(): void {
+    clearInterval(this.timer);
     this.flow.resume = undefined;
   }
 
+  private receiveItems({ values }: Items): void {
+    // On a slow connection a pulse waits behind the items, so this side also speaks up by itself.
+    if (Date.now() - this.toldAt > PULSE_MS) this.tell();
+    for (const value of values) this.flow.give(value);
+  }
+
   private resume(): void {
-    if (!this.flow.isPaused && this.flow.read > this.toldRead) this.tell();
+    if (this.flow.read === this.toldRead || this.flow.mustPause?.()) return;
+    this.toldRead = this.flow.read;
+    this.tell();
   }
 
   private tell(): void {
-    const { outbox, flow, self: from, call, name } = this;
-    if (!flow.isPaused) this.toldRead = flow.read;
+    const { outbox, self: from, servedBy: to, call, name } = this;
+    if (to === ANYONE) return;
     this.toldAt = Date.now();
-    const message = { kind: 'read', from, to: this.server, call, count: this.toldRead } as const;
+    const message = { kind: 'read', from, to, call, count: this.toldRead } as const;
     attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
   }
 
   private lostItem(): Error {
-    return closed(`"${this.name}" had ended`, new Error('An item was lost on the way'));
+    return closed(`"${this.name}" had ended`, new Error('A part of the stream was lost on the way'));
   }
 }

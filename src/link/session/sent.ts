@@ -123,6 +123,8 @@ export class SentCommands {
 
   private receiveOfStream(sent: Sent, message: Items | Pulse): void {
     const { reply, stream } = sent;
+    // A worker that is still giving items is not stuck. It reads the abort at the latest when its buffer is full.
+    if (!reply && message.kind === 'items') this.watch(sent);
     const error = reply && stream?.receive(message);
     if (!error) return;
     this.abort(sent, error);
@@ -159,7 +161,7 @@ export class SentCommands {
     sent.reply = undefined;
     // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
     if (!concurrency && !watchdog && !sent.peer.pace) this.finish(sent);
-    if (watchdog) sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
+    this.watch(sent);
     this.sendAbort(sent, reason);
     const hasTimedOut = (reason as { code?: unknown } | undefined)?.code === 'TIMEOUT';
     if (!hasTimedOut || sent.peer.isSilent) return;
@@ -167,8 +169,15 @@ export class SentCommands {
     hub.queue.advance();
   }
 
+  /** Gives the peer the link's `terminateAfter`, from now on, to answer an abort. */
+  private watch(sent: Sent): void {
+    const { watchdog } = this.context.carrier;
+    sent.stopWatchdog?.();
+    if (watchdog) sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
+  }
+
   private sendAbort({ peer, call, name, stream }: Sent, reason: unknown): void {
-    const to = stream?.server ?? peer.id;
+    const to = stream?.servedBy ?? peer.id;
     sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to, call, name }, reason);
   }
 

@@ -11,16 +11,22 @@ import type { FollowUps } from './failure.js';
 /** A handler that waits for its reader would wait for ever if the reader had died unnoticed. */
 const MOST_UNANSWERED_PULSES = 6;
 
+/** What a server has for the streams of one client. */
+export interface Pacer {
+  /** If it says so, it calls the flow's `resume` later. */
+  pauses(flow: Flow): boolean;
+  noteItem(): void;
+  forget(flow: Flow): void;
+}
+
 export interface StreamOutbox extends FollowUps {
-  /** Only a server's link has this. It is called after each item, and may pause the stream. */
-  paceStream?(flow: Flow): void;
+  readonly serverPacer?: Pacer;
 }
 
 export class ServedStream implements Flow {
   readonly buffer: number;
   given = 0;
   read = 0;
-  isPaused = false;
   resume: Flow['resume'] = undefined;
   private readonly name: string;
   private readonly address: { from: Id; to: Id; call: number };
@@ -37,23 +43,28 @@ export class ServedStream implements Flow {
     this.buffer = buffer!;
     this.name = name;
     this.address = { from: self, to: from, call };
-    // A server's heartbeat finds its dead clients already.
-    if (outbox.paceStream) return;
+    // A server needs no pulses, because its heartbeat finds its dead clients.
+    if (outbox.serverPacer) return;
     this.timer = setInterval(() => this.pulse(), PULSE_MS);
     // On NATS this tells the reader who has got its command, and that this side knows streams.
     if (to === ANYONE) this.pulse();
   }
 
-  take(value: unknown): void {
+  give(value: unknown): void {
     const { outbox, name } = this;
     const { from, to, call } = this.address;
-    const message: Items = { kind: 'items', from, to, call, count: this.given - 1, values: [value] };
+    const message: Items = { kind: 'items', from, to, call, count: this.given, values: [value] };
+    this.given++;
+    outbox.serverPacer?.noteItem();
     try {
       outbox.sendFollowUp({ message, name, values: isObject(value) ? message.values : undefined });
     } catch (error) {
-      return this.fail(error);
+      this.fail(error);
     }
-    outbox.paceStream?.(this);
+  }
+
+  mustPause(): boolean {
+    return this.outbox.serverPacer?.pauses(this) ?? false;
   }
 
   receive({ count }: Read): void {
@@ -65,6 +76,7 @@ export class ServedStream implements Flow {
 
   stop(): void {
     clearInterval(this.timer);
+    this.outbox.serverPacer?.forget(this);
   }
 
   private pulse(): void {

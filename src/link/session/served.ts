@@ -90,8 +90,12 @@ export class ServedCommands {
     this.lookUp(message)?.onRecall?.();
   }
 
-  noteRead(message: Read): void {
-    this.streams?.get(keyOf(message.from, message.call))?.receive(message);
+  /** Where the end of a stream `mayBeLost`, a reader that still asks gets a result that has no count of items. */
+  noteRead(message: Read, mayBeLost?: boolean): void {
+    const { from: to, to: from, call } = message;
+    const stream = this.streams?.get(keyOf(to, call));
+    if (stream) stream.receive(message);
+    else if (mayBeLost) this.outbox.sendFollowUp({ message: { kind: 'result', from, to, call }, name: 'a stream' });
   }
 
   /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
@@ -189,7 +193,7 @@ export class ServedCommands {
 
   private sendError({ peerId, call, name, returned, moved, unchecked }: Served, error: unknown): void {
     const head = { kind: 'error', from: this.context.id, to: peerId, call, name } as const;
-    if (returned && unchecked) sendFailure(this.outbox, { ...head, returned: unchecked }, error);
+    if (returned && unchecked) sendFailure(this.outbox, { ...head, returned: { ...returned, ...unchecked } }, error);
     else sendFailure(this.outbox, { ...head, returned }, error, moved);
   }
 }

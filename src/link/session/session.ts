@@ -114,7 +114,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     if (message.kind === 'call') served.serve(message);
     else if (message.kind === 'abort') served.abort(message);
     else if (message.kind === 'recall') served.recall(message);
-    else if (message.kind === 'read') served.noteRead(message);
+    else if (message.kind === 'read') served.noteRead(message, carrier.leadsTo === 'NATS');
     else sent.receive(message);
   }
 

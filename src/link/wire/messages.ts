@@ -157,6 +157,8 @@ export interface Result extends AboutCommand<'result'> {
 /** The payload of a command that reached no handler. Its sender may try another peer with it. */
 export interface Returned {
   payload?: unknown;
+  /** The command is a stream, and has had to pass over a peer of an earlier release. */
+  hasMetOlderPeer?: boolean;
 }
 
 export interface Rejection extends AboutCommand<'error'> {

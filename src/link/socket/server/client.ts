@@ -1,7 +1,6 @@
 // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
 // Nothing that it claims counts against anyone else, and it learns little.
 
-import type { Flow } from '../../../bus/wiring.js';
 import { topicAt } from '../../retained/topic.js';
 import { Stage, type LinkedBus, type Member, type Peer } from '../../routing/members.js';
 import { admit, deliverEvent } from '../../session/events.js';
@@ -95,6 +94,11 @@ export class Client implements Member, Recipient, ConnectionEvents {
     return this.connection.guard;
   }
 
+  get serverPacer(): StreamPacer {
+    this.pacer ??= new StreamPacer(this.connection, this.settings.limits.maxCommands);
+    return this.pacer;
+  }
+
   /** Whether the client is of this release or a later one. */
   get isCurrent(): boolean {
     return this.connection.writer.isCurrent;
@@ -128,13 +132,6 @@ export class Client implements Member, Recipient, ConnectionEvents {
     if (this.status === 'closed') return;
     const told = message.kind === 'error' ? { ...message, failure: bare(message.failure) } : message;
     this.host.office.send([this], new Envelope(told, name));
-  }
-
-  paceStream(flow: Flow): void {
-    if (this.status === 'closed') return;
-    this.guard.rate.expectRead(this.settings.limits.maxCommands * LARGEST_CLIENT_BUFFER);
-    this.pacer ??= new StreamPacer(this.connection);
-    this.pacer.pace(flow);
   }
 
   /** An offer has no place in the queue. Until the client has greeted, it needs none. */
@@ -177,7 +174,6 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.mailbox.stopWaiting();
     connection.writer.flush();
     connection.stop();
-    this.pacer?.stop();
     this.values.leaveAll();
     host.remove(this);
     this.settings.onClosed();

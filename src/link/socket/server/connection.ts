@@ -98,7 +98,7 @@ export class Connection implements Outlet {
     return isNearlyEmpty || unsent + 3 * length <= maxUnsentBytes / 2;
   }
 
-  /** Whether streams are to pause. Most of the limit is left for the items that are being made, and for events. */
+  /** Whether streams are to pause. Most of the limit is left for one large item, and for events. */
   isCongested(): boolean {
     return (this.socket.bufferedAmount || 0) > this.settings.limits.maxUnsentBytes / 8;
   }

@@ -2,6 +2,8 @@
 
 import { LONGEST_READING_STEP } from '../../../bus/pump.js';
 import type { Flow } from '../../../bus/wiring.js';
+import type { Pacer } from '../../session/served-stream.js';
+import type { Connection } from './connection.js';
 
 /** The largest buffer that a client gets for a stream, whatever it asks for. */
 export const LARGEST_CLIENT_BUFFER = 4 * LONGEST_READING_STEP;
@@ -9,33 +11,43 @@ export const LARGEST_CLIENT_BUFFER = 4 * LONGEST_READING_STEP;
 /** A socket doesn't tell when it has sent what waited. */
 const LOOK_MS = 20;
 
-export class StreamPacer {
+export class StreamPacer implements Pacer {
+  /** In the order in which they are to go on. */
   private readonly paused = new Set<Flow>();
   private timer: ReturnType<typeof setInterval> | undefined = undefined;
 
-  constructor(private readonly socket: { isCongested(): boolean }) {}
+  constructor(
+    private readonly connection: Connection,
+    private readonly maxCommands: number,
+  ) {}
 
-  /** Called after each item of a stream. */
-  pace(flow: Flow): void {
-    if (!this.socket.isCongested()) return;
-    flow.isPaused = true;
+  pauses(flow: Flow): boolean {
+    if (!this.connection.isCongested()) return false;
     this.paused.add(flow);
     this.timer ??= setInterval(() => this.look(), LOOK_MS);
+    return true;
   }
 
-  stop(): void {
+  noteItem(): void {
+    this.connection.guard.rate.expectRead(this.maxCommands * LARGEST_CLIENT_BUFFER);
+  }
+
+  forget(flow: Flow): void {
+    this.paused.delete(flow);
+    if (this.paused.size === 0) this.stopLooking();
+  }
+
+  private stopLooking(): void {
     clearInterval(this.timer);
     this.timer = undefined;
-    this.paused.clear();
   }
 
+  /** Each stream asks again before it sends, so those for which there is no room yet come back in the same order. */
   private look(): void {
-    if (this.socket.isCongested()) return;
+    if (this.connection.isCongested()) return;
     const flows = [...this.paused];
-    this.stop();
-    for (const flow of flows) {
-      flow.isPaused = false;
-      flow.resume?.();
-    }
+    this.paused.clear();
+    this.stopLooking();
+    for (const flow of flows) flow.resume?.();
   }
 }
