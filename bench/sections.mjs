@@ -203,6 +203,43 @@ async function events() {
   return table(['µs per event', 'Busbar', 'raw postMessage', 'ratio'], rows);
 }
 
+async function streams() {
+  const names = [
+    'iterate',
+    'iterate, buffer 256',
+    'raw rows',
+    'Comlink, pulling',
+    'iterate, nested',
+    'raw nested rows',
+  ];
+  const jobs = names.map((library) => ({ library, items: library.startsWith('Comlink') ? 2000 : 20_000 }));
+  const series = await inEachRealm(async (realm) => ({
+    title: realm.title,
+    times: await timesOf(jobs, realm, 'item-stream'),
+  }));
+  const ratioRow = (label, ours, theirs) => [
+    `**${label}**`,
+    ...series.map(({ times }) => `**${ratio(times[names.indexOf(ours)] / times[names.indexOf(theirs)])}**`),
+  ];
+  return table(
+    ['µs per item', ...series.map(({ title }) => title)],
+    [
+      ...names.map((name, index) => [name, ...series.map(({ times }) => figure(times[index]))]),
+      ratioRow('iterate ÷ raw', 'iterate', 'raw rows'),
+      ratioRow('iterate ÷ Comlink', 'iterate', 'Comlink, pulling'),
+      ratioRow('iterate ÷ raw, nested', 'iterate, nested', 'raw nested rows'),
+    ],
+  );
+}
+
+async function streamMemory() {
+  const rows = await mapInTurn([100_000, 1_000_000], async (items) => {
+    const grown = await openRealm('node').run('stream-memory', { items });
+    return [`${whole(items)} items`, ...['reader', 'worker', 'whole'].map((key) => whole(grown[key] / 1000))];
+  });
+  return table(['kB of growth', "The reader's heap", "The worker's heap", 'The process'], rows);
+}
+
 async function pool() {
   const names = Object.keys(pools);
   const times = await timesOf(
@@ -303,6 +340,8 @@ export const sections = {
   awkwardUse,
   links,
   events,
+  streams,
+  streamMemory,
   pool,
   sockets,
   crowds,

@@ -1,40 +1,39 @@
 // Ways to read a worker's rows one by one. Each has a side that serves and a side that reads, on a MessagePort.
 
-/** Every way takes its items from this generator. */
-async function* rows(count) {
+export async function* rows(count) {
   for (let id = 0; id < count; id++) yield { id, name: 'tea' };
 }
 
-function byIterate(options) {
+/** A link doesn't gather these, so each is a message of its own. */
+async function* nestedRows(count) {
+  for (let id = 0; id < count; id++) yield { id, tags: ['tea'] };
+}
+
+function byIterate(options, makeRows = rows) {
   return {
     async serve(port) {
       const { Bus, link } = await import('busbar');
       const bus = new Bus();
       link(bus, port, { incoming: ['rows'] });
-      bus.handle('rows', rows);
+      bus.handle('rows', makeRows);
     },
     async connect(port) {
       const { Bus, iterate, link } = await import('busbar');
       const bus = new Bus();
       link(bus, port, { outgoing: ['rows'] });
       return async (count, onRow) => {
-        for await (const row of iterate(bus, 'rows', count, options)) {
-          const pause = onRow(row);
-          if (pause) await pause;
-        }
+        for await (const row of iterate(bus, 'rows', count, options)) onRow(row);
       };
     },
   };
 }
 
-export const streamers = {
-  iterate: byIterate({}),
-  'iterate, buffer 256': byIterate({ buffer: 256 }),
-  // It has no flow control, and no frame around a row.
-  'raw rows': {
+/** It has no flow control, and no frame around a row. */
+function byPostMessage(makeRows) {
+  return {
     serve(port) {
       port.onmessage = async ({ data: count }) => {
-        for await (const row of rows(count)) port.postMessage(row);
+        for await (const row of makeRows(count)) port.postMessage(row);
         port.postMessage(null);
       };
     },
@@ -43,7 +42,15 @@ export const streamers = {
         port.onmessage = ({ data }) => (data ? onRow(data) : resolve());
         port.postMessage(count);
       }),
-  },
+  };
+}
+
+export const streamers = {
+  iterate: byIterate({}),
+  'iterate, buffer 256': byIterate({ buffer: 256 }),
+  'raw rows': byPostMessage(rows),
+  'iterate, nested': byIterate({}, nestedRows),
+  'raw nested rows': byPostMessage(nestedRows),
   'Comlink, pulling': {
     async serve(port) {
       const { expose, proxy } = await import('comlink');

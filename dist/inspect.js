@@ -1311,6 +1311,8 @@ var exported = (function (exports) {
             this.unread = [];
             this.waitingReads = [];
             this.hasEnded = false;
+            /** A read has been told of the end, or the reader has cut the rest off. */
+            this.isSpent = false;
             /** Why it has ended, until one read has been told. */
             this.failure = undefined;
         }
@@ -1330,6 +1332,7 @@ var exported = (function (exports) {
         /** As `end`, but the unread items are dropped. */
         cutOff(failure) {
             this.unread.length = 0;
+            this.isSpent = true;
             this.end(failure);
         }
         read() {
@@ -1342,6 +1345,7 @@ var exported = (function (exports) {
         async readPastEnd() {
             const { failure } = this;
             this.failure = undefined;
+            this.isSpent = true;
             if (failure)
                 throw failure.error;
             return { done: true, value: undefined };

@@ -789,12 +789,19 @@ var exported = (function (exports) {
     }
 
     // What a handler may return in order to answer in pieces, and one way to read and close all its kinds.
-    const partsOf = (result) => result !== null && result !== void 0 ? result : {};
-    const isReadableStream = (result) => typeof partsOf(result).getReader === 'function';
-    const isNodeStream = (result) => typeof partsOf(result).pipe === 'function';
-    const isStream = (result) => isReadableStream(result) || typeof partsOf(result)[Symbol.asyncIterator] === 'function';
+    const asStreamable = (result) => result !== null && result !== void 0 ? result : {};
+    const isReadableStream = (result) => typeof asStreamable(result).getReader === 'function';
+    const isNodeStream = (result) => typeof asStreamable(result).pipe === 'function';
+    const isStream = (result) => isReadableStream(result) || typeof asStreamable(result)[Symbol.asyncIterator] === 'function';
+    /** Ending its iterator is not enough: that waits for the next data, and does nothing before the first read. */
+    function closeNodeStream(stream) {
+        var _a, _b;
+        // An error that nobody listens for would end the process.
+        (_a = stream.on) === null || _a === void 0 ? void 0 : _a.call(stream, 'error', () => { });
+        (_b = stream.destroy) === null || _b === void 0 ? void 0 : _b.call(stream);
+    }
     function openSource(result) {
-        const stream = partsOf(result);
+        const stream = asStreamable(result);
         // Safari can't iterate a ReadableStream. And an iterator's `return` waits for the pending read, which `cancel` doesn't.
         if (isReadableStream(stream)) {
             const reader = stream.getReader();
@@ -804,11 +811,10 @@ var exported = (function (exports) {
         return {
             next: () => iterator.next(),
             close() {
-                var _a, _b;
-                // Its iterator would leave it open until its next data, and for ever if it has not been read yet.
+                var _a;
                 if (isNodeStream(stream))
-                    (_a = stream.destroy) === null || _a === void 0 ? void 0 : _a.call(stream);
-                return (_b = iterator.return) === null || _b === void 0 ? void 0 : _b.call(iterator);
+                    closeNodeStream(stream);
+                return (_a = iterator.return) === null || _a === void 0 ? void 0 : _a.call(iterator);
             },
         };
     }
@@ -821,7 +827,8 @@ var exported = (function (exports) {
             // As with a command's handler that throws after its abort.
         }
     }
-    const isFull = ({ given, read, buffer, isPaused }) => isPaused || given >= read + buffer;
+    const isFull = ({ given, read, buffer }) => given >= read + buffer;
+    const resumption = (flow) => new Promise((resolve) => (flow.resume = resolve));
     /** As `bus.serve`, also for a command that is a stream. It needs nothing new of `bus`, which may be of an earlier release. */
     function serveLocally(bus, name, payload, reply) {
         return reply.flow ? serveStream(bus, name, payload, reply, reply.flow) : bus.serve(name, payload, reply);
@@ -830,23 +837,24 @@ var exported = (function (exports) {
         let source;
         let cancellation;
         async function pump(result) {
+            var _a;
             if (cancellation)
                 return closeQuietly(() => openSource(result), cancellation.reason);
             if (!isStream(result))
                 throw new TypeError(`The handler of "${name}" gave no async iterable or ReadableStream: call send, not iterate`);
             source = openSource(result);
             while (!cancellation) {
-                if (isFull(flow)) {
-                    await new Promise((resolve) => (flow.resume = resolve));
-                    continue;
-                }
                 const { done, value } = await source.next();
+                // This is asked just before the item is given, because the items of many streams can be ready at the same time.
+                while (!done && !cancellation && ((_a = flow.mustPause) === null || _a === void 0 ? void 0 : _a.call(flow)))
+                    await resumption(flow);
                 if (cancellation)
                     return;
                 if (done)
                     return reply.resolve(undefined);
-                flow.given++;
-                flow.take(value);
+                flow.give(value);
+                while (isFull(flow))
+                    await resumption(flow);
             }
         }
         const abortHandler = bus.serve(name, payload, Object.assign(Object.assign({}, reply), { resolve: (result) => pump(result).catch(reply.reject) }));
@@ -933,6 +941,33 @@ var exported = (function (exports) {
         releaseAll();
     }
 
+    // A handler may trigger an event and then call `process.exit()`. What the queue holds at that moment still has to leave.
+    function createExit() {
+        const runningQueues = new Set();
+        function listener() {
+            abandonEvents();
+            for (const queue of [...runningQueues])
+                queue.sendBeforeExit();
+        }
+        return { listener, links: 0, runningQueues };
+    }
+    const sharedExit = () => shared('exit', createExit);
+    /** Listens for the exit on behalf of one link, and returns a function that ends that. */
+    function watchExit() {
+        var _a;
+        const host = globalThis.process;
+        const exit = sharedExit();
+        if (exit.links === 0)
+            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
+        exit.links++;
+        return () => {
+            var _a;
+            exit.links--;
+            if (exit.links === 0)
+                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
+        };
+    }
+
     // All that links do only for the sake of 0.1.0 and 0.2.0: as peers on a wire, and as other copies of Busbar in this
     // realm, whose links and buses share a hub with ours. Nothing here matters if everything is of this release.
     /** An earlier release's links keep the hub that they began with, so that very object gets the methods of the new one. */
@@ -992,16 +1027,7 @@ var exported = (function (exports) {
         return true;
     }
     /** An earlier release names no edition, and its own links note none for their peers. */
-    const carriesStreams = ({ peer }) => !!peer.edition;
-    /** The ways that can carry a stream. If none can, the stream takes another one, so that it fails at once and says why. */
-    const preferNewerPeers = (ways) => ways.some(carriesStreams) ? ways.filter(carriesStreams) : ways;
-    function checkCarriesStreams(way, { name, source }) {
-        var _a;
-        if (carriesStreams(way))
-            return;
-        // The labels of a hub's links are no business of its peers.
-        throw cannotStream(name, source ? 'every peer on its way' : `both sides of "${(_a = way.member.label) !== null && _a !== void 0 ? _a : 'its link'}"`);
-    }
+    const carriesStreams = (peer) => !!peer.edition;
     /** Such a bus doesn't call a trail's `onEnd`, which came in the same release as `pipedTo`. */
     const isOlderBus = (bus) => !bus.pipedTo;
     /** A holder of 0.2.0 ends by clearing its slot's `holder`, and tells nobody. */
@@ -1243,6 +1269,8 @@ var exported = (function (exports) {
             this.isRecalled = false;
             /** This bus has asked the peer that has it to return it. */
             this.isRecalling = false;
+            /** It is a stream, and has passed over a peer that can't carry one. It then says so, and doesn't wait for further peers. */
+            this.hasMetOlderPeer = false;
             this.cancelCall = undefined;
             this.cancellation = undefined;
             this.step = taken !== null && taken !== void 0 ? taken : 'nowhere';
@@ -1311,6 +1339,7 @@ var exported = (function (exports) {
         takeBack(returned) {
             const { request } = this;
             request.reply.sentTo = undefined;
+            this.hasMetOlderPeer || (this.hasMetOlderPeer = (returned === null || returned === void 0 ? void 0 : returned.hasMetOlderPeer) === true);
             if (returned)
                 this.payload = new Payload(returned.payload);
             // The user may have changed a payload that was never copied, so it can't be sent a second time.
@@ -1367,12 +1396,13 @@ var exported = (function (exports) {
                 return 'local';
             if (this.isRecalled)
                 return 'nowhere';
-            if (this.links.some((member) => member.state <= 1 /* Stage.Greeted */))
+            const awaited = this.hasMetOlderPeer ? [] : this.links;
+            if (awaited.some((member) => member.state <= 1 /* Stage.Greeted */))
                 return 'peer';
             const toGateways = this.gatewayWays();
             if (toGateways.length)
                 return (_b = bestFreeWay(toGateways, hops)) !== null && _b !== void 0 ? _b : obstacleOn(toGateways);
-            return this.links.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
+            return awaited.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
         }
         handlerWays() {
             return this.permitted(waysToHandlers(this.eligibility.candidates));
@@ -1384,7 +1414,11 @@ var exported = (function (exports) {
         }
         permitted(all) {
             const ways = all.filter((way) => this.mayTake(way));
-            return this.request.reply.flow ? preferNewerPeers(ways) : ways;
+            if (!this.request.reply.flow)
+                return ways;
+            const able = ways.filter(({ peer }) => carriesStreams(peer));
+            this.hasMetOlderPeer || (this.hasMetOlderPeer = able.length < ways.length);
+            return able;
         }
         mayTake(way) {
             return isInReach(way, this.request.hops) && this.refusals.permits(way) && this.eligibility.permits(way);
@@ -1413,8 +1447,6 @@ var exported = (function (exports) {
             const { member, peer, name } = way;
             const { dispatcher, eligibility, payload } = this;
             const { reply, hops } = this.request;
-            if (reply.flow)
-                checkCarriesStreams(way, this.request);
             // NATS doesn't return the payload when nobody serves a command, and another link may yet take it.
             if (peer.id === ANYONE && this.links.length > 1)
                 payload.copyFor([way]);
@@ -1432,8 +1464,12 @@ var exported = (function (exports) {
             var _a, _b;
             const { bus, name, reply, source } = this.request;
             const [value, moved] = this.payload.truest();
+            const { hasMetOlderPeer } = this;
+            const returned = hasMetOlderPeer ? { payload: value, hasMetOlderPeer } : { payload: value };
             if (reply.receipt)
-                Object.assign(reply.receipt, { returned: { payload: value }, moved });
+                Object.assign(reply.receipt, { returned, moved });
+            if (hasMetOlderPeer)
+                return reply.reject(cannotStream(name, 'every peer on its way'));
             // The reasons name this bus's links, which are no business of a peer's.
             const reasons = source ? '' : ((_b = (_a = bus.explain) === null || _a === void 0 ? void 0 : _a.call(bus, name)) !== null && _b !== void 0 ? _b : this.dispatcher.hub.explain(bus, name));
             reply.reject(noHandler(name, reasons));
@@ -1617,33 +1653,6 @@ var exported = (function (exports) {
             stamp: message.stamp,
             isCatchUp: !event,
             onRejection: from === null || from === void 0 ? void 0 : from.report,
-        };
-    }
-
-    // A handler may trigger an event and then call `process.exit()`. What the queue holds at that moment still has to leave.
-    function createExit() {
-        const runningQueues = new Set();
-        function listener() {
-            abandonEvents();
-            for (const queue of [...runningQueues])
-                queue.sendBeforeExit();
-        }
-        return { listener, links: 0, runningQueues };
-    }
-    const sharedExit = () => shared('exit', createExit);
-    /** Listens for the exit on behalf of one link, and returns a function that ends that. */
-    function watchExit() {
-        var _a;
-        const host = globalThis.process;
-        const exit = sharedExit();
-        if (exit.links === 0)
-            (_a = host === null || host === void 0 ? void 0 : host.on) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
-        exit.links++;
-        return () => {
-            var _a;
-            exit.links--;
-            if (exit.links === 0)
-                (_a = host === null || host === void 0 ? void 0 : host.off) === null || _a === void 0 ? void 0 : _a.call(host, 'exit', exit.listener);
         };
     }
 
@@ -3362,32 +3371,29 @@ var exported = (function (exports) {
             this.flow = flow;
             this.toldRead = 0;
             this.toldAt = Date.now();
-            this.server = to;
+            this.servedBy = to;
             this.self = from;
             this.call = call;
             this.name = name;
             flow.resume = () => this.resume();
+            // NATS can lose the end of a stream, after which no pulse comes. The answer to a `read` then tells of the loss.
+            this.timer = to === ANYONE ? setInterval(() => this.tell(), PULSE_MS) : undefined;
         }
         /** Gives the error that is to end the stream, if an item has been lost. */
         receive(message) {
-            const { flow } = this;
-            this.server = message.from;
-            if (message.count !== flow.given)
+            this.servedBy = message.from;
+            if (message.count !== this.flow.given)
                 return this.lostItem();
-            // On a slow connection a pulse waits behind the items, so this side also speaks up by itself.
-            if (message.kind === 'pulse' || Date.now() - this.toldAt > PULSE_MS)
-                this.tell();
             if (message.kind === 'pulse')
-                return undefined;
-            for (const value of message.values) {
-                flow.given++;
-                flow.take(value);
-            }
+                this.tell();
+            else
+                this.receiveItems(message);
             return undefined;
         }
         settle(reply, last) {
-            // Only NATS hides a peer's release. A link that knows streams would have begun with a pulse.
-            if (this.server === ANYONE)
+            // Only NATS hides a peer's release. There, a link that knows streams would have begun with a pulse.
+            const isOlderPeer = this.servedBy === ANYONE;
+            if (isOlderPeer)
                 reply.reject(cannotStream(this.name, 'its handler on NATS'));
             else if (last.kind === 'error')
                 reply.reject(fromFailure(last.failure));
@@ -3397,22 +3403,33 @@ var exported = (function (exports) {
                 reply.reject(this.lostItem());
         }
         stop() {
+            clearInterval(this.timer);
             this.flow.resume = undefined;
         }
-        resume() {
-            if (!this.flow.isPaused && this.flow.read > this.toldRead)
+        receiveItems({ values }) {
+            // On a slow connection a pulse waits behind the items, so this side also speaks up by itself.
+            if (Date.now() - this.toldAt > PULSE_MS)
                 this.tell();
+            for (const value of values)
+                this.flow.give(value);
+        }
+        resume() {
+            var _a, _b;
+            if (this.flow.read === this.toldRead || ((_b = (_a = this.flow).mustPause) === null || _b === void 0 ? void 0 : _b.call(_a)))
+                return;
+            this.toldRead = this.flow.read;
+            this.tell();
         }
         tell() {
-            const { outbox, flow, self: from, call, name } = this;
-            if (!flow.isPaused)
-                this.toldRead = flow.read;
+            const { outbox, self: from, servedBy: to, call, name } = this;
+            if (to === ANYONE)
+                return;
             this.toldAt = Date.now();
-            const message = { kind: 'read', from, to: this.server, call, count: this.toldRead };
+            const message = { kind: 'read', from, to, call, count: this.toldRead };
             attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
         }
         lostItem() {
-            return closed(`"${this.name}" had ended`, new Error('An item was lost on the way'));
+            return closed(`"${this.name}" had ended`, new Error('A part of the stream was lost on the way'));
         }
     }
 
@@ -3537,6 +3554,9 @@ var exported = (function (exports) {
         }
         receiveOfStream(sent, message) {
             const { reply, stream } = sent;
+            // A worker that is still giving items is not stuck. It reads the abort at the latest when its buffer is full.
+            if (!reply && message.kind === 'items')
+                this.watch(sent);
             const error = reply && (stream === null || stream === void 0 ? void 0 : stream.receive(message));
             if (!error)
                 return;
@@ -3577,8 +3597,7 @@ var exported = (function (exports) {
             // A busy peer reads the abort only when its job is done, so in a pool its place stays taken until it answers.
             if (!concurrency && !watchdog && !sent.peer.pace)
                 this.finish(sent);
-            if (watchdog)
-                sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
+            this.watch(sent);
             this.sendAbort(sent, reason);
             const hasTimedOut = (reason === null || reason === void 0 ? void 0 : reason.code) === 'TIMEOUT';
             if (!hasTimedOut || sent.peer.isSilent)
@@ -3586,9 +3605,17 @@ var exported = (function (exports) {
             sent.peer.isSilent = true;
             hub.queue.advance();
         }
+        /** Gives the peer the link's `terminateAfter`, from now on, to answer an abort. */
+        watch(sent) {
+            var _a;
+            const { watchdog } = this.context.carrier;
+            (_a = sent.stopWatchdog) === null || _a === void 0 ? void 0 : _a.call(sent);
+            if (watchdog)
+                sent.stopWatchdog = startWatchdog(watchdog.milliseconds, () => watchdog.terminate(this.stuck(sent)));
+        }
         sendAbort({ peer, call, name, stream }, reason) {
             var _a;
-            const to = (_a = stream === null || stream === void 0 ? void 0 : stream.server) !== null && _a !== void 0 ? _a : peer.id;
+            const to = (_a = stream === null || stream === void 0 ? void 0 : stream.servedBy) !== null && _a !== void 0 ? _a : peer.id;
             sendFailure(this.outbox, { kind: 'abort', from: this.context.id, to, call, name }, reason);
         }
         stuck({ name }) {
@@ -3608,33 +3635,37 @@ var exported = (function (exports) {
             this.fail = fail;
             this.given = 0;
             this.read = 0;
-            this.isPaused = false;
             this.resume = undefined;
             this.timer = undefined;
             this.unansweredPulses = 0;
             this.buffer = buffer;
             this.name = name;
             this.address = { from: self, to: from, call };
-            // A server's heartbeat finds its dead clients already.
-            if (outbox.paceStream)
+            // A server needs no pulses, because its heartbeat finds its dead clients.
+            if (outbox.serverPacer)
                 return;
             this.timer = setInterval(() => this.pulse(), PULSE_MS);
             // On NATS this tells the reader who has got its command, and that this side knows streams.
             if (to === ANYONE)
                 this.pulse();
         }
-        take(value) {
+        give(value) {
             var _a;
             const { outbox, name } = this;
             const { from, to, call } = this.address;
-            const message = { kind: 'items', from, to, call, count: this.given - 1, values: [value] };
+            const message = { kind: 'items', from, to, call, count: this.given, values: [value] };
+            this.given++;
+            (_a = outbox.serverPacer) === null || _a === void 0 ? void 0 : _a.noteItem();
             try {
                 outbox.sendFollowUp({ message, name, values: isObject(value) ? message.values : undefined });
             }
             catch (error) {
-                return this.fail(error);
+                this.fail(error);
             }
-            (_a = outbox.paceStream) === null || _a === void 0 ? void 0 : _a.call(outbox, this);
+        }
+        mustPause() {
+            var _a, _b;
+            return (_b = (_a = this.outbox.serverPacer) === null || _a === void 0 ? void 0 : _a.pauses(this)) !== null && _b !== void 0 ? _b : false;
         }
         receive({ count }) {
             var _a;
@@ -3645,7 +3676,9 @@ var exported = (function (exports) {
             (_a = this.resume) === null || _a === void 0 ? void 0 : _a.call(this);
         }
         stop() {
+            var _a;
             clearInterval(this.timer);
+            (_a = this.outbox.serverPacer) === null || _a === void 0 ? void 0 : _a.forget(this);
         }
         pulse() {
             const { outbox, name } = this;
@@ -3728,9 +3761,15 @@ var exported = (function (exports) {
             var _a, _b;
             (_b = (_a = this.lookUp(message)) === null || _a === void 0 ? void 0 : _a.onRecall) === null || _b === void 0 ? void 0 : _b.call(_a);
         }
-        noteRead(message) {
-            var _a, _b;
-            (_b = (_a = this.streams) === null || _a === void 0 ? void 0 : _a.get(keyOf(message.from, message.call))) === null || _b === void 0 ? void 0 : _b.receive(message);
+        /** Where the end of a stream `mayBeLost`, a reader that still asks gets a result that has no count of items. */
+        noteRead(message, mayBeLost) {
+            var _a;
+            const { from: to, to: from, call } = message;
+            const stream = (_a = this.streams) === null || _a === void 0 ? void 0 : _a.get(keyOf(to, call));
+            if (stream)
+                stream.receive(message);
+            else if (mayBeLost)
+                this.outbox.sendFollowUp({ message: { kind: 'result', from, to, call }, name: 'a stream' });
         }
         /** Aborts the commands of one peer, or of every peer. With `tellsPeer`, the peer is sent an error for each. */
         drop(peerId, cause, tellsPeer) {
@@ -3840,7 +3879,7 @@ var exported = (function (exports) {
         sendError({ peerId, call, name, returned, moved, unchecked }, error) {
             const head = { kind: 'error', from: this.context.id, to: peerId, call, name };
             if (returned && unchecked)
-                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned: unchecked }), error);
+                sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned: Object.assign(Object.assign({}, returned), unchecked) }), error);
             else
                 sendFailure(this.outbox, Object.assign(Object.assign({}, head), { returned }), error, moved);
         }
@@ -3938,7 +3977,7 @@ var exported = (function (exports) {
             else if (message.kind === 'recall')
                 served.recall(message);
             else if (message.kind === 'read')
-                served.noteRead(message);
+                served.noteRead(message, carrier.leadsTo === 'NATS');
             else
                 sent.receive(message);
         }

@@ -125,9 +125,9 @@ test('nothing is wider than a phone', async ({ open, demo }) => {
       const { scrollWidth, clientWidth } = frame.contentDocument.documentElement;
       return scrollWidth - clientWidth;
     };
-    return [await widthOf('/'), await widthOf('drop-ins.html')];
+    return [await widthOf('/'), await widthOf('drop-ins.html'), await widthOf('streams.html')];
   });
-  expect(widths).toEqual([0, 0]);
+  expect(widths).toEqual([0, 0, 0]);
 });
 
 for (const example of ['script-tag', 'require', 'module']) {

@@ -8,6 +8,17 @@ self.bus.on('**', (...event) => self.log.push(event.join(' ')));
 /** What a promise comes to: its value, or its error's code, else message. */
 self.outcome = (promise) => promise.catch((error) => error.code ?? error.message);
 
+/** Reads a stream of rows, up to `most` of them. */
+self.readRows = async (length, most) => {
+  const seen = { count: 0, isInOrder: true };
+  for await (const { index } of Busbar.iterate(self.bus, 'rows', length)) {
+    seen.isInOrder &&= index === seen.count;
+    seen.count++;
+    if (seen.count === most) break;
+  }
+  return seen;
+};
+
 self.serve = (label) => {
   const { bus, log } = self;
   bus.handle('who', (job) => (log.push(`job ${job}`), label));
@@ -17,6 +28,14 @@ self.serve = (label) => {
     throw Object.assign(new RangeError('Too far'), { code: 'E_FAR', stack: 'the far stack' });
   });
   bus.handle('double', (buffer) => new Uint8Array(buffer).map((byte) => byte * 2).buffer);
+  for (const name of ['file', 'file.moved']) bus.handle(name, (text) => new Blob([text]).stream());
+  bus.handle('rows', async function* (length, { signal }) {
+    try {
+      for (let index = 0; index < length; index++) yield { index };
+    } finally {
+      log.push(signal.aborted ? 'rows aborted' : 'rows ended');
+    }
+  });
   bus.handle(`stall.${label}`, (_, { signal, progress }) => {
     signal.onabort = () => log.push(`aborted ${signal.reason.code ?? signal.reason}`);
     log.push('stalling');

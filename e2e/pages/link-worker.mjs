@@ -3,6 +3,6 @@ await import('/dist/busbar.min.js');
 await import('/link-peer.js');
 await new Promise((resolve) => setTimeout(resolve, 100));
 
-const transfer = (name, [result]) => (name === 'double' ? [result] : []);
+const transfer = (name, [result]) => (['double', 'file.moved'].includes(name) ? [result] : []);
 Busbar.link(self.bus, self, { ...self.ALL, transfer });
 self.serve(self.name);

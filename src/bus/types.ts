@@ -66,13 +66,15 @@ export type IterateArgs<Events extends EventMap<Events>, Name extends keyof Even
   | WhileUnknown<ItemOf<Events, Name>, CommandArgs<Events, Name, IterateOptions>>;
 
 /** Without the library `DOM.AsyncIterable`, the compiler doesn't take a `ReadableStream` for an async iterable. */
-type Readable<Item> = { getReader(): { read(): Promise<{ done: false; value: Item } | { done: true }> } };
+type ChunkOf<Reader> = Reader extends { read(): Promise<infer Read> }
+  ? Extract<Read, { done: false; value: unknown }>['value']
+  : never;
 
 type ItemIn<Result> =
   Result extends AsyncIterable<infer Item>
     ? Item
-    : Result extends Readable<infer Item>
-      ? Item
+    : Result extends { getReader(): infer Reader }
+      ? ChunkOf<Reader>
       : unknown extends Result
         ? Result
         : never;
