@@ -1026,8 +1026,6 @@ var exported = (function (exports) {
         });
         return true;
     }
-    /** An earlier release names no edition, and its own links note none for their peers. */
-    const carriesStreams = (peer) => !!peer.edition;
     /** Such a bus doesn't call a trail's `onEnd`, which came in the same release as `pipedTo`. */
     const isOlderBus = (bus) => !bus.pipedTo;
     /** A holder of 0.2.0 ends by clearing its slot's `holder`, and tells nobody. */
@@ -1170,6 +1168,34 @@ var exported = (function (exports) {
         }
     }
 
+    // Keeps one stream from the peers of earlier releases, which can't carry it.
+    /** An earlier release names no edition, and its own links note none for their peers. */
+    const carriesStreams = ({ peer }) => !!peer.edition;
+    class OlderPeers {
+        /** `hops` is how many links the stream has crossed. */
+        constructor(hops) {
+            this.hops = hops;
+            /** The stream has passed over such a peer. If it finds no handler it says so, and it doesn't wait for further peers. */
+            this.hasMetOne = false;
+            /** How far the nearest handler is that such a peer has kept the stream from. */
+            this.nearest = Infinity;
+        }
+        /** Notes a way that has an older peer on it, as its next peer or farther on. */
+        note(way) {
+            this.hasMetOne = true;
+            if (!way.isGateway)
+                this.nearest = Math.min(this.nearest, way.distance);
+        }
+        /** In a ring, the farther offers may all be echoes of an older handler. To try every one of them would take ages. */
+        avoid(ways) {
+            for (const way of ways)
+                if (!carriesStreams(way))
+                    this.note(way);
+            const farthest = this.hops === 0 ? this.nearest + ECHO_FREE_DISTANCE : this.nearest;
+            return ways.filter((way) => carriesStreams(way) && (way.isGateway || way.distance <= farthest));
+        }
+    }
+
     // The payload of a command that may have to wait, before it is known which link will take it.
     class Payload {
         constructor(value) {
@@ -1269,13 +1295,12 @@ var exported = (function (exports) {
             this.isRecalled = false;
             /** This bus has asked the peer that has it to return it. */
             this.isRecalling = false;
-            /** It is a stream, and has passed over a peer that can't carry one. It then says so, and doesn't wait for further peers. */
-            this.hasMetOlderPeer = false;
             this.cancelCall = undefined;
             this.cancellation = undefined;
             this.step = taken !== null && taken !== void 0 ? taken : 'nowhere';
             this.payload = new Payload(request.payload);
             this.eligibility = new Eligibility(candidates);
+            this.olderPeers = request.reply.flow && new OlderPeers(request.hops);
         }
         get links() {
             return this.eligibility.links;
@@ -1337,15 +1362,17 @@ var exported = (function (exports) {
             (_a = this.cancelCall) === null || _a === void 0 ? void 0 : _a.call(this, reason);
         }
         takeBack(returned) {
+            var _a;
             const { request } = this;
             request.reply.sentTo = undefined;
-            this.hasMetOlderPeer || (this.hasMetOlderPeer = (returned === null || returned === void 0 ? void 0 : returned.hasMetOlderPeer) === true);
             if (returned)
                 this.payload = new Payload(returned.payload);
             // The user may have changed a payload that was never copied, so it can't be sent a second time.
             else if (!this.payload.isCopied && !request.source)
                 return this.refuse();
             const way = this.step;
+            if (returned === null || returned === void 0 ? void 0 : returned.hasMetOlderPeer)
+                (_a = this.olderPeers) === null || _a === void 0 ? void 0 : _a.note(way);
             // A restricted command had hops enough only for the distance that was offered, and the peer may have told another since.
             const isOutdated = this.eligibility.isRestricted && ![...way.peer.offers.values()].includes(way.offer);
             this.refusals.noteReturn(way, !this.isRecalling && !isOutdated);
@@ -1387,7 +1414,7 @@ var exported = (function (exports) {
         }
         /** A handler comes first, then a link that has no peer yet, then a gateway, and then a channel that is starting. */
         findStep() {
-            var _a, _b;
+            var _a, _b, _c;
             const { hops } = this.request;
             const toHandlers = this.handlerWays();
             if (toHandlers.length)
@@ -1396,12 +1423,12 @@ var exported = (function (exports) {
                 return 'local';
             if (this.isRecalled)
                 return 'nowhere';
-            const awaited = this.hasMetOlderPeer ? [] : this.links;
+            const awaited = ((_b = this.olderPeers) === null || _b === void 0 ? void 0 : _b.hasMetOne) ? [] : this.links;
             if (awaited.some((member) => member.state <= 1 /* Stage.Greeted */))
                 return 'peer';
             const toGateways = this.gatewayWays();
             if (toGateways.length)
-                return (_b = bestFreeWay(toGateways, hops)) !== null && _b !== void 0 ? _b : obstacleOn(toGateways);
+                return (_c = bestFreeWay(toGateways, hops)) !== null && _c !== void 0 ? _c : obstacleOn(toGateways);
             return awaited.some((member) => this.eligibility.mayAwaitTabs(member)) ? 'peer' : 'nowhere';
         }
         handlerWays() {
@@ -1413,12 +1440,9 @@ var exported = (function (exports) {
             return this.permitted(waysToGateways(this.eligibility.candidates));
         }
         permitted(all) {
+            var _a, _b;
             const ways = all.filter((way) => this.mayTake(way));
-            if (!this.request.reply.flow)
-                return ways;
-            const able = ways.filter(({ peer }) => carriesStreams(peer));
-            this.hasMetOlderPeer || (this.hasMetOlderPeer = able.length < ways.length);
-            return able;
+            return (_b = (_a = this.olderPeers) === null || _a === void 0 ? void 0 : _a.avoid(ways)) !== null && _b !== void 0 ? _b : ways;
         }
         mayTake(way) {
             return isInReach(way, this.request.hops) && this.refusals.permits(way) && this.eligibility.permits(way);
@@ -1461,17 +1485,17 @@ var exported = (function (exports) {
             return serveLocally(bus, name, value, reply);
         }
         refuse() {
-            var _a, _b;
+            var _a, _b, _c;
             const { bus, name, reply, source } = this.request;
             const [value, moved] = this.payload.truest();
-            const { hasMetOlderPeer } = this;
+            const hasMetOlderPeer = (_a = this.olderPeers) === null || _a === void 0 ? void 0 : _a.hasMetOne;
             const returned = hasMetOlderPeer ? { payload: value, hasMetOlderPeer } : { payload: value };
             if (reply.receipt)
                 Object.assign(reply.receipt, { returned, moved });
             if (hasMetOlderPeer)
                 return reply.reject(cannotStream(name, 'every peer on its way'));
             // The reasons name this bus's links, which are no business of a peer's.
-            const reasons = source ? '' : ((_b = (_a = bus.explain) === null || _a === void 0 ? void 0 : _a.call(bus, name)) !== null && _b !== void 0 ? _b : this.dispatcher.hub.explain(bus, name));
+            const reasons = source ? '' : ((_c = (_b = bus.explain) === null || _b === void 0 ? void 0 : _b.call(bus, name)) !== null && _c !== void 0 ? _c : this.dispatcher.hub.explain(bus, name));
             reply.reject(noHandler(name, reasons));
         }
     }

@@ -75,9 +75,6 @@ export function enqueueAmongOlderLinks(queue: Queue, command: Item): boolean {
   return true;
 }
 
-/** An earlier release names no edition, and its own links note none for their peers. */
-export const carriesStreams = (peer: Peer): boolean => !!peer.edition;
-
 /**
  * Reads a `hello` that doesn't say that it is a restart, from a peer that is known. An earlier release sends one when it
  * restarts, but also just after it has first met us, if we have replaced another peer. That can't be the reason on a

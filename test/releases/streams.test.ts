@@ -56,6 +56,14 @@ describe.each(RELEASES)('with %s', (release) => {
     expect([await read(reader), await read(reader)]).toEqual([WHOLE, WHOLE]);
   });
 
+  test("in a mesh, a stream doesn't follow the echoes of an older handler", async () => {
+    const mesh = upTo(4).map(() => nodeOf(current));
+    mesh.forEach((node, index) => mesh.slice(0, index).forEach((other) => chain(node, other)));
+    chain(mesh[3], nodeOf(older, counter().handler));
+    expect(await read(mesh[0])).toMatchObject(TOO_OLD);
+    expect(net.sent.filter((frame) => frame[3] === 'call').length).toBeLessThan(10);
+  });
+
   test("a stream runs on an older copy's bus, but not across that copy's link", async () => {
     expect(await read(nodeOf(older, counter().handler))).toEqual(WHOLE);
     const reader = nodeOf(older);

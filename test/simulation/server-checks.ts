@@ -25,7 +25,9 @@ function* aStrangerLearnsOnlyWhatIsListed({ stranger }) {
 
 function* aStrangerCausesOnlyRefusals({ stranger }) {
   for (const error of stranger?.errors ?? []) {
-    if (error.code !== 'INVALID') yield `The stranger's link reported "${error.stack}"`;
+    // It may ask for an event as a value. If that event can't be sent, its value can't either.
+    if (error.code !== 'INVALID' && !/can't be sent/.test(error.message))
+      yield `The stranger's link reported "${error.stack}"`;
   }
 }
 

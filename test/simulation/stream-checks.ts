@@ -34,12 +34,14 @@ function* theHandlerEnds({ unfinishedAtRest }) {
   for (const { command } of unfinishedAtRest) yield `The handler of #${command.id} was never ended`;
 }
 
+const mayHaveLostItsPeer = (wire, since) =>
+  isDisturbed(wire, since, CLOSE_AT - 1) || wire.sides.some(({ closedAt }) => closedAt < CLOSE_AT);
+
 /** A link frees a place when the command has its answer. A server answers no abort, and has no pool. */
 function* thePlaceIsFreed({ frames, wires }) {
   for (const { at, wire, frame } of frames) {
     const [, , from, kind, , call, name, , , buffer] = frame;
-    if (kind !== 'call' || !buffer || wires[wire].kind === 'socket' || isDisturbed(wires[wire], at, CLOSE_AT - 1))
-      continue;
+    if (kind !== 'call' || !buffer || wires[wire].kind === 'socket' || mayHaveLostItsPeer(wires[wire], at)) continue;
     const isAnswer = ({ at, frame: [, , , kind, to, answered] }) =>
       at < CLOSE_AT && ['result', 'error'].includes(kind) && to === from && answered === call;
     if (!frames.some(isAnswer)) yield `A stream of "${name}" kept its place on w${wire}`;

@@ -4,7 +4,6 @@
 import { cannotStream, noHandler } from '../../bus/error.js';
 import { serveLocally } from '../../bus/pump.js';
 import type { Cancel, Wiring } from '../../bus/wiring.js';
-import { carriesStreams } from '../earlier-releases.js';
 import { overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
 import { ANYONE } from '../wire/protocol.js';
@@ -13,6 +12,7 @@ import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from
 import { Eligibility } from './eligibility.js';
 import { candidatesFor, isHandled, type Candidate } from './family.js';
 import { Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
+import { OlderPeers } from './older-peers.js';
 import { Payload } from './payload.js';
 import type { Item, Loss, Obstacle } from './queue.js';
 import { Refusals } from './refusals.js';
@@ -63,8 +63,8 @@ export class Command implements Item, Sender {
   private isRecalled = false;
   /** This bus has asked the peer that has it to return it. */
   private isRecalling = false;
-  /** It is a stream, and has passed over a peer that can't carry one. It then says so, and doesn't wait for further peers. */
-  private hasMetOlderPeer = false;
+  /** There if the command is a stream. */
+  private readonly olderPeers: OlderPeers | undefined;
   private cancelCall: Cancel | undefined = undefined;
   private cancellation: { reason: unknown } | undefined = undefined;
 
@@ -78,6 +78,7 @@ export class Command implements Item, Sender {
     this.step = taken ?? 'nowhere';
     this.payload = new Payload(request.payload);
     this.eligibility = new Eligibility(candidates);
+    this.olderPeers = request.reply.flow && new OlderPeers(request.hops);
   }
 
   get links(): Member[] {
@@ -137,11 +138,11 @@ export class Command implements Item, Sender {
   takeBack(returned?: Returned): void {
     const { request } = this;
     request.reply.sentTo = undefined;
-    this.hasMetOlderPeer ||= returned?.hasMetOlderPeer === true;
     if (returned) this.payload = new Payload(returned.payload);
     // The user may have changed a payload that was never copied, so it can't be sent a second time.
     else if (!this.payload.isCopied && !request.source) return this.refuse();
     const way = this.step as Way;
+    if (returned?.hasMetOlderPeer) this.olderPeers?.note(way);
     // A restricted command had hops enough only for the distance that was offered, and the peer may have told another since.
     const isOutdated = this.eligibility.isRestricted && ![...way.peer.offers.values()].includes(way.offer);
     this.refusals.noteReturn(way, !this.isRecalling && !isOutdated);
@@ -188,7 +189,7 @@ export class Command implements Item, Sender {
     if (toHandlers.length) return bestFreeWay(toHandlers, hops) ?? obstacleOn(toHandlers);
     if (this.hasLocalHandler()) return 'local';
     if (this.isRecalled) return 'nowhere';
-    const awaited = this.hasMetOlderPeer ? [] : this.links;
+    const awaited = this.olderPeers?.hasMetOne ? [] : this.links;
     if (awaited.some((member) => member.state <= Stage.Greeted)) return 'peer';
     const toGateways = this.gatewayWays();
     if (toGateways.length) return bestFreeWay(toGateways, hops) ?? obstacleOn(toGateways);
@@ -206,10 +207,7 @@ export class Command implements Item, Sender {
 
   private permitted(all: Way[]): Way[] {
     const ways = all.filter((way) => this.mayTake(way));
-    if (!this.request.reply.flow) return ways;
-    const able = ways.filter(({ peer }) => carriesStreams(peer));
-    this.hasMetOlderPeer ||= able.length < ways.length;
-    return able;
+    return this.olderPeers?.avoid(ways) ?? ways;
   }
 
   private mayTake(way: Way): boolean {
@@ -256,7 +254,7 @@ export class Command implements Item, Sender {
   private refuse(): void {
     const { bus, name, reply, source } = this.request;
     const [value, moved] = this.payload.truest();
-    const { hasMetOlderPeer } = this;
+    const hasMetOlderPeer = this.olderPeers?.hasMetOne;
     const returned: Returned = hasMetOlderPeer ? { payload: value, hasMetOlderPeer } : { payload: value };
     if (reply.receipt) Object.assign(reply.receipt, { returned, moved });
     if (hasMetOlderPeer) return reply.reject(cannotStream(name, 'every peer on its way'));
