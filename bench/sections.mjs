@@ -204,14 +204,7 @@ async function events() {
 }
 
 async function streams() {
-  const names = [
-    'iterate',
-    'iterate, buffer 256',
-    'raw rows',
-    'Comlink, pulling',
-    'iterate, nested',
-    'raw nested rows',
-  ];
+  const names = ['iterate', 'iterate, buffer 256', 'raw rows', 'Comlink, pulling', 'iterate, dated', 'raw dated rows'];
   const jobs = names.map((library) => ({ library, items: library.startsWith('Comlink') ? 2000 : 20_000 }));
   const series = await inEachRealm(async (realm) => ({
     title: realm.title,
@@ -227,7 +220,7 @@ async function streams() {
       ...names.map((name, index) => [name, ...series.map(({ times }) => figure(times[index]))]),
       ratioRow('iterate ÷ raw', 'iterate', 'raw rows'),
       ratioRow('iterate ÷ Comlink', 'iterate', 'Comlink, pulling'),
-      ratioRow('iterate ÷ raw, nested', 'iterate, nested', 'raw nested rows'),
+      ratioRow('iterate ÷ raw, dated', 'iterate, dated', 'raw dated rows'),
     ],
   );
 }

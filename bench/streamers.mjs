@@ -5,8 +5,8 @@ export async function* rows(count) {
 }
 
 /** A link doesn't gather these, so each is a message of its own. */
-async function* nestedRows(count) {
-  for (let id = 0; id < count; id++) yield { id, tags: ['tea'] };
+async function* datedRows(count) {
+  for (let id = 0; id < count; id++) yield { id, date: new Date(id) };
 }
 
 function byIterate(options, makeRows = rows) {
@@ -49,8 +49,8 @@ export const streamers = {
   iterate: byIterate({}),
   'iterate, buffer 256': byIterate({ buffer: 256 }),
   'raw rows': byPostMessage(rows),
-  'iterate, nested': byIterate({}, nestedRows),
-  'raw nested rows': byPostMessage(nestedRows),
+  'iterate, dated': byIterate({}, datedRows),
+  'raw dated rows': byPostMessage(datedRows),
   'Comlink, pulling': {
     async serve(port) {
       const { expose, proxy } = await import('comlink');

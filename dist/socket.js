@@ -4197,34 +4197,56 @@ var exported = (function (exports) {
         }
     }
 
+    // Copies a small piece of plain data as a clone would, in a fraction of the time.
+    /** In characters, roughly. A frame of such values stays within the message size of any transport. */
+    const LARGEST_SIZE = 500;
+    /** It is `Infinity` for whatever a transport might refuse. */
+    function sizeOfPrimitive(value) {
+        if (typeof value === 'string')
+            return value.length;
+        return value == null || typeof value === 'number' || typeof value === 'boolean' ? 20 : Infinity;
+    }
+    function isPlain(value) {
+        if (Array.isArray(value))
+            return value.constructor === Array && value.length <= LARGEST_SIZE;
+        return Object.getPrototypeOf(value) === Object.prototype;
+    }
+    /** It gives nothing for a value that is large, that holds more than plain objects and arrays, or that holds one twice. */
+    function copyIfSmall(whole) {
+        const seen = [];
+        let size = 0;
+        function copyOf(value) {
+            if (!isObject(value))
+                size += sizeOfPrimitive(value);
+            else if (!isPlain(value) || seen.includes(value))
+                size = Infinity;
+            else
+                return copyOfHolder(value);
+            return value;
+        }
+        function copyOfHolder(holder) {
+            const copy = (Array.isArray(holder) ? holder.slice() : Object.assign({}, holder));
+            seen.push(holder);
+            for (const key of Object.keys(holder)) {
+                size += key.length + 1;
+                if (size > LARGEST_SIZE)
+                    break;
+                copy[key] = copyOf(holder[key]);
+            }
+            return copy;
+        }
+        const copy = copyOf(whole);
+        return size <= LARGEST_SIZE ? { copy } : undefined;
+    }
+
     // Posts the small items of a fast stream several to a frame. This avoids a message for each, which costs more than the item.
     // An item that is held can't leave while its handler computes the next, so a slower stream's items are never held.
     /** In each period this many items of a stream leave at once, and only those beyond them are gathered. */
     const SINGLE_ITEMS = 32;
     const PERIOD_MS = 10;
     const ITEMS_IN_FRAME = 16;
-    /** In characters, roughly. It keeps a frame within the message size of any transport. */
-    const LARGEST_ITEM = 500;
     /** A generator within a generator takes about half as many microtasks for an item. One that takes more is waiting. */
     const IDLE_MICROTASKS = 12;
-    /** It is `Infinity` for an object, and for whatever a transport might refuse. */
-    function sizeOfPrimitive(value) {
-        if (typeof value === 'string')
-            return value.length;
-        return value == null || typeof value === 'number' || typeof value === 'boolean' ? 20 : Infinity;
-    }
-    /** A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held. */
-    function copyIfSmall(item) {
-        if (!isObject(item))
-            return sizeOfPrimitive(item) <= LARGEST_ITEM ? { copy: item } : undefined;
-        if (Object.getPrototypeOf(item) !== Object.prototype)
-            return undefined;
-        const copy = Object.assign({}, item);
-        let size = 0;
-        for (const key in copy)
-            size += key.length + sizeOfPrimitive(copy[key]);
-        return size <= LARGEST_ITEM ? { copy } : undefined;
-    }
     class Gatherer {
         /** `send` must not throw. */
         constructor(send) {
@@ -4237,6 +4259,7 @@ var exported = (function (exports) {
         /** Is shown each message before it is posted, and says whether it has taken it. If not, it has sent what it held. */
         takes(message, moved) {
             const mayHold = message.kind === 'items' && this.isFast(message) && !(moved === null || moved === void 0 ? void 0 : moved.length);
+            // A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held.
             const small = mayHold && copyIfSmall(message.values[0]);
             if (small)
                 this.gather(message, small.copy);

@@ -1,6 +1,8 @@
 // What links add to a stream. test/bus/iterate.test.ts has what holds on one bus too.
 
 import { Readable } from 'node:stream';
+import { isDeepStrictEqual } from 'node:util';
+import fc from 'fast-check';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus, iterate } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
@@ -190,24 +192,35 @@ describe('a fast stream', () => {
   const sizesOfFrames = () => sentOf('items').map((frame) => frame[7].length);
 
   test('has its small items gathered, each as it was at its yield', async () => {
-    const row = { index: 0 };
-    const { a } = await serving(counter((index) => Object.assign(row, { index })).handler);
+    const row = { inner: [0] };
+    const { a } = await serving(counter((index) => (row.inner.fill(index), row)).handler);
     const seen = drain(iterate(a, 'rows', 70, { buffer: 100 }));
     await pass();
-    expect(seen.items.map(({ index }) => index)).toEqual(upTo(70));
+    expect(seen.items.map(({ inner }) => inner[0])).toEqual(upTo(70));
     expect(sizesOfFrames()).toEqual([...Array(32).fill(1), 16, 16, 6]);
   });
 
   test.each([
     ['long', 'x'.repeat(501)],
-    ['nested', { inner: {} }],
+    ['one object twice', Array(2).fill({})],
+    ['a Map within', { inner: new Map() }],
     ['a Date', new Date(0)],
     ['a BigInt', 1n],
-  ])('sends an item that is %s at once', async (_, item) => {
+  ])('sends an item at once that is not cheap to copy: %s', async (_, item) => {
     const { a } = await serving(counter(() => item).handler);
     const seen = drain(iterate(a, 'rows', 50, { buffer: 100 }));
     await pass();
     expect([seen.items, sizesOfFrames()]).toEqual([Array(50).fill(item), Array(50).fill(1)]);
+  });
+
+  test('has any plain item arrive as its clone would', async () => {
+    const odd = [JSON.parse('{"__proto__":{"a":1}}'), 'tea'.match(/e/), Object.assign([], { 1: -0, length: 3 })];
+    const items = [...upTo(32), ...odd, ...fc.sample(fc.anything({ withSparseArray: true }), 200)];
+    const { a } = await serving(counter((index) => items[index]).handler);
+    const seen = drain(iterate(a, 'rows', items.length, { buffer: 300 }));
+    await pass();
+    expect(isDeepStrictEqual(seen.items, structuredClone(items))).toBe(true);
+    expect(sizesOfFrames().length).toBeLessThan(100);
   });
 
   test('sends what it holds before an event, and when its handler waits', async () => {

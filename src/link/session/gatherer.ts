@@ -3,7 +3,7 @@
 
 import { sharedExit } from '../routing/exit.js';
 import type { Items, Message } from '../wire/messages.js';
-import { isObject } from '../wire/reader.js';
+import { copyIfSmall } from './small-copy.js';
 
 /** In each period this many items of a stream leave at once, and only those beyond them are gathered. */
 const SINGLE_ITEMS = 32;
@@ -11,27 +11,8 @@ const PERIOD_MS = 10;
 
 const ITEMS_IN_FRAME = 16;
 
-/** In characters, roughly. It keeps a frame within the message size of any transport. */
-const LARGEST_ITEM = 500;
-
 /** A generator within a generator takes about half as many microtasks for an item. One that takes more is waiting. */
 const IDLE_MICROTASKS = 12;
-
-/** It is `Infinity` for an object, and for whatever a transport might refuse. */
-function sizeOfPrimitive(value: unknown): number {
-  if (typeof value === 'string') return value.length;
-  return value == null || typeof value === 'number' || typeof value === 'boolean' ? 20 : Infinity;
-}
-
-/** A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held. */
-function copyIfSmall(item: unknown): { copy: unknown } | undefined {
-  if (!isObject(item)) return sizeOfPrimitive(item) <= LARGEST_ITEM ? { copy: item } : undefined;
-  if (Object.getPrototypeOf(item) !== Object.prototype) return undefined;
-  const copy: Record<string, unknown> = { ...item };
-  let size = 0;
-  for (const key in copy) size += key.length + sizeOfPrimitive(copy[key]);
-  return size <= LARGEST_ITEM ? { copy } : undefined;
-}
 
 export class Gatherer {
   private gathered: Items | undefined = undefined;
@@ -45,6 +26,7 @@ export class Gatherer {
   /** Is shown each message before it is posted, and says whether it has taken it. If not, it has sent what it held. */
   takes(message: Message, moved: object[] | undefined): boolean {
     const mayHold = message.kind === 'items' && this.isFast(message) && !moved?.length;
+    // A handler may change an item once it has yielded it, so only an item that is cheap to copy can be held.
     const small = mayHold && copyIfSmall(message.values[0]);
     if (small) this.gather(message, small.copy);
     else this.flush();
