@@ -1,4 +1,4 @@
-/* global ALL, BusbarNats, BusbarSocket, bus, log, readRows, serve -- set in the page */
+/* global ALL, BusbarNats, bus, log, readRows, serve -- set in the page */
 import { Bus } from 'busbar';
 import { linkNats } from 'busbar/nats';
 import { expect, test } from '../support/fixtures.mjs';

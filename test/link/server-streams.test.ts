@@ -121,3 +121,11 @@ test.each([
   await pass();
   expect(await outcome).toMatch(/call iterate/);
 });
+
+test('send still gets what toJSON makes of an iterable', async () => {
+  const server = createServer();
+  server.bus.handle('rows', () => ({ toJSON: () => [1, 2], async *[Symbol.asyncIterator]() {} }));
+  const outcome = server.connect().bus.send('rows');
+  await pass();
+  expect(await outcome).toEqual([1, 2]);
+});

@@ -254,18 +254,32 @@ describe('a fast stream', () => {
     expect(postedByThen).toEqual(['last', 'last']);
   });
 
-  test('is kept apart from another that runs beside it', async () => {
-    const [reader, far] = [new Bus(), new Bus()];
-    net.connect(reader, far);
-    far.handle('rows', async function* (label) {
-      await sleep(100);
+  test.each([
+    ['the same reader', 0],
+    ['another reader', 1],
+  ])('is kept apart from a stream that runs beside it for %s', async (_, second) => {
+    const buses = [new Bus(), new Bus(), new Bus()];
+    const start = sleep(2000);
+    net.broadcast(3).forEach((end, index) => net.start(buses[index], end));
+    buses[2].handle('rows', async function* (label) {
+      await start;
       for (const index of upTo(60)) yield label + index;
     });
-    const seen = ['x', 'y'].map((label) => drain(iterate(reader, 'rows', label, { buffer: 100 })));
-    await pass();
-    vi.advanceTimersByTime(100);
-    await pass();
+    const seen = [
+      drain(iterate(buses[0], 'rows', 'x', { buffer: 100 })),
+      drain(iterate(buses[second], 'rows', 'y', { buffer: 100 })),
+    ];
+    await pass(2000);
     expect(seen.map(({ items }) => items)).toEqual(['x', 'y'].map((label) => upTo(60).map((index) => label + index)));
+  });
+
+  test('still moves what transfer lists for a small item', async () => {
+    const buffers = upTo(50).map(() => new ArrayBuffer(1));
+    const transfer = (name, [{ index }]) => [buffers[index]];
+    const { a } = await serving(counter((index) => ({ index })).handler, ALL, { ...ALL, transfer });
+    drain(iterate(a, 'rows', 50));
+    await pass();
+    expect(buffers.filter(({ byteLength }) => byteLength)).toEqual([]);
   });
 });
 

@@ -178,6 +178,17 @@ function planValueDeed(random, nodeCount, { hasNamespaces }) {
   };
 }
 
+/** Some streams begin anywhere. And just before each fault, a slow reader begins one at each end of the wire that fails. */
+function planStreams(random, { nodes, wires }, faults, when) {
+  const streamAt = (at, node, more?) => ({ at, node, ...planStream(random, COMMANDS, more), rank: random.next() });
+  const anywhere = random.times(5, () => streamAt(when(), random.below(nodes.length)));
+  const slow = { length: 9, buffer: 2, readingMs: 150 };
+  const atFaults = faults.flatMap(({ at, wire, node }) =>
+    (wires[wire]?.sides ?? [{ node }]).map((side) => streamAt(Math.max(at - random.below(400), 0), side.node, slow)),
+  );
+  return [...anywhere, ...atFaults].filter(({ node }) => nodes[node].release === CURRENT);
+}
+
 /** Two buses of 0.1.0 in a ring can send each other offers for ever, so a network has one at most. */
 function planReleases(random, count) {
   if (random.chance(0.7)) return Array(count).fill(CURRENT);
@@ -220,15 +231,7 @@ export function planFor(seed) {
     ...action,
     rank: random.next(),
   }));
-  // Half of the streams begin just before a fault, so that the fault meets them in flight.
-  const faultTimes = script.slice(messages.length, messages.length + faults.length).map(({ at }) => at);
-  const readers = nodes.filter(({ index, release }) => index < releases.length && release === CURRENT);
-  const streams = random.times(readers.length && random.chance(0.6) ? 6 : 0, () => ({
-    at: faults.length && random.chance(0.5) ? Math.max(random.pick(...faultTimes) - random.below(200), 0) : when(),
-    node: random.pick(...readers).index,
-    ...planStream(random, COMMANDS),
-    rank: random.next(),
-  }));
-  script.push(...streams);
+  const timedFaults = script.slice(messages.length, messages.length + faults.length);
+  if (random.chance(0.6)) script.push(...planStreams(random, plan, timedFaults, when));
   return { ...plan, hasValues: traits.hasValues, script: script.sort((a, b) => a.at - b.at || a.rank - b.rank) };
 }

@@ -1,7 +1,7 @@
 // Both ends of a command that is answered in pieces. Each writes down how far it has come.
 
 /** How many items the handler gives, and what comes of the stream after them. */
-export function planStream(random, names) {
+export function planStream(random, names, fixed) {
   const ending = random.pick('ends', 'ends', 'ends', 'fails', 'unsendable', 'breaks', 'aborted', 'stalls');
   const isLong = random.chance(0.25);
   const stream = {
@@ -12,6 +12,7 @@ export function planStream(random, names) {
     readingMs: random.pick(0, 0, 2, isLong ? 20 : 150),
     abortsAfterMs: random.pick(0, 2, 20, 200),
     isReadableStream: random.chance(0.2),
+    ...fixed,
   };
   const manner = ending === 'stalls' ? 'impatient' : 'streamed';
   return {
