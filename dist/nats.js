@@ -472,8 +472,10 @@ var exported = (function (exports) {
             case 'searched':
                 return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
             case 'call': {
-                const payload = frame[10] === true ? undefined : frame[8];
-                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer: frame[9] };
+                // Earlier releases ignore whatever follows the payload, so what is no buffer is still ignored.
+                const buffer = Number.isSafeInteger(frame[9]) && frame[9] > 0 ? frame[9] : undefined;
+                const payload = buffer && frame[10] === true ? undefined : frame[8];
+                return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer };
             }
             case 'items':
                 return { kind, from, to: frame[4], call: frame[5], count: frame[6], values: frame[7] };
@@ -504,7 +506,6 @@ var exported = (function (exports) {
     const isListOf = (value, isItem) => Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
     const isStamp = (value) => isListOf(value, isCount) && value.length === 2;
     const isArguments = (value) => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
-    const isBuffer = (value) => value === undefined || (isCount(value) && value > 0);
     function isOffer(value) {
         if (!Array.isArray(value))
             return false;
@@ -546,7 +547,7 @@ var exported = (function (exports) {
             return false;
         switch (message.kind) {
             case 'call':
-                return isName(message.name) && isCount(message.hops) && isBuffer(message.buffer);
+                return isName(message.name) && isCount(message.hops);
             case 'items':
                 return isCount(message.count) && isArguments(message.values);
             case 'pulse':

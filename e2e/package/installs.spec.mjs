@@ -108,6 +108,7 @@ test('ESM and CommonJS export the same few names, agree on the version, and shar
     'Emitter',
     'bridge',
     'globalBus',
+    'iterate',
     'lead',
     'link',
     'mixin',

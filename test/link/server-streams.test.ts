@@ -35,10 +35,12 @@ test('a client gains nothing by saying that it has read more than it was sent', 
   expect(rows.made).toBe(20);
 });
 
-test.each([0, -1, 1.5, '8', null])('a buffer of %s is a malformed frame', (buffer) => {
-  const { post, socket } = serving().server.raw();
-  post('call', 1, 1, 'rows', 0, null, buffer, true);
-  expect(socket.reason).toBe('A frame is malformed');
+test.each([0, -1, 1.5, '8', null])('a call whose buffer is %s is an ordinary command', (buffer) => {
+  const server = createServer();
+  server.bus.handle('echo', (payload) => payload);
+  const { post, ofKind } = server.raw();
+  post('call', 1, 1, 'echo', 0, 'tea', buffer, true);
+  expect(ofKind('result').map((frame) => frame[6])).toEqual(['tea']);
 });
 
 test('a stream counts as one command until it ends', async () => {

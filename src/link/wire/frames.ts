@@ -135,8 +135,10 @@ export function fromFrame(frame: Frame): Message | undefined {
     case 'searched':
       return { kind, from, name: frame[4], requestId: frame[5], depth: frame[6], isDropped: frame[7] === true };
     case 'call': {
-      const payload = frame[10] === true ? undefined : frame[8];
-      return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer: frame[9] };
+      // Earlier releases ignore whatever follows the payload, so what is no buffer is still ignored.
+      const buffer = Number.isSafeInteger(frame[9]) && frame[9] > 0 ? frame[9] : undefined;
+      const payload = buffer && frame[10] === true ? undefined : frame[8];
+      return { kind, from, to: frame[4], call: frame[5], name: frame[6], hops: frame[7], payload, buffer };
     }
     case 'items':
       return { kind, from, to: frame[4], call: frame[5], count: frame[6], values: frame[7] };

@@ -17,7 +17,6 @@ const isListOf = (value: unknown, isItem: (item: unknown) => boolean): value is 
 
 export const isStamp = (value: unknown): value is Stamp => isListOf(value, isCount) && value.length === 2;
 const isArguments = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
-const isBuffer = (value: unknown): boolean => value === undefined || (isCount(value) && value > 0);
 
 function isOffer(value: unknown): boolean {
   if (!Array.isArray(value)) return false;
@@ -57,7 +56,7 @@ export function isWellFormed(message: Message): boolean {
   if (!isCount(message.to) || !isCount(message.call)) return false;
   switch (message.kind) {
     case 'call':
-      return isName(message.name) && isCount(message.hops) && isBuffer(message.buffer);
+      return isName(message.name) && isCount(message.hops);
     case 'items':
       return isCount(message.count) && isArguments(message.values);
     case 'pulse':
