@@ -11,7 +11,7 @@ const LAYERS = {
   dom: ['core'],
   lead: ['core'],
   inspect: ['core', 'bus', 'link'],
-  link: ['core', 'bus'],
+  link: ['core', 'bus', 'lead'],
   'drop-ins': ['core'],
 };
 const DROP_INS = readdirSync(new URL('src/drop-ins', import.meta.url))

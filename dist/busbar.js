@@ -403,7 +403,7 @@ var exported = (function (exports) {
     /**
      * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
      * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give, and carries
-     * streams. And a socket's client reads `batch` and `piece`, and sends `has`.
+     * streams. And a socket's client reads `batch` and `piece` and sends `has`, and a server answers `join`.
      */
     const EDITION = 1;
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
@@ -463,6 +463,11 @@ var exported = (function (exports) {
                 const { name, stamp, requestId, hops = 0, needsReply } = message;
                 return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
             }
+            case 'join':
+                return [TAG, VERSION, from, kind, message.name, message.joinId];
+            case 'decision':
+                return withOptional([TAG, VERSION, from, kind, message.name, message.joinId], message.refusal);
+            case 'leave':
             case 'unwant':
                 return [TAG, VERSION, from, kind, message.name];
             case 'has':
@@ -502,7 +507,7 @@ var exported = (function (exports) {
     }
     /** Names the fields of a frame of this version, without checking them. It gives nothing for a kind that it doesn't know. */
     function fromFrame(frame) {
-        var _a;
+        var _a, _b;
         const from = frame[2];
         const kind = frame[3];
         switch (kind) {
@@ -538,6 +543,11 @@ var exported = (function (exports) {
                     hops: frame[7],
                     needsReply: frame[8] === true,
                 };
+            case 'join':
+                return { kind, from, name: frame[4], joinId: frame[5] };
+            case 'decision':
+                return { kind, from, name: frame[4], joinId: frame[5], refusal: (_b = frame[6]) !== null && _b !== void 0 ? _b : undefined };
+            case 'leave':
             case 'unwant':
                 return { kind, from, name: frame[4] };
             case 'has':
@@ -588,7 +598,7 @@ var exported = (function (exports) {
         return typeof name === 'string' && isCount(distance);
     }
     function isWellFormed(message) {
-        var _a;
+        var _a, _b;
         if (!isCount(message.from))
             return false;
         switch (message.kind) {
@@ -610,6 +620,11 @@ var exported = (function (exports) {
             }
             case 'want':
                 return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
+            case 'join':
+                return isName(message.name) && isCount(message.joinId);
+            case 'decision':
+                return isName(message.name) && isCount(message.joinId) && typeof ((_b = message.refusal) !== null && _b !== void 0 ? _b : '') === 'string';
+            case 'leave':
             case 'unwant':
             case 'has':
                 return isName(message.name);
@@ -699,6 +714,8 @@ var exported = (function (exports) {
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
+    /** Whether a link has its server, and sends nothing until that server has decided on a room. */
+    const awaitsDecision = ({ state, status }) => state === 0 /* Stage.Waiting */ && status === 'open';
     /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
@@ -2335,7 +2352,10 @@ var exported = (function (exports) {
         return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
     }
     const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
-    const overflow = (name) => new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`);
+    function overflow(name, awaitsDecision) {
+        const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
+        return new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
+    }
     const unsendable = (name, cause) => new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
     /** Runs `action`, and puts the name into what it throws, such as the error for a value that can't be cloned. */
     function sending(name, action) {
@@ -2558,6 +2578,10 @@ var exported = (function (exports) {
         get link() {
             return typeof this.step === 'object' ? this.step.member : undefined;
         }
+        nameOn(link) {
+            var _a;
+            return (_a = this.eligibility.candidates[this.links.indexOf(link)]) === null || _a === void 0 ? void 0 : _a.name;
+        }
         plan() {
             if (!this.isFresh)
                 this.findLinks();
@@ -2598,7 +2622,7 @@ var exported = (function (exports) {
             else if (step === 'local')
                 this.start(() => this.serve());
             else if (step === 'overflow')
-                reply.reject(overflow(name));
+                reply.reject(overflow(name, this.links.some(awaitsDecision)));
             else if (loss || this.eligibility.isRestricted)
                 reply.reject(unanswered(name, loss === null || loss === void 0 ? void 0 : loss.cause));
             else
@@ -2969,6 +2993,16 @@ var exported = (function (exports) {
         /** Whether any item that has no obstacle would leave at once. */
         isClear() {
             return !this.isStale && !this.isRunning && this.held.length === 0 && !isEventUnderWay();
+        }
+        /** Whether an item that passes the test has been blocked for longer than this one. */
+        isBlockedBefore(item, test) {
+            for (const other of this.blocked) {
+                if (other === item)
+                    break;
+                if (test(other))
+                    return true;
+            }
+            return false;
         }
         remove(item) {
             item.waitsFor = undefined;
@@ -3411,6 +3445,9 @@ var exported = (function (exports) {
     /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
     const MAX_REQUEST_HOPS = 64;
     function askFor(topic, route, stamp, { requestId, hops }) {
+        var _a;
+        if ((_a = route.postpones) === null || _a === void 0 ? void 0 : _a.call(route, topic))
+            return;
         ask(topic, route, { stamp, requestId, hops, onOverdue: () => reviewQuery(topic, route) });
     }
     /** Whether a link's peers may have a value that the follower lacks, and that they won't send unless asked again. */
@@ -4005,6 +4042,7 @@ var exported = (function (exports) {
         constructor(parts) {
             this.parts = parts;
             this.counted = new Set();
+            this.postpones = undefined;
             /** A peer has been greeted, or the link is on a channel or on NATS. */
             this.isHeard = false;
             this.isAttached = false;
@@ -4286,6 +4324,8 @@ var exported = (function (exports) {
         /** After a pause for more peers to answer, it is `open`. */
         gathering: { stage: 2 /* Stage.Listening */, status: 'open', isAttached: true },
         open: { stage: 3 /* Stage.Open */, status: 'open', isAttached: true },
+        /** From `join` until the server has decided on every room. It takes the place of `greeted`, and leads to `open`. */
+        joining: { stage: 0 /* Stage.Waiting */, status: 'open', isAttached: true },
         /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
         empty: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
         /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
@@ -4487,7 +4527,7 @@ var exported = (function (exports) {
             const { carrier, hub } = this.context;
             (_a = carrier.poll) === null || _a === void 0 ? void 0 : _a.call(carrier);
             if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer)
-                throw overflow(name);
+                throw overflow(name, awaitsDecision(this.member));
             // A retained value has to stay with its holder, so nothing of it is moved.
             const values = message.stamp ? undefined : message.args;
             hub.queue.add(new EventItem(this, { message, name, values }, place !== null && place !== void 0 ? place : nextPlace()));
@@ -4552,6 +4592,9 @@ var exported = (function (exports) {
         }
     }
     class EventItem extends LetterItem {
+        nameOn(link) {
+            return link === this.link ? this.letter.name : undefined;
+        }
         plan() {
             return this.outbox.expectsPeer ? 'peer' : undefined;
         }
@@ -4789,6 +4832,8 @@ var exported = (function (exports) {
         }
         /** Ends the pacing once a place is free that no waiting command has taken. */
         reviewPace(peer) {
+            if (this.context.carrier.keepsPace)
+                return;
             const hasRoom = peer.pace && peer.load < peer.pace;
             if (hasRoom && this.outbox.member.state === 3 /* Stage.Open */ && this.context.hub.queue.isClear())
                 peer.pace = undefined;
@@ -5056,14 +5101,23 @@ var exported = (function (exports) {
                 callOff(served, unanswered(served.name, cause));
             }
         }
+        /** Ends the streams whose names the link no longer lets in, for their readers and their handlers. */
+        endUnlistedStreams(error) {
+            var _a;
+            const streams = ((_a = this.streams) === null || _a === void 0 ? void 0 : _a.size) ? [...this.running].filter(({ stream }) => stream) : [];
+            for (const served of streams)
+                if (!this.outbox.member.takes(served.name))
+                    this.fail(served, error);
+        }
+        fail(served, error) {
+            if (!this.finish(served))
+                return;
+            this.sendError(served, error);
+            callOff(served, error);
+        }
         addStream(served, message) {
             var _a;
-            served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => {
-                if (!this.finish(served))
-                    return;
-                this.sendError(served, error);
-                callOff(served, error);
-            });
+            served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => this.fail(served, error));
             (_a = this.streams) !== null && _a !== void 0 ? _a : (this.streams = new Map());
             this.streams.set(keyOf(served.peerId, served.call), served.stream);
         }
@@ -5230,10 +5284,12 @@ var exported = (function (exports) {
             });
         }
         function onEnter(state, cause) {
+            var _a;
             if (state === 'closed')
                 releaseSignal === null || releaseSignal === void 0 ? void 0 : releaseSignal();
             else
                 releaseSignal !== null && releaseSignal !== void 0 ? releaseSignal : (releaseSignal = onAbort(signal, link.close));
+            (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.followLink();
             if (departure)
                 hub.departures.delete(departure);
             if (lifecycle.isAttached || cause === undefined)
@@ -5264,11 +5320,14 @@ var exported = (function (exports) {
                 route.receiveValue(member, message);
         }
         function receive(message) {
+            var _a;
             if (message.kind === 'event' || message.kind === 'value')
                 receiveArguments(message);
             else if ('call' in message)
                 receiveCommand(message);
-            else if ('name' in message)
+            else if (message.kind === 'decision')
+                (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.receive(message);
+            else if ('name' in message && message.kind !== 'join' && message.kind !== 'leave')
                 route.receive(message);
         }
         function dropCommands(peerId, cause, tellsPeer) {
@@ -5282,6 +5341,7 @@ var exported = (function (exports) {
                     sent.reviewPace(peer);
         }
         function close(cause) {
+            var _a;
             // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
             if (lifecycle.isAttached)
                 hub.queue.sendBeforeClose(member);
@@ -5292,6 +5352,7 @@ var exported = (function (exports) {
             member.peers.clear();
             dropCommands(undefined, cause);
             review(true, cause);
+            (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.close(cause);
         }
         const link = {
             ready: lifecycle.ready,
@@ -5301,7 +5362,8 @@ var exported = (function (exports) {
                 return lifecycle.status;
             },
         };
-        return { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+        const session = { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+        return session;
     }
     const departureOf = ({ bus, label }, sends, cause) => ({
         busId: idOf(bus),
@@ -5331,6 +5393,68 @@ var exported = (function (exports) {
         const text = JSON.stringify(value);
         check(value);
         return text;
+    }
+
+    // lead: of all the tabs and workers of an origin, one does a job at a time.
+    /**
+     * Runs `callback` when it is this tab's or worker's turn, and returns a function that resigns. It leads until it
+     * resigns, throws or rejects, or its page goes away or is frozen; then its signal aborts and another takes over.
+     *
+     * @example
+     * lead('poll', (signal) => {
+     *   const timer = setInterval(poll, 5000);
+     *   signal.onabort = () => clearInterval(timer);
+     * });
+     */
+    function lead(name, callback, { signal, onError = console.error } = {}) {
+        var _a, _b, _c;
+        if (typeof name !== 'string' || !name || typeof callback !== 'function')
+            throw new TypeError('Expected a name and a function to lead');
+        const locks = (_a = globalThis.navigator) === null || _a === void 0 ? void 0 : _a.locks;
+        if (!locks)
+            throw new Error('lead needs Web Locks, which need a secure context');
+        const life = new AbortController();
+        /** There while it leads or waits to. */
+        let term;
+        function stepDown() {
+            term === null || term === void 0 ? void 0 : term.abort();
+            term = undefined;
+        }
+        function resign() {
+            life.abort();
+            stepDown();
+        }
+        function ask() {
+            if (term)
+                return;
+            term = new AbortController();
+            const { signal } = term;
+            const fail = (error) => {
+                if (signal.aborted)
+                    return;
+                resign();
+                onError(error);
+            };
+            const run = async () => callback(signal);
+            // The lock is held until the signal has aborted, so a leader has stopped before the next starts.
+            const serve = () => signal.aborted ||
+                new Promise((resolve) => {
+                    signal.addEventListener('abort', resolve);
+                    run().catch(fail);
+                });
+            locks.request(`busbar.lead.${name}`, { signal }, serve).catch(fail);
+        }
+        const options = { capture: true, signal: life.signal };
+        for (const type of ['pagehide', 'freeze'])
+            (_b = globalThis.addEventListener) === null || _b === void 0 ? void 0 : _b.call(globalThis, type, stepDown, options);
+        for (const type of ['pageshow', 'resume'])
+            (_c = globalThis.addEventListener) === null || _c === void 0 ? void 0 : _c.call(globalThis, type, ask, options);
+        signal === null || signal === void 0 ? void 0 : signal.addEventListener('abort', resign, options);
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            resign();
+        else
+            ask();
+        return resign;
     }
 
     // The little that a link needs of whatever it talks through. Each kind of endpoint has an adapter to this.
@@ -5583,9 +5707,10 @@ var exported = (function (exports) {
             session.review();
         }
         function noteFirstAnswer() {
+            var _a;
             const { state } = lifecycle;
             if (state === 'starting' || state === 'detached')
-                lifecycle.enter('greeted');
+                lifecycle.enter(((_a = session.rooms) === null || _a === void 0 ? void 0 : _a.holdsBack) ? 'joining' : 'greeted');
             if (state === 'empty')
                 lifecycle.enter('open');
             if (state === 'alone') {
@@ -5763,9 +5888,11 @@ var exported = (function (exports) {
                 if (!gatherer.takes(message, moved))
                     transport === null || transport === void 0 ? void 0 : transport.post(message, moved);
             }, toMove: (name, values) => { var _a; return ((transport === null || transport === void 0 ? void 0 : transport.isBroadcast) ? undefined : (_a = supply.toMove) === null || _a === void 0 ? void 0 : _a.call(supply, name, values)); }, offer: (offers) => conversation === null || conversation === void 0 ? void 0 : conversation.handshake.offer(offers), poll: () => { var _a; return (_a = transport === null || transport === void 0 ? void 0 : transport.poll) === null || _a === void 0 ? void 0 : _a.call(transport); }, watchdog: terminateAfter === undefined ? undefined : { milliseconds: terminateAfter, terminate: end }, stop() {
+                var _a;
                 stopWatchingPage === null || stopWatchingPage === void 0 ? void 0 : stopWatchingPage();
                 tell(context, { kind: 'bye', from: context.id, forGood: true });
                 discard();
+                (_a = supply.onClose) === null || _a === void 0 ? void 0 : _a.call(supply);
             } }));
         const { context, lifecycle, member, route } = session;
         const read = createReader(accept, context.report);
@@ -5802,7 +5929,7 @@ var exported = (function (exports) {
         function begin() {
             var _a;
             const isRestart = lifecycle.state !== 'new';
-            transport !== null && transport !== void 0 ? transport : (transport = supply.open());
+            transport !== null && transport !== void 0 ? transport : (transport = supply.open(context.id));
             // The user's function may have ended the link while it made this endpoint.
             if ((_a = options.signal) === null || _a === void 0 ? void 0 : _a.aborted)
                 session.close();
@@ -5888,11 +6015,13 @@ var exported = (function (exports) {
             if (isReplaced && lifecycle.state !== 'closed') {
                 retry = setTimeout(beginAgain, backoff.nextPause());
                 losePeers('starting', cause);
+                if (ending === 'prompt' && retry)
+                    beginAgain();
             }
             else {
                 session.close(cause);
             }
-            if (failure != null && ending !== 'expected')
+            if (failure != null && ending !== 'expected' && ending !== 'prompt')
                 context.report(cause);
         }
         function hide() {
@@ -5929,7 +6058,7 @@ var exported = (function (exports) {
             beginFirst();
         if (hasPage() && lifecycle.state !== 'closed')
             stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
-        return session.link;
+        return session;
     }
 
     // iterate: the reader's side of a command that is answered in pieces.
@@ -6507,68 +6636,6 @@ var exported = (function (exports) {
         return stop;
     }
 
-    // lead: of all the tabs and workers of an origin, one does a job at a time.
-    /**
-     * Runs `callback` when it is this tab's or worker's turn, and returns a function that resigns. It leads until it
-     * resigns, throws or rejects, or its page goes away or is frozen; then its signal aborts and another takes over.
-     *
-     * @example
-     * lead('poll', (signal) => {
-     *   const timer = setInterval(poll, 5000);
-     *   signal.onabort = () => clearInterval(timer);
-     * });
-     */
-    function lead(name, callback, { signal, onError = console.error } = {}) {
-        var _a, _b, _c;
-        if (typeof name !== 'string' || !name || typeof callback !== 'function')
-            throw new TypeError('Expected a name and a function to lead');
-        const locks = (_a = globalThis.navigator) === null || _a === void 0 ? void 0 : _a.locks;
-        if (!locks)
-            throw new Error('lead needs Web Locks, which need a secure context');
-        const life = new AbortController();
-        /** There while it leads or waits to. */
-        let term;
-        function stepDown() {
-            term === null || term === void 0 ? void 0 : term.abort();
-            term = undefined;
-        }
-        function resign() {
-            life.abort();
-            stepDown();
-        }
-        function ask() {
-            if (term)
-                return;
-            term = new AbortController();
-            const { signal } = term;
-            const fail = (error) => {
-                if (signal.aborted)
-                    return;
-                resign();
-                onError(error);
-            };
-            const run = async () => callback(signal);
-            // The lock is held until the signal has aborted, so a leader has stopped before the next starts.
-            const serve = () => signal.aborted ||
-                new Promise((resolve) => {
-                    signal.addEventListener('abort', resolve);
-                    run().catch(fail);
-                });
-            locks.request(`busbar.lead.${name}`, { signal }, serve).catch(fail);
-        }
-        const options = { capture: true, signal: life.signal };
-        for (const type of ['pagehide', 'freeze'])
-            (_b = globalThis.addEventListener) === null || _b === void 0 ? void 0 : _b.call(globalThis, type, stepDown, options);
-        for (const type of ['pageshow', 'resume'])
-            (_c = globalThis.addEventListener) === null || _c === void 0 ? void 0 : _c.call(globalThis, type, ask, options);
-        signal === null || signal === void 0 ? void 0 : signal.addEventListener('abort', resign, options);
-        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
-            resign();
-        else
-            ask();
-        return resign;
-    }
-
     // A Worker of Node's worker_threads and Electron's MessagePortMain, which are EventEmitters and no EventTargets.
     const emitterAdapter = (emitter) => ({
         post(message, moved) {
@@ -6793,7 +6860,7 @@ var exported = (function (exports) {
         checkOptions$1(options, isOwned);
         const given = isOwned ? undefined : adapterOf(endpoint, { origin, isOwned });
         links++;
-        return connect(bus, options, {
+        const session = connect(bus, options, {
             label: `link ${links}`,
             isOwned,
             concurrency,
@@ -6802,6 +6869,7 @@ var exported = (function (exports) {
             copy: clone,
             toMove: transfer && ((name, values) => listToMove(transfer(name, values))),
         });
+        return session.link;
     }
 
     // retain: a value for those who come late. retained/ has the rules by which holders agree.

@@ -413,9 +413,6 @@ var exported = (function (exports) {
         }
         return candidates;
     }
-
-    // What the links of a bus and their hub know of each other. They may come from different copies and releases of
-    // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
     /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
@@ -1543,6 +1540,7 @@ var exported = (function (exports) {
             return awaitReply(name, COMMAND_TIMEOUT_MS, inspectedStart !== null && inspectedStart !== void 0 ? inspectedStart : start, options);
         }
     }
+
     function globalBus(options) {
         // Its children share these options, so they too get an onError that is set later.
         const bus = shared('globalBus', () => new Bus({}));

@@ -41,6 +41,14 @@ var exported = (function (exports) {
      * The value that `target` itself holds under `key`, made on first use. An inherited one doesn't
      * count, and a Proxy around `target` has no chance to wrap it.
      */
+    function ownValue(target, key, create) {
+        const own = Object.getOwnPropertyDescriptor(target, key);
+        if (own)
+            return own.value;
+        const value = create(target);
+        Object.defineProperty(target, key, { value, configurable: true });
+        return value;
+    }
     /** The one value of this page or process, whichever copy of Busbar asks first. */
     function shared(name, create) {
         var _a;
@@ -286,6 +294,23 @@ var exported = (function (exports) {
         line !== null && line !== void 0 ? line : (line = shared('line', () => ({ current: undefined, places: 0, release: undefined })));
         return line;
     }
+    /** Makes an event the innermost one, and returns the one that was. An event that goes on to another bus keeps its place. */
+    function joinLine(line, trail) {
+        const { current } = line;
+        if (current !== trail) {
+            trail.outer = current;
+            trail.place = ++line.places;
+            line.current = trail;
+        }
+        return current;
+    }
+    /** `outer` is what `joinLine` has returned. */
+    function leaveLine(line, outer) {
+        var _a;
+        line.current = outer;
+        if (outer === undefined)
+            (_a = line.release) === null || _a === void 0 ? void 0 : _a.call(line);
+    }
 
     // The start of an event's trail, the record of where it has been.
     /** A set whose first two items are fields. Most events reach two buses or links at most, and so avoid making a Set. */
@@ -318,6 +343,15 @@ var exported = (function (exports) {
             return items.values();
         }
     }
+    const startTrail = (origin, name) => ({
+        heard: new SmallSet(),
+        origin,
+        name,
+        outer: undefined,
+        place: 0,
+        ran: 0,
+        isPiped: false,
+    });
 
     // The error for everything that goes wrong in the bus itself, not in a handler.
     /**
@@ -365,7 +399,7 @@ var exported = (function (exports) {
     /**
      * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
      * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give, and carries
-     * streams. And a socket's client reads `batch` and `piece`, and sends `has`.
+     * streams. And a socket's client reads `batch` and `piece` and sends `has`, and a server answers `join`.
      */
     const EDITION = 1;
     const newId = () => Math.ceil(Math.random() * Number.MAX_SAFE_INTEGER);
@@ -429,6 +463,11 @@ var exported = (function (exports) {
                 const { name, stamp, requestId, hops = 0, needsReply } = message;
                 return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
             }
+            case 'join':
+                return [TAG, VERSION, from, kind, message.name, message.joinId];
+            case 'decision':
+                return withOptional([TAG, VERSION, from, kind, message.name, message.joinId], message.refusal);
+            case 'leave':
             case 'unwant':
                 return [TAG, VERSION, from, kind, message.name];
             case 'has':
@@ -468,7 +507,7 @@ var exported = (function (exports) {
     }
     /** Names the fields of a frame of this version, without checking them. It gives nothing for a kind that it doesn't know. */
     function fromFrame(frame) {
-        var _a;
+        var _a, _b;
         const from = frame[2];
         const kind = frame[3];
         switch (kind) {
@@ -504,6 +543,11 @@ var exported = (function (exports) {
                     hops: frame[7],
                     needsReply: frame[8] === true,
                 };
+            case 'join':
+                return { kind, from, name: frame[4], joinId: frame[5] };
+            case 'decision':
+                return { kind, from, name: frame[4], joinId: frame[5], refusal: (_b = frame[6]) !== null && _b !== void 0 ? _b : undefined };
+            case 'leave':
             case 'unwant':
                 return { kind, from, name: frame[4] };
             case 'has':
@@ -554,7 +598,7 @@ var exported = (function (exports) {
         return typeof name === 'string' && isCount(distance);
     }
     function isWellFormed(message) {
-        var _a;
+        var _a, _b;
         if (!isCount(message.from))
             return false;
         switch (message.kind) {
@@ -576,6 +620,11 @@ var exported = (function (exports) {
             }
             case 'want':
                 return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount((_a = message.hops) !== null && _a !== void 0 ? _a : 0);
+            case 'join':
+                return isName(message.name) && isCount(message.joinId);
+            case 'decision':
+                return isName(message.name) && isCount(message.joinId) && typeof ((_b = message.refusal) !== null && _b !== void 0 ? _b : '') === 'string';
+            case 'leave':
             case 'unwant':
             case 'has':
                 return isName(message.name);
@@ -665,6 +714,8 @@ var exported = (function (exports) {
 
     // What the links of a bus and their hub know of each other. They may come from different copies and releases of
     // Busbar, so these shapes can gain members but never change one. What is optional may be missing in an earlier release.
+    /** Whether a link has its server, and sends nothing until that server has decided on a room. */
+    const awaitsDecision = ({ state, status }) => state === 0 /* Stage.Waiting */ && status === 'open';
     /** Every link of a bus's family, but for the clients of its hosts. */
     function membersOf({ family }) {
         var _a;
@@ -1144,7 +1195,10 @@ var exported = (function (exports) {
         return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
     }
     const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
-    const overflow = (name) => new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`);
+    function overflow(name, awaitsDecision) {
+        const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
+        return new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
+    }
     const unsendable = (name, cause) => new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
     /** Runs `action`, and puts the name into what it throws, such as the error for a value that can't be cloned. */
     function sending(name, action) {
@@ -1367,6 +1421,10 @@ var exported = (function (exports) {
         get link() {
             return typeof this.step === 'object' ? this.step.member : undefined;
         }
+        nameOn(link) {
+            var _a;
+            return (_a = this.eligibility.candidates[this.links.indexOf(link)]) === null || _a === void 0 ? void 0 : _a.name;
+        }
         plan() {
             if (!this.isFresh)
                 this.findLinks();
@@ -1407,7 +1465,7 @@ var exported = (function (exports) {
             else if (step === 'local')
                 this.start(() => this.serve());
             else if (step === 'overflow')
-                reply.reject(overflow(name));
+                reply.reject(overflow(name, this.links.some(awaitsDecision)));
             else if (loss || this.eligibility.isRestricted)
                 reply.reject(unanswered(name, loss === null || loss === void 0 ? void 0 : loss.cause));
             else
@@ -1778,6 +1836,16 @@ var exported = (function (exports) {
         /** Whether any item that has no obstacle would leave at once. */
         isClear() {
             return !this.isStale && !this.isRunning && this.held.length === 0 && !isEventUnderWay();
+        }
+        /** Whether an item that passes the test has been blocked for longer than this one. */
+        isBlockedBefore(item, test) {
+            for (const other of this.blocked) {
+                if (other === item)
+                    break;
+                if (test(other))
+                    return true;
+            }
+            return false;
         }
         remove(item) {
             item.waitsFor = undefined;
@@ -2203,7 +2271,7 @@ var exported = (function (exports) {
         else
             pending.depths.delete(peer);
     }
-    function settle(query) {
+    function settle$1(query) {
         var _a;
         clearTimeout((_a = query.pending) === null || _a === void 0 ? void 0 : _a.timer);
         query.pending = undefined;
@@ -2220,6 +2288,9 @@ var exported = (function (exports) {
     /** Ends a request in a ring that is too slow for echoes.ts. The way of a request can be far longer than the shortest. */
     const MAX_REQUEST_HOPS = 64;
     function askFor(topic, route, stamp, { requestId, hops }) {
+        var _a;
+        if ((_a = route.postpones) === null || _a === void 0 ? void 0 : _a.call(route, topic))
+            return;
         ask(topic, route, { stamp, requestId, hops, onOverdue: () => reviewQuery(topic, route) });
     }
     /** Whether a link's peers may have a value that the follower lacks, and that they won't send unless asked again. */
@@ -2306,7 +2377,7 @@ var exported = (function (exports) {
     function reviewQuery(topic, route) {
         const query = topic.queries.get(route);
         if ((query === null || query === void 0 ? void 0 : query.pending) && depthOf(route, query.pending) >= FULL_DEPTH)
-            settle(query);
+            settle$1(query);
         advanceSearches(topic);
     }
     /** Makes the searches that are under way wait for a new link too. */
@@ -2814,6 +2885,7 @@ var exported = (function (exports) {
         constructor(parts) {
             this.parts = parts;
             this.counted = new Set();
+            this.postpones = undefined;
             /** A peer has been greeted, or the link is on a channel or on NATS. */
             this.isHeard = false;
             this.isAttached = false;
@@ -2977,7 +3049,7 @@ var exported = (function (exports) {
             if (((_a = query.pending) === null || _a === void 0 ? void 0 : _a.requestId) === requestId)
                 query.pending.depths.set(from, depth);
             if (isDropped && hasOnePeer(this))
-                settle(query);
+                settle$1(query);
             reviewQuery(topic, this);
             if (!isDropped)
                 return;
@@ -3021,7 +3093,7 @@ var exported = (function (exports) {
         };
     }
     /** Whether `incoming` and `validate` let an event or a retained value in. It puts the checked arguments into the message. */
-    function admit(context, member, message) {
+    function admit$1(context, member, message) {
         var _a, _b;
         const { bus, label, validator } = context;
         const { kind, name, args, stamp } = message;
@@ -3095,6 +3167,8 @@ var exported = (function (exports) {
         /** After a pause for more peers to answer, it is `open`. */
         gathering: { stage: 2 /* Stage.Listening */, status: 'open', isAttached: true },
         open: { stage: 3 /* Stage.Open */, status: 'open', isAttached: true },
+        /** From `join` until the server has decided on every room. It takes the place of `greeted`, and leads to `open`. */
+        joining: { stage: 0 /* Stage.Waiting */, status: 'open', isAttached: true },
         /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
         empty: { stage: 3 /* Stage.Open */, status: 'waiting', isAttached: true },
         /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */
@@ -3296,7 +3370,7 @@ var exported = (function (exports) {
             const { carrier, hub } = this.context;
             (_a = carrier.poll) === null || _a === void 0 ? void 0 : _a.call(carrier);
             if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer)
-                throw overflow(name);
+                throw overflow(name, awaitsDecision(this.member));
             // A retained value has to stay with its holder, so nothing of it is moved.
             const values = message.stamp ? undefined : message.args;
             hub.queue.add(new EventItem(this, { message, name, values }, place !== null && place !== void 0 ? place : nextPlace()));
@@ -3361,6 +3435,9 @@ var exported = (function (exports) {
         }
     }
     class EventItem extends LetterItem {
+        nameOn(link) {
+            return link === this.link ? this.letter.name : undefined;
+        }
         plan() {
             return this.outbox.expectsPeer ? 'peer' : undefined;
         }
@@ -3598,6 +3675,8 @@ var exported = (function (exports) {
         }
         /** Ends the pacing once a place is free that no waiting command has taken. */
         reviewPace(peer) {
+            if (this.context.carrier.keepsPace)
+                return;
             const hasRoom = peer.pace && peer.load < peer.pace;
             if (hasRoom && this.outbox.member.state === 3 /* Stage.Open */ && this.context.hub.queue.isClear())
                 peer.pace = undefined;
@@ -3865,14 +3944,23 @@ var exported = (function (exports) {
                 callOff(served, unanswered(served.name, cause));
             }
         }
+        /** Ends the streams whose names the link no longer lets in, for their readers and their handlers. */
+        endUnlistedStreams(error) {
+            var _a;
+            const streams = ((_a = this.streams) === null || _a === void 0 ? void 0 : _a.size) ? [...this.running].filter(({ stream }) => stream) : [];
+            for (const served of streams)
+                if (!this.outbox.member.takes(served.name))
+                    this.fail(served, error);
+        }
+        fail(served, error) {
+            if (!this.finish(served))
+                return;
+            this.sendError(served, error);
+            callOff(served, error);
+        }
         addStream(served, message) {
             var _a;
-            served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => {
-                if (!this.finish(served))
-                    return;
-                this.sendError(served, error);
-                callOff(served, error);
-            });
+            served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => this.fail(served, error));
             (_a = this.streams) !== null && _a !== void 0 ? _a : (this.streams = new Map());
             this.streams.set(keyOf(served.peerId, served.call), served.stream);
         }
@@ -4039,10 +4127,12 @@ var exported = (function (exports) {
             });
         }
         function onEnter(state, cause) {
+            var _a;
             if (state === 'closed')
                 releaseSignal === null || releaseSignal === void 0 ? void 0 : releaseSignal();
             else
                 releaseSignal !== null && releaseSignal !== void 0 ? releaseSignal : (releaseSignal = onAbort(signal, link.close));
+            (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.followLink();
             if (departure)
                 hub.departures.delete(departure);
             if (lifecycle.isAttached || cause === undefined)
@@ -4065,7 +4155,7 @@ var exported = (function (exports) {
                 sent.receive(message);
         }
         function receiveArguments(message) {
-            if (!admit(context, member, message))
+            if (!admit$1(context, member, message))
                 return;
             if (message.kind === 'event')
                 deliverEvent(route, member, message);
@@ -4073,11 +4163,14 @@ var exported = (function (exports) {
                 route.receiveValue(member, message);
         }
         function receive(message) {
+            var _a;
             if (message.kind === 'event' || message.kind === 'value')
                 receiveArguments(message);
             else if ('call' in message)
                 receiveCommand(message);
-            else if ('name' in message)
+            else if (message.kind === 'decision')
+                (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.receive(message);
+            else if ('name' in message && message.kind !== 'join' && message.kind !== 'leave')
                 route.receive(message);
         }
         function dropCommands(peerId, cause, tellsPeer) {
@@ -4091,6 +4184,7 @@ var exported = (function (exports) {
                     sent.reviewPace(peer);
         }
         function close(cause) {
+            var _a;
             // What a handler has sent by this link before it closes it still leaves. That may run code which closes it first.
             if (lifecycle.isAttached)
                 hub.queue.sendBeforeClose(member);
@@ -4101,6 +4195,7 @@ var exported = (function (exports) {
             member.peers.clear();
             dropCommands(undefined, cause);
             review(true, cause);
+            (_a = session.rooms) === null || _a === void 0 ? void 0 : _a.close(cause);
         }
         const link = {
             ready: lifecycle.ready,
@@ -4110,7 +4205,8 @@ var exported = (function (exports) {
                 return lifecycle.status;
             },
         };
-        return { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+        const session = { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+        return session;
     }
     const departureOf = ({ bus, label }, sends, cause) => ({
         busId: idOf(bus),
@@ -4159,6 +4255,67 @@ var exported = (function (exports) {
     /** The value as it would arrive, and an empty list of what to move, since JSON moves nothing. */
     const copyAsJson = (value) => [parse(toJson(value)), []];
 
+    // lead: of all the tabs and workers of an origin, one does a job at a time.
+    /**
+     * Runs `callback` when it is this tab's or worker's turn, and returns a function that resigns. It leads until it
+     * resigns, throws or rejects, or its page goes away or is frozen; then its signal aborts and another takes over.
+     *
+     * @example
+     * lead('poll', (signal) => {
+     *   const timer = setInterval(poll, 5000);
+     *   signal.onabort = () => clearInterval(timer);
+     * });
+     */
+    function lead(name, callback, { signal, onError = console.error } = {}) {
+        var _a, _b, _c;
+        if (typeof name !== 'string' || !name || typeof callback !== 'function')
+            throw new TypeError('Expected a name and a function to lead');
+        const locks = (_a = globalThis.navigator) === null || _a === void 0 ? void 0 : _a.locks;
+        if (!locks)
+            throw new Error('lead needs Web Locks, which need a secure context');
+        const life = new AbortController();
+        /** There while it leads or waits to. */
+        let term;
+        function stepDown() {
+            term === null || term === void 0 ? void 0 : term.abort();
+            term = undefined;
+        }
+        function resign() {
+            life.abort();
+            stepDown();
+        }
+        function ask() {
+            if (term)
+                return;
+            term = new AbortController();
+            const { signal } = term;
+            const fail = (error) => {
+                if (signal.aborted)
+                    return;
+                resign();
+                onError(error);
+            };
+            const run = async () => callback(signal);
+            // The lock is held until the signal has aborted, so a leader has stopped before the next starts.
+            const serve = () => signal.aborted ||
+                new Promise((resolve) => {
+                    signal.addEventListener('abort', resolve);
+                    run().catch(fail);
+                });
+            locks.request(`busbar.lead.${name}`, { signal }, serve).catch(fail);
+        }
+        const options = { capture: true, signal: life.signal };
+        for (const type of ['pagehide', 'freeze'])
+            (_b = globalThis.addEventListener) === null || _b === void 0 ? void 0 : _b.call(globalThis, type, stepDown, options);
+        for (const type of ['pageshow', 'resume'])
+            (_c = globalThis.addEventListener) === null || _c === void 0 ? void 0 : _c.call(globalThis, type, ask, options);
+        signal === null || signal === void 0 ? void 0 : signal.addEventListener('abort', resign, options);
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            resign();
+        else
+            ask();
+        return resign;
+    }
     /** Adds listeners by type, and returns a function that removes them. */
     function listenTo(target, listeners) {
         const entries = Object.entries(listeners);
@@ -4401,9 +4558,10 @@ var exported = (function (exports) {
             session.review();
         }
         function noteFirstAnswer() {
+            var _a;
             const { state } = lifecycle;
             if (state === 'starting' || state === 'detached')
-                lifecycle.enter('greeted');
+                lifecycle.enter(((_a = session.rooms) === null || _a === void 0 ? void 0 : _a.holdsBack) ? 'joining' : 'greeted');
             if (state === 'empty')
                 lifecycle.enter('open');
             if (state === 'alone') {
@@ -4581,9 +4739,11 @@ var exported = (function (exports) {
                 if (!gatherer.takes(message, moved))
                     transport === null || transport === void 0 ? void 0 : transport.post(message, moved);
             }, toMove: (name, values) => { var _a; return ((transport === null || transport === void 0 ? void 0 : transport.isBroadcast) ? undefined : (_a = supply.toMove) === null || _a === void 0 ? void 0 : _a.call(supply, name, values)); }, offer: (offers) => conversation === null || conversation === void 0 ? void 0 : conversation.handshake.offer(offers), poll: () => { var _a; return (_a = transport === null || transport === void 0 ? void 0 : transport.poll) === null || _a === void 0 ? void 0 : _a.call(transport); }, watchdog: terminateAfter === undefined ? undefined : { milliseconds: terminateAfter, terminate: end }, stop() {
+                var _a;
                 stopWatchingPage === null || stopWatchingPage === void 0 ? void 0 : stopWatchingPage();
                 tell(context, { kind: 'bye', from: context.id, forGood: true });
                 discard();
+                (_a = supply.onClose) === null || _a === void 0 ? void 0 : _a.call(supply);
             } }));
         const { context, lifecycle, member, route } = session;
         const read = createReader(accept, context.report);
@@ -4620,7 +4780,7 @@ var exported = (function (exports) {
         function begin() {
             var _a;
             const isRestart = lifecycle.state !== 'new';
-            transport !== null && transport !== void 0 ? transport : (transport = supply.open());
+            transport !== null && transport !== void 0 ? transport : (transport = supply.open(context.id));
             // The user's function may have ended the link while it made this endpoint.
             if ((_a = options.signal) === null || _a === void 0 ? void 0 : _a.aborted)
                 session.close();
@@ -4706,11 +4866,13 @@ var exported = (function (exports) {
             if (isReplaced && lifecycle.state !== 'closed') {
                 retry = setTimeout(beginAgain, backoff.nextPause());
                 losePeers('starting', cause);
+                if (ending === 'prompt' && retry)
+                    beginAgain();
             }
             else {
                 session.close(cause);
             }
-            if (failure != null && ending !== 'expected')
+            if (failure != null && ending !== 'expected' && ending !== 'prompt')
                 context.report(cause);
         }
         function hide() {
@@ -4747,47 +4909,1108 @@ var exported = (function (exports) {
             beginFirst();
         if (hasPage() && lifecycle.state !== 'closed')
             stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
-        return session.link;
+        return session;
     }
 
-    // How large and how deep a frame is, measured alike by the client that sends it and the server that limits it.
-    /**
-     * A socket shows nothing of a message until all of it has come. So a longer text is sent in pieces or is announced,
-     * and a connection counts as alive while it carries this many characters in each heartbeat.
-     */
-    const PIECE_LENGTH = 16384;
-    const bytesOf = (text) => new TextEncoder().encode(text).length;
-    /** A character takes at most three bytes, which spares most messages the encoding. */
-    const isLarger = (text, bytes) => text.length > bytes || (text.length * 3 > bytes && bytesOf(text) > bytes);
-    /** Where the string that opens at `start` ends. */
-    function endOfString(json, start) {
-        let end = start;
-        for (let isEscaped = true; isEscaped;) {
-            end = json.indexOf('"', end + 1);
-            if (end < 0)
-                return json.length;
-            let slashes = 0;
-            while (json[end - 1 - slashes] === '\\')
-                slashes++;
-            isEscaped = slashes % 2 === 1;
+    // Picks one handler of several, each in turn.
+    let turns = 0;
+    function inTurn$1({ lists }, name) {
+        var _a, _b;
+        const first = lists[name];
+        if (!first)
+            return undefined;
+        let due = first;
+        for (let entry = first.next; entry !== first; entry = entry.next) {
+            if (((_a = entry.turn) !== null && _a !== void 0 ? _a : 0) < ((_b = due.turn) !== null && _b !== void 0 ? _b : 0))
+                due = entry;
         }
-        return end;
+        due.turn = ++turns;
+        return due;
     }
-    /** Whether arrays and objects nest deeper than `limit`. Each level takes two characters, which spares a short text the look. */
-    function isDeeper(json, limit) {
-        if (json.length <= 2 * limit)
-            return false;
-        let depth = 0;
-        for (let index = 0; index < json.length && depth <= limit; index++) {
-            const character = json[index];
-            if (character === '"')
-                index = endOfString(json, index);
-            else if (character === '[' || character === '{')
-                depth++;
-            else if (character === ']' || character === '}')
-                depth--;
+
+    // The guard against handlers that trigger each other without end.
+    const MAX_DEPTH = 400;
+    /** A stack that overflows under this many events has run out because of them, and not of one handler. */
+    const DEEP = 32;
+    /**
+     * How many events are under way, on any emitter, and how many may be. Each refusal lowers the limit
+     * until the outermost event is over, so a loop that branches runs out of depth instead of trying every branch.
+     */
+    const nesting = { depth: 0, limit: MAX_DEPTH };
+    /** The error of the latest loop; until there is one, something that no handler can throw. */
+    let runaway = nesting;
+    const hasRunaway = (errors) => errors.includes(runaway);
+    function refusal(name) {
+        if (nesting.limit === MAX_DEPTH) {
+            runaway = new RangeError(`"${name}" is nested ${nesting.depth} events deep: handlers trigger each other without end`);
         }
-        return depth > limit;
+        nesting.limit = Math.min(nesting.limit, nesting.depth) - 1;
+        return runaway;
+    }
+    /** Counts one more event as under way, and returns the depth to go back to. */
+    const enter = (name) => {
+        const { depth } = nesting;
+        if (depth === 0)
+            nesting.limit = MAX_DEPTH;
+        else if (depth >= nesting.limit)
+            throw refusal(name);
+        nesting.depth = depth + 1;
+        return depth;
+    };
+    /** Adds a handler's error to those of its event; a loop's error counts once. */
+    function keep(errors = [], error, name) {
+        var _a;
+        // Handlers that use much stack overflow it before the limit. Engines tell that only by their wording.
+        if (nesting.depth > DEEP && /call stack|much recursion/.test((_a = error === null || error === void 0 ? void 0 : error.message) !== null && _a !== void 0 ? _a : ''))
+            error = refusal(name);
+        if (error !== runaway || !hasRunaway(errors))
+            errors.push(error);
+        // The outermost event's next handler is not to pay for this one's loop.
+        if (nesting.depth === 1)
+            nesting.limit = MAX_DEPTH;
+        return errors;
+    }
+
+    // An emitter's state, and how it is found from the emitter.
+    const STATE = /* @__PURE__ */ Symbol();
+    // One literal avoids the second allocation that adding fields to `createRegistry()` would take.
+    const createState = (owner, options) => {
+        return {
+            lists: new Table(),
+            patterns: undefined,
+            matches: undefined,
+            isPlain: !(options === null || options === void 0 ? void 0 : options.onError),
+            clock: 0,
+            room: 0,
+            __v_skip: true,
+            owner,
+            options,
+            phase: 0 /* Phase.Idle */,
+        };
+    };
+    const stateOf = (emitter) => {
+        const state = emitter[STATE];
+        // Comparing owners avoids a property descriptor for each call. A shared helper for it slows every trigger.
+        return state !== undefined && state.owner === emitter ? state : ownState(emitter);
+    };
+    function ownState(emitter) {
+        return ownValue(emitter, STATE, createState);
+    }
+    const givenHandler = (entry) => { var _a, _b; return (_b = (_a = entry.details) === null || _a === void 0 ? void 0 : _a.given) !== null && _b !== void 0 ? _b : entry.handler; };
+
+    // Runs the handlers of one event, until it ends or is stopped, and then deals with their errors.
+    //
+    // Arguments are only ever passed on whole, by `apply`. Engines then make no array for them, as Firefox
+    // does for a spread that follows other arguments.
+    /* eslint-disable prefer-rest-params */
+    function settle(state, name, errors, outerPhase) {
+        var _a;
+        // A loop's error passes through its inner events, so that onError hears of it once.
+        report(errors, name, outerPhase && hasRunaway(errors) ? undefined : (_a = state.options) === null || _a === void 0 ? void 0 : _a.onError);
+    }
+    /**
+     * Whether a value has the `then` of a real promise. Any other `then` may start some work, as that of a query builder
+     * does. The class is known by its name, because each frame has a `Promise` of its own.
+     */
+    function isPromise(value) {
+        var _a;
+        if (typeof value.then !== 'function')
+            return false;
+        const promiseClass = ((_a = value.constructor) === null || _a === void 0 ? void 0 : _a.name) === 'Promise' ? value.constructor : Promise;
+        return value.then === promiseClass.prototype.then;
+    }
+    /** Gives the rejection of a promise that a handler returned to `onError`, or else to `fallback`, or else to the platform. */
+    function watch$1({ options }, result, name, fallback) {
+        var _a;
+        const onError = (_a = options === null || options === void 0 ? void 0 : options.onError) !== null && _a !== void 0 ? _a : fallback;
+        if (onError && isPromise(result))
+            result.then(undefined, (error) => onError.call(options, error, name));
+    }
+    /** A pattern's handler gets the event's name first. */
+    const callHandler = ({ handler, details }, emitter, name, args) => {
+        // One argument, the usual case, avoids spreading an array.
+        if (args.length === 1)
+            return (details === null || details === void 0 ? void 0 : details.isPattern) ? handler === null || handler === void 0 ? void 0 : handler.call(emitter, name, args[0]) : handler === null || handler === void 0 ? void 0 : handler.call(emitter, args[0]);
+        return handler === null || handler === void 0 ? void 0 : handler.apply(emitter, (details === null || details === void 0 ? void 0 : details.isPattern) ? [name, ...args] : args);
+    };
+    /** Runs all that a name matches, by priority. */
+    const runMatches = function (name, ...args) {
+        checkName(name);
+        const state = stateOf(this);
+        if (state.isPlain)
+            return;
+        const steps = match(state, name);
+        const depth = enter(name);
+        const { phase } = state;
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            for (let index = 0; index < steps.length && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    // The rule of `callHandler`, without the array that it needs.
+                    const { handler, details } = steps[index];
+                    const result = (details === null || details === void 0 ? void 0 : details.isPattern) ? handler === null || handler === void 0 ? void 0 : handler.apply(this, arguments) : handler === null || handler === void 0 ? void 0 : handler.apply(this, args);
+                    if (result)
+                        watch$1(state, result, name);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+        }
+    };
+    /** Where an event goes on after `entry`, whose neighbour was `next`, once a handler has changed something. */
+    function resume(state, entry, next, started) {
+        const isDue = ({ order }) => state.phase === 1 /* Phase.Running */ && order > entry.order && order < started;
+        return isDue(next) ? (next.handler ? next : listFrom(state.lists[entry.name]).filter(isDue)[0]) : undefined;
+    }
+    /** Triggers an event. On a plain emitter it walks the name's own ring, which avoids looking up its matches. */
+    const dispatch = function (name, ...args) {
+        var _a;
+        const state = stateOf(this);
+        const first = state.isPlain === true ? state.lists[name] : null;
+        if (first == null)
+            return runMatches.apply(this, arguments);
+        let entry = first;
+        const depth = enter(name);
+        const { phase, clock } = state;
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            do {
+                const { next } = entry;
+                try {
+                    entry.handler.apply(this, args);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+                entry = state.clock === clock ? next : ((_a = resume(state, entry, next, clock)) !== null && _a !== void 0 ? _a : first);
+            } while (entry !== first);
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        catch (error) {
+            // Restoring here and below avoids the cost that a `finally` adds to every event.
+            nesting.depth = depth;
+            state.phase = phase;
+            throw error;
+        }
+        nesting.depth = depth;
+        state.phase = phase;
+    };
+
+    // Finds a handler among the subscriptions of a name, without searching them all for each `off`.
+    /** Held weakly, so that an index keeps no handler alive. One that has been collected is made anew. */
+    const indexes = /* @__PURE__ */ new WeakMap();
+    /** A ring that is shorter is quicker to walk than to index. */
+    const LONG = 16;
+    /** The entries of `handler` in the ring of `first`, for the caller to remove. */
+    function takeEntries(state, first, handler) {
+        var _a, _b, _c, _d, _e, _f;
+        // Most find one entry, and an array that is made whole avoids growing.
+        let found;
+        for (let entry = first, length = 0; length < LONG; length++) {
+            if (givenHandler(entry) === handler)
+                found = (_a = found === null || found === void 0 ? void 0 : found.concat(entry)) !== null && _a !== void 0 ? _a : [entry];
+            entry = entry.next;
+            if (entry === first)
+                return found !== null && found !== void 0 ? found : [];
+        }
+        const byName = (_c = (_b = indexes.get(state)) === null || _b === void 0 ? void 0 : _b.deref()) !== null && _c !== void 0 ? _c : new Map();
+        if (!byName.size)
+            indexes.set(state, new WeakRef(byName));
+        const index = (_d = byName.get(first.name)) !== null && _d !== void 0 ? _d : { byHandler: new Map(), clock: 0 };
+        const { byHandler } = index;
+        byName.set(first.name, index);
+        for (let entry = first.previous; entry.order >= index.clock; entry = entry.previous) {
+            const given = givenHandler(entry);
+            if (!((_e = byHandler.get(given)) === null || _e === void 0 ? void 0 : _e.push(entry)))
+                byHandler.set(given, [entry]);
+            if (entry === first)
+                break;
+        }
+        index.clock = state.clock;
+        const entries = (_f = byHandler.get(handler)) !== null && _f !== void 0 ? _f : [];
+        byHandler.delete(handler);
+        return entries;
+    }
+
+    // An emitter's subscriptions: checking them, their options, and finding them again for `off`.
+    const subscribe = (emitter, name, handler, options) => {
+        if (options !== undefined ||
+            typeof handler !== 'function' ||
+            typeof name !== 'string' ||
+            !name ||
+            name.includes('*')) {
+            return subscribeAll(emitter, name, handler, options);
+        }
+        // The plain case avoids the arrays and closures that options need.
+        const state = stateOf(emitter);
+        const entry = add(state, name, handler, undefined);
+        return () => remove(state, entry);
+    };
+    function subscribeAll(emitter, name, handler, options, once = options === null || options === void 0 ? void 0 : options.once) {
+        const { context, priority = 0, signal } = options !== null && options !== void 0 ? options : {};
+        const names = [].concat(name);
+        names.forEach(checkName);
+        checkHandler(handler, name);
+        if (priority !== +priority)
+            throw expected('the priority to be a number', priority);
+        const state = stateOf(emitter);
+        const stopAll = () => stops.forEach((stop) => stop());
+        const bound = context == null ? handler : handler.bind(context);
+        function runOnce(...args) {
+            stopAll();
+            return bound.apply(this, args);
+        }
+        const stops = ((signal === null || signal === void 0 ? void 0 : signal.aborted) ? [] : names).map((name) => {
+            const stop = () => {
+                release();
+                remove(state, entry);
+                entry.details = undefined;
+            };
+            const release = onAbort(signal, stop);
+            const entry = add(state, name, once ? runOnce : bound, {
+                given: handler,
+                priority,
+                isPattern: isPattern(name),
+                stop,
+            });
+            return stop;
+        });
+        return stopAll;
+    }
+    function unsubscribe(state, name, handler) {
+        if (typeof name === 'object' || name === undefined) {
+            for (const each of name !== null && name !== void 0 ? name : Object.keys(state.lists))
+                unsubscribe(state, each, handler);
+            return;
+        }
+        const first = state.lists[name];
+        for (const entry of first && handler ? takeEntries(state, first, handler) : listFrom(first)) {
+            if (entry.details)
+                entry.details.stop();
+            else
+                remove(state, entry);
+        }
+    }
+
+    // Emitter, the local events of one object, and mixin, which gives them to any other.
+    /**
+     * Local events, with patterns and priorities.
+     *
+     * @example
+     * const cart = new Emitter<{ 'cart.add': (sku: string) => void }>();
+     * cart.on('cart.add', (sku) => console.log(sku));
+     * cart.trigger('cart.add', 'tea');
+     */
+    class Emitter {
+        constructor(options) {
+            this[STATE] = createState(this, options);
+        }
+        on(name, handler, options) {
+            return subscribe(this, name, handler, options);
+        }
+        once(name, handler, options) {
+            return subscribeAll(this, name, handler, options, true);
+        }
+        off(name, handler) {
+            unsubscribe(stateOf(this), name, handler);
+        }
+        trigger(...event) {
+            dispatch.apply(this, event);
+        }
+        emit(...event) {
+            this.trigger(...event);
+        }
+        /**
+         * A function that triggers `name` with `preset` and then its own arguments.
+         *
+         * @example
+         * button.onclick = cart.f('cart.add', 'tea', 1);
+         */
+        f(name, ...preset) {
+            checkName(name);
+            return (...args) => {
+                this.trigger(name, ...[...preset, ...args]);
+            };
+        }
+        /**
+         * Inside a handler, keeps this emitter's current event from every later handler, pipe, link and
+         * parent. Outside one it does nothing.
+         *
+         * @example
+         * cart.on('cart.add', () => isLocked && cart.stopEvent(), { priority: 10 });
+         */
+        stopEvent() {
+            const state = stateOf(this);
+            state.phase && (state.phase = 2 /* Phase.Stopped */);
+            state.clock++;
+        }
+        /**
+         * How many handlers `trigger(name)` would run.
+         *
+         * @example
+         * if (cart.listenerCount('cart.add') === 0) console.warn('nobody listens');
+         */
+        listenerCount(name) {
+            checkName(name);
+            return match(stateOf(this), name).length;
+        }
+    }
+
+    // Runs one command on one local handler.
+    // Making a signal is slow, and most handlers never look at theirs. So a getter makes it when it is first read.
+    class Context {
+        constructor({ progress, peer }) {
+            this.progress = progress;
+            this.peer = peer;
+        }
+        get signal() {
+            return controllerOf(this).signal;
+        }
+    }
+    function controllerOf(context) {
+        var _a;
+        (_a = context.controller) !== null && _a !== void 0 ? _a : (context.controller = new AbortController());
+        return context.controller;
+    }
+    function runCommand(handler, bus, payload, reply) {
+        const context = new Context(reply);
+        try {
+            const result = handler.call(bus, payload, context);
+            if (typeof (result === null || result === void 0 ? void 0 : result.then) === 'function')
+                result.then(reply.resolve, reply.reject);
+            else
+                reply.resolve(result);
+        }
+        catch (error) {
+            reply.reject(error);
+        }
+        return (reason) => controllerOf(context).abort(reason);
+    }
+
+    // A bus's connections: its parent, its pipes and links, and its command handlers.
+    class Router {
+        constructor(bus, deliver, parent, prefix = '') {
+            var _a;
+            this.bus = bus;
+            this.deliver = deliver;
+            this.parent = parent;
+            this.prefix = prefix;
+            /** Keeps Vue's reactive() from wrapping it. */
+            this.__v_skip = true;
+            this.commands = createRegistry();
+            /** Pipes and links. The registry is made with the first of them. */
+            this.relays = undefined;
+            /** The plan of each name that was triggered lately. */
+            this.plans = undefined;
+            /** The clock of those plans. */
+            this.plannedAt = 0;
+            this.line = sharedLine();
+            this.hasPipes = false;
+            this.gate = undefined;
+            this.state = stateOf(bus);
+            this.family = (_a = parent === null || parent === void 0 ? void 0 : parent.family) !== null && _a !== void 0 ? _a : {};
+        }
+        relay(pattern, relay, target) {
+            var _a;
+            checkName(pattern);
+            (_a = this.relays) !== null && _a !== void 0 ? _a : (this.relays = createRegistry());
+            const { relays } = this;
+            const router = target instanceof Router ? target : undefined;
+            const entry = add(relays, pattern, relay, { isPattern: isPattern(pattern), target, router });
+            return () => remove(relays, entry);
+        }
+        pipe(pattern, target) {
+            const passOn = (name, args, trail) => {
+                trail.isPiped = true;
+                target.deliver(name, args, trail);
+            };
+            this.hasPipes = true;
+            return this.relay(pattern, passOn, target);
+        }
+        pipes(name) {
+            return !!this.hasPipes && relaysFor(this, name).some((entry) => entry.details.target);
+        }
+        pipedTo(name) {
+            return this.hasPipes ? relaysFor(this, name).flatMap((entry) => { var _a; return (_a = entry.details.target) !== null && _a !== void 0 ? _a : []; }) : [];
+        }
+        serve(name, payload, reply) {
+            var _a, _b;
+            const handler = (_a = inTurn$1(this.commands, name)) === null || _a === void 0 ? void 0 : _a.handler;
+            if (handler)
+                return runCommand(handler, this.bus, payload, reply);
+            return (_b = this.parent) === null || _b === void 0 ? void 0 : _b.serve(this.prefix + name, payload, reply);
+        }
+        handled() {
+            return firstEntries(this.commands).map((entry) => entry.name);
+        }
+        explain(name) {
+            var _a, _b, _c;
+            const isEvent = subscriptionsFor(this, name).some((entry) => { var _a; return !((_a = entry.details) === null || _a === void 0 ? void 0 : _a.isPattern); });
+            const here = isEvent ? ' The name has only event handlers: a command needs handle(), not on().' : '';
+            const beyond = (_c = (_b = (_a = this.family.links) === null || _a === void 0 ? void 0 : _a.explain) === null || _b === void 0 ? void 0 : _b.call(_a, this, name)) !== null && _c !== void 0 ? _c : '';
+            return here + beyond;
+        }
+    }
+    const relaysFor = ({ relays }, name) => relays ? match(relays, name) : [];
+    const hasRelay = ({ relays }, name) => {
+        if (relays === undefined)
+            return false;
+        checkName(name);
+        return match(relays, name).length > 0;
+    };
+    /** The subscriptions that `name` reaches on a bus and its ancestors. */
+    function subscriptionsFor(router, name) {
+        if (!router)
+            return [];
+        return [...match(router.state, name), ...subscriptionsFor(router.parent, router.prefix + name)];
+    }
+
+    // Where an event of one name goes on one bus. A plan holds until the bus's subscriptions or relays change.
+    /** Any change of a bus's subscriptions or relays raises this sum. */
+    const clockOf = ({ state, relays }) => state.clock + (relays === undefined ? 0 : relays.clock);
+    /** One empty list for all plans stays in the processor's cache. */
+    const NO_STEPS = [];
+    function createPlan(router, name, previous) {
+        const { state, parent, prefix } = router;
+        const relays = relaysFor(router, name);
+        const handlers = match(state, name);
+        const exits = relays.length + (parent ? 1 : 0);
+        return {
+            router,
+            name,
+            clock: clockOf(router),
+            handlers: handlers.length > 0 ? handlers : NO_STEPS,
+            relays,
+            parentName: parent ? prefix + name : undefined,
+            exits,
+            onlyTarget: exits === 1 ? (parent !== null && parent !== void 0 ? parent : relays[0].details.router) : undefined,
+            pipe: relays[0],
+            previous,
+            next: undefined,
+        };
+    }
+    /** Keeping each name's plan avoids three lookups for each event, and joining and hashing the parent's name for it. */
+    function planFor(router, name) {
+        var _a;
+        const clock = clockOf(router);
+        if (router.plans === undefined || router.plannedAt !== clock) {
+            router.plans = new Map();
+            router.plannedAt = clock;
+        }
+        return (_a = router.plans.get(name)) !== null && _a !== void 0 ? _a : remember(router.plans, name, createPlan(router, name), router.state.room);
+    }
+
+    // The way of an event on a connected bus: its own handlers, then pipes and links, then the parent.
+    /** Notes on the event's trail that this bus hears it, and returns that trail. It returns nothing if the bus is not to hear it. */
+    function admit(router, name, args, given) {
+        var _a;
+        checkName(name);
+        const trail = given !== null && given !== void 0 ? given : startTrail(router, name);
+        if (trail.heard.has(router))
+            return undefined;
+        // An event that has crossed a link may have come to this bus already by another link, with another trail.
+        if (trail.via && ((_a = router.family.links) === null || _a === void 0 ? void 0 : _a.admits(router, name, trail)) === false)
+            return undefined;
+        trail.heard.add(router);
+        if (router.gate === undefined)
+            return trail;
+        // The gate may keep the event's value, so an event that is nested too deeply is refused before that.
+        nesting.depth = enter(name);
+        return router.gate(name, args, trail) ? trail : undefined;
+    }
+    /**
+     * Runs a plan as one event: `stopEvent` ends all of it, and its errors are thrown together. It returns false if the
+     * event was stopped. With `results`, it gathers what the handlers return. One loop with one `try` runs
+     * the handlers, the relays and the parent, which avoids a closure for each step.
+     */
+    function run$1(plan, bus, args, trail, results) {
+        var _a, _b, _c, _d, _e, _f;
+        const { router, name, handlers, relays, parentName } = plan;
+        const { line, state, parent } = router;
+        const { phase } = state;
+        const depth = enter(name);
+        const parentStep = handlers.length + relays.length;
+        let errors;
+        const outer = joinLine(line, trail);
+        state.phase = 1 /* Phase.Running */;
+        try {
+            const firstStep = trail.skipsHandlers ? handlers.length : 0;
+            for (let index = firstStep; index <= parentStep && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    if (index === parentStep) {
+                        if (parentName !== undefined)
+                            deliver(parent, parent.bus, parentName, args, trail, results);
+                    }
+                    else if (index >= handlers.length) {
+                        (_b = (_a = relays[index - handlers.length]).handler) === null || _b === void 0 ? void 0 : _b.call(_a, name, args, trail);
+                    }
+                    else {
+                        const { handler } = handlers[index];
+                        if (handler === undefined)
+                            continue;
+                        trail.ran++;
+                        const result = callHandler(handlers[index], bus, name, args);
+                        if (results)
+                            results.push(result);
+                        else if (result)
+                            watch$1(state, result, name, trail.onRejection);
+                        if (result)
+                            (_c = trail.returned) === null || _c === void 0 ? void 0 : _c.push({ result, handler, bus: router, isCollected: !!results });
+                    }
+                }
+                catch (error) {
+                    // What comes back from a parent or through a pipe has been noted there.
+                    if (index < parentStep && !((_e = (_d = relays[index - handlers.length]) === null || _d === void 0 ? void 0 : _d.details) === null || _e === void 0 ? void 0 : _e.target))
+                        (_f = trail.thrown) === null || _f === void 0 ? void 0 : _f.push(error);
+                    errors = keep(errors, error, name);
+                }
+            }
+            try {
+                if (trail.onEnd !== undefined && trail.origin === router && !plan.isPartial)
+                    trail.onEnd();
+            }
+            catch (error) {
+                errors = keep(errors, error, name);
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+            return state.phase === 1 /* Phase.Running */;
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+            leaveLine(line, outer);
+        }
+    }
+    /** Runs an event on a bus. `given` is its trail, if it comes from another bus or a link. */
+    function deliver(router, bus, name, args, given, results) {
+        var _a;
+        const trail = admit(router, name, args, given);
+        if (trail === undefined)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        try {
+            run$1(planFor(router, name), bus, args, trail, results);
+        }
+        finally {
+            done === null || done === void 0 ? void 0 : done();
+        }
+    }
+    /** As `deliver`, but it awaits each handler before it starts the next. */
+    async function deliverAsync(router, bus, name, args, results, given) {
+        var _a, _b;
+        const trail = admit(router, name, args, given);
+        if (!trail)
+            return;
+        const done = (_a = router.family.inspector) === null || _a === void 0 ? void 0 : _a.event(router, name, args, trail);
+        const plan = planFor(router, name);
+        const { handlers, relays, parentName } = plan;
+        const { parent } = router;
+        const errors = [];
+        const handlerSteps = handlers.map((entry) => async () => {
+            var _a;
+            if (!entry.handler)
+                return;
+            trail.ran++;
+            try {
+                results.push(await callHandler(entry, bus, name, args));
+            }
+            catch (error) {
+                (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                throw error;
+            }
+        });
+        const guarded = (action, isPipe = false) => () => {
+            var _a;
+            try {
+                action();
+            }
+            catch (error) {
+                if (!isPipe)
+                    (_a = trail.thrown) === null || _a === void 0 ? void 0 : _a.push(error);
+                errors.push(error);
+            }
+        };
+        // A relay is not awaited. An inspector adds one, and that must not change how two such events interleave.
+        const relaySteps = relays.map((entry) => { var _a; return guarded(() => { var _a; return (_a = entry.handler) === null || _a === void 0 ? void 0 : _a.call(entry, name, args, trail); }, !!((_a = entry.details) === null || _a === void 0 ? void 0 : _a.target)); });
+        const parentStep = async () => {
+            if (parent)
+                return deliverAsync(parent, parent.bus, parentName, args, results, trail);
+        };
+        // Each step starts as an event of its own, so that a stopEvent() before its first `await` counts.
+        const runAlone = (handler) => run$1(Object.assign(Object.assign({}, plan), { handlers: [], relays: [{ handler }], parentName: undefined, isPartial: true }), bus, args, trail);
+        for (const step of [...handlerSteps, ...relaySteps, parentStep]) {
+            let outcome;
+            const goesOn = runAlone(() => {
+                outcome = step();
+            });
+            if (outcome)
+                await outcome.catch((error) => errors.push(error));
+            if (!goesOn)
+                break;
+        }
+        if (trail.onEnd && trail.origin === router)
+            runAlone(guarded(trail.onEnd));
+        done === null || done === void 0 ? void 0 : done();
+        if (errors.length)
+            report(errors, name, (_b = router.state.options) === null || _b === void 0 ? void 0 : _b.onError);
+    }
+
+    // A short cut for the usual event of a child or a pipe. Such an event passes along a chain of buses, each with one exit,
+    // and meets no link, gate or inspector. The short cut avoids looking up a plan on each bus, and most work on the trail.
+    // Handlers must run just as delivery.ts would run them.
+    const isWatched = ({ gate, family }) => gate !== undefined || family.inspector !== undefined;
+    function isOnWayTo(plan, router) {
+        return plan !== undefined && (plan.router === router || isOnWayTo(plan.previous, router));
+    }
+    function planAfter(plan, target) {
+        var _a;
+        const next = createPlan(target, (_a = plan.parentName) !== null && _a !== void 0 ? _a : plan.name, plan);
+        // A ring of pipes is no chain, so its last exit counts as one that the short cut can't take.
+        if (isOnWayTo(plan, next.onlyTarget))
+            next.onlyTarget = undefined;
+        return next;
+    }
+    /** Says what way lies ahead of a plan, and brings the plans on that way up to date. */
+    const wayFrom = (first) => {
+        let way = 2 /* Way.Direct */;
+        let plan = first;
+        while (!isWatched(plan.router)) {
+            const { onlyTarget, next } = plan;
+            if (onlyTarget === undefined)
+                return plan.exits === 0 ? way : 0 /* Way.Long */;
+            if (plan.handlers.length > 0)
+                way = 1 /* Way.Chain */;
+            if (next === undefined || next.clock !== clockOf(onlyTarget))
+                plan.next = planAfter(plan, onlyTarget);
+            plan = plan.next;
+        }
+        return 0 /* Way.Long */;
+    };
+    /** Takes an event to the next bus. If a handler has changed what lies ahead, the event goes the long way from there. */
+    const goOn = (plan, next, args, trail) => {
+        const { pipe } = plan;
+        const { router } = next;
+        if (pipe !== undefined) {
+            const hasEnded = pipe.handler === undefined;
+            if (hasEnded)
+                return;
+            trail.isPiped = true;
+        }
+        if (next.clock === clockOf(router) && wayFrom(next) !== 0 /* Way.Long */)
+            return run(next, router.bus, args, trail);
+        for (let heard = plan; heard; heard = heard.previous)
+            trail.heard.add(heard.router);
+        deliver(router, router.bus, next.name, args, trail);
+    };
+    /** Runs the event on one bus and those after it. Only the last bus of a direct way gets no trail. */
+    const run = (plan, bus, args, trail) => {
+        const { router, name, handlers, next } = plan;
+        const { state } = router;
+        const { phase } = state;
+        const depth = enter(name);
+        let errors;
+        state.phase = 1 /* Phase.Running */;
+        try {
+            for (let index = 0; index < handlers.length && state.phase === 1 /* Phase.Running */; index++) {
+                try {
+                    const result = callHandler(handlers[index], bus, name, args);
+                    if (result)
+                        watch$1(state, result, name);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (next !== undefined && trail !== undefined && state.phase === 1 /* Phase.Running */) {
+                try {
+                    goOn(plan, next, args, trail);
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+                try {
+                    // Only an event that has left the chain can have met a retained value, which sets `onEnd`.
+                    if (trail.onEnd !== undefined && trail.origin === router)
+                        trail.onEnd();
+                }
+                catch (error) {
+                    errors = keep(errors, error, name);
+                }
+            }
+            if (errors !== undefined)
+                settle(state, name, errors, phase);
+        }
+        catch (error) {
+            // Restoring here and below avoids the cost that a `finally` adds to every event.
+            nesting.depth = depth;
+            state.phase = phase;
+            throw error;
+        }
+        nesting.depth = depth;
+        state.phase = phase;
+    };
+    /** As `run`, for a bus of a direct way that has no handlers. It is small enough for engines to inline. */
+    function passThrough({ router: { state }, name, next }, args) {
+        const { phase } = state;
+        const depth = enter(name);
+        state.phase = 1 /* Phase.Running */;
+        try {
+            if (next.exits === 0)
+                run(next, next.router.bus, args, undefined);
+            else
+                passThrough(next, args);
+        }
+        catch (error) {
+            settle(state, name, keep(undefined, error, name), phase);
+        }
+        finally {
+            nesting.depth = depth;
+            state.phase = phase;
+        }
+    }
+    function runInLine(first, bus, args) {
+        const { line } = first.router;
+        const trail = startTrail(first.router, first.name);
+        const outer = joinLine(line, trail);
+        try {
+            run(first, bus, args, trail);
+        }
+        finally {
+            leaveLine(line, outer);
+        }
+    }
+    /** Triggers an event on a bus that has a parent, a pipe or a link, by the short cut if that will do. */
+    function triggerConnected(router, bus, name, args) {
+        checkName(name);
+        const first = planFor(router, name);
+        if (first.exits === 0)
+            return dispatch.call(bus, name, ...args);
+        const way = wayFrom(first);
+        if (way === 2 /* Way.Direct */)
+            passThrough(first, args);
+        else if (way === 1 /* Way.Chain */)
+            runInLine(first, bus, args);
+        else
+            deliver(router, bus, name, args);
+    }
+
+    // A promise that a signal or a silence can end, and that leaves no listener or timer behind.
+    /** `setTimeout` fires at once for anything longer. */
+    const LONGEST_TIMEOUT_MS = 0x7fffffff;
+    const COMMAND_TIMEOUT_MS = 30000;
+    function checkTimeout(name, timeout) {
+        if (!(timeout >= 0))
+            throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
+    }
+    /** Each wait has a timer of its own. A shared one would go wrong in a test that fakes or clears its timers. */
+    function startTimeout(name, timeout, onTimeout) {
+        if (timeout > LONGEST_TIMEOUT_MS)
+            return undefined;
+        return setTimeout(() => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+    }
+    function awaitReply(name, defaultTimeout, start, { signal, timeout = defaultTimeout, onProgress } = {}) {
+        return new Promise((resolve, reject) => {
+            checkTimeout(name, timeout);
+            if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+                throw signal.reason;
+            let timer;
+            let cancel;
+            let isSettled = false;
+            function cleanUp() {
+                isSettled = true;
+                clearTimeout(timer);
+                releaseSignal();
+            }
+            function succeed(result) {
+                cleanUp();
+                resolve(result);
+            }
+            function fail(error) {
+                cleanUp();
+                reject(error);
+            }
+            function giveUp(reason) {
+                fail(reason);
+                // A handler can make its sender give up before `start` has returned the function that tells the handler.
+                if (cancel)
+                    cancel(reason);
+                else
+                    queueMicrotask(() => cancel === null || cancel === void 0 ? void 0 : cancel(reason));
+            }
+            function restartTimer() {
+                clearTimeout(timer);
+                timer = startTimeout(name, timeout, giveUp);
+            }
+            function progress(value) {
+                if (isSettled)
+                    return;
+                restartTimer();
+                try {
+                    onProgress === null || onProgress === void 0 ? void 0 : onProgress(value);
+                }
+                catch (error) {
+                    giveUp(error);
+                }
+            }
+            const releaseSignal = onAbort(signal, () => giveUp(signal === null || signal === void 0 ? void 0 : signal.reason));
+            restartTimer();
+            try {
+                cancel = start({ resolve: succeed, reject: fail, progress });
+            }
+            catch (error) {
+                fail(error);
+            }
+        });
+    }
+
+    // What lies between whoever adds items and an async iterator that reads them: unread items, or waiting reads.
+    class Backlog {
+        constructor() {
+            this.unread = [];
+            this.waitingReads = [];
+            this.hasEnded = false;
+            /** A read has been told of the end, or the reader has cut the rest off. */
+            this.isSpent = false;
+            /** Why it has ended, until one read has been told. */
+            this.failure = undefined;
+        }
+        add(value) {
+            if (this.waitingReads.length)
+                this.waitingReads.shift()({ done: false, value });
+            else
+                this.unread.push(value);
+        }
+        /** The unread items can still be read. A failure comes after them. */
+        end(failure) {
+            this.hasEnded = true;
+            this.failure = failure;
+            for (const resolve of this.waitingReads.splice(0))
+                resolve(this.readPastEnd());
+        }
+        /** As `end`, but the unread items are dropped. */
+        cutOff(failure) {
+            this.unread.length = 0;
+            this.isSpent = true;
+            this.end(failure);
+        }
+        read() {
+            if (this.unread.length)
+                return Promise.resolve({ done: false, value: this.unread.shift() });
+            if (this.hasEnded)
+                return this.readPastEnd();
+            return new Promise((resolve) => this.waitingReads.push(resolve));
+        }
+        async readPastEnd() {
+            const { failure } = this;
+            this.failure = undefined;
+            this.isSpent = true;
+            if (failure)
+                throw failure.error;
+            return { done: true, value: undefined };
+        }
+    }
+    /** An iterator that `for await` takes. `stop` is called at a `break`. */
+    function iteratorOf(next, stop) {
+        return {
+            next,
+            return() {
+                stop();
+                return next();
+            },
+            [Symbol.asyncIterator]() {
+                return this;
+            },
+        };
+    }
+
+    // Events as an async iterator, with a limit on how many may wait to be read.
+    function createStream(name, subscribe, { signal, limit = 10000 } = {}) {
+        if (!(limit >= 0))
+            throw expected(`the limit of "${name}" to be 0 or more`, limit);
+        const backlog = new Backlog();
+        function hear(...args) {
+            if (backlog.waitingReads.length || backlog.unread.length < limit)
+                backlog.add(args);
+            else
+                fail(new BusError('OVERFLOW', `Over ${limit} "${name}" events are unread: read faster or raise the limit`));
+        }
+        function release() {
+            unsubscribe();
+            releaseSignal();
+        }
+        function fail(error) {
+            release();
+            backlog.end({ error });
+        }
+        function stop() {
+            release();
+            backlog.cutOff();
+        }
+        const unsubscribe = subscribe(hear);
+        const releaseSignal = onAbort(signal, () => fail(signal === null || signal === void 0 ? void 0 : signal.reason));
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            fail(signal.reason);
+        return iteratorOf(() => backlog.read(), stop);
+    }
+
+    // Bus, the emitter for a whole application.
+    function attachRouter(bus, parent, prefix) {
+        const deliverHere = (name, args, trail) => deliver(router, bus, name, args, trail);
+        const router = new Router(bus, deliverHere, parent, prefix);
+        bus[WIRING] = router;
+    }
+    /** It takes the arguments spread, so that `trigger` makes no array for an event that stays on its own bus. */
+    function triggerOnward(name, ...args) {
+        triggerConnected(this[WIRING], this, name, args);
+    }
+    /**
+     * An `Emitter` for a whole application: it adds children, pipes, waiting and commands.
+     *
+     * @example
+     * const bus = new Bus<{ 'price.get': (sku: string) => number }>();
+     * bus.handle('price.get', (sku) => prices[sku]);
+     * const price = await bus.send('price.get', 'tea');
+     */
+    class Bus extends Emitter {
+        constructor(options) {
+            super(options);
+            attachRouter(this);
+        }
+        trigger(...event) {
+            const router = this[WIRING];
+            // An event with no parent, pipe or link to go to runs as on an Emitter, which avoids making a plan and a trail.
+            if (router.parent === undefined && !router.hasPipes && !hasRelay(router, event[0]))
+                dispatch.apply(this, event);
+            else
+                triggerOnward.apply(this, event);
+        }
+        /** How many handlers `trigger(name)` would run on this bus and its ancestors. */
+        listenerCount(name) {
+            checkName(name);
+            return subscriptionsFor(this[WIRING], name).length;
+        }
+        child(namespace = '') {
+            if (typeof namespace !== 'string')
+                throw expected('the namespace to be a string', namespace);
+            const child = new Bus(stateOf(this).options);
+            attachRouter(child, this[WIRING], namespace ? `${namespace}.` : '');
+            return child;
+        }
+        /**
+         * Triggers matching events on `target` too, after this bus's handlers, and returns a function
+         * that ends it. In a ring of pipes each bus hears an event once.
+         *
+         * @example
+         * const stop = bus.pipe('cart.**', analytics);
+         */
+        pipe(pattern, target) {
+            return this[WIRING].pipe(pattern, wiringOf(target));
+        }
+        /**
+         * As `trigger`, and returns the handlers' results in order, the ancestors' last.
+         *
+         * @example
+         * const items = bus.collect('menu.items').flat();
+         */
+        collect(name, ...args) {
+            const results = [];
+            deliver(this[WIRING], this, name, args, undefined, results);
+            return results;
+        }
+        /**
+         * Starts the handlers after the caller's code has returned, awaits each in turn, and resolves to
+         * their results.
+         *
+         * @example
+         * await bus.triggerAsync('app.closing');
+         */
+        async triggerAsync(name, ...args) {
+            // The caller's code goes on before the first handler starts.
+            await undefined;
+            const results = [];
+            await deliverAsync(this[WIRING], this, name, args, results);
+            return results;
+        }
+        /**
+         * A promise of the next event: the arguments that a handler would get.
+         *
+         * @example
+         * const [user] = await bus.next('user.login', { timeout: 5000 });
+         */
+        next(name, options) {
+            const listen = (reply) => subscribeAll(this, name, (...args) => reply.resolve(args), { once: true });
+            return awaitReply(name, Infinity, listen, options);
+        }
+        /**
+         * An async iterator of events, subscribed from this call on. `break` unsubscribes. Past `limit`
+         * unread events it yields what it holds and then fails with `OVERFLOW`.
+         *
+         * @example
+         * for await (const [name, ...args] of bus.stream('cart.*', { signal })) console.log(name, args);
+         */
+        stream(name, options) {
+            return createStream(name, (handler) => subscribe(this, name, handler), options);
+        }
+        /**
+         * Serves a command, and returns a function that ends it. The name is literal.
+         *
+         * @example
+         * bus.handle('page.load', (url, { signal }) => fetch(url, { signal }));
+         */
+        handle(name, handler, { signal } = {}) {
+            var _a, _b;
+            checkName(name);
+            checkHandler(handler, name);
+            const router = this[WIRING];
+            const { commands, family } = router;
+            const stop = () => {
+                var _a;
+                releaseSignal();
+                remove(commands, entry);
+                (_a = family.links) === null || _a === void 0 ? void 0 : _a.changed();
+            };
+            const releaseSignal = onAbort(signal, stop);
+            const entry = add(commands, name, handler, undefined);
+            (_a = family.links) === null || _a === void 0 ? void 0 : _a.changed();
+            (_b = family.inspector) === null || _b === void 0 ? void 0 : _b.notice(router, 'handle', name);
+            if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+                stop();
+            return stop;
+        }
+        /**
+         * Runs a command on exactly one handler, and always settles: with the result, the handler's
+         * error, the signal's reason, or a `BusError`.
+         *
+         * @example
+         * const thumb = await bus.send('image.resize', file, { timeout: 5000, onProgress: console.log });
+         */
+        send(name, ...args) {
+            var _a;
+            const [payload, options] = args;
+            const router = this[WIRING];
+            const { family } = router;
+            const start = (reply) => {
+                var _a, _b;
+                checkName(name);
+                const cancel = (_a = router.serve(name, payload, reply)) !== null && _a !== void 0 ? _a : (_b = family.links) === null || _b === void 0 ? void 0 : _b.request(router, name, payload, reply);
+                if (!cancel)
+                    throw noHandler(name, router.explain(name));
+                return cancel;
+            };
+            const inspectedStart = (_a = family.inspector) === null || _a === void 0 ? void 0 : _a.command(router, name, payload, start);
+            return awaitReply(name, COMMAND_TIMEOUT_MS, inspectedStart !== null && inspectedStart !== void 0 ? inspectedStart : start, options);
+        }
     }
 
     // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
@@ -4806,6 +6029,8 @@ var exported = (function (exports) {
      * must not take it for a holder's request, or the client and its server would keep each other interested for ever.
      */
     const SERVER_HOPS = 16;
+    /** Whether a name is that of the room, or lies below it. */
+    const isInRoom = (name, room) => name === room || name.startsWith(`${room}.`);
     const beatOf = (milliseconds, nextLength) => stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
     function checkSocket(socket) {
         if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
@@ -4882,13 +6107,342 @@ var exported = (function (exports) {
     }
     function ignore$1() { }
 
+    // Keeps a join or a leave in its place among the events and commands of its link.
+    /**
+     * Runs `action` when the hub's queue would send an event that is triggered now, which as a rule is at once.
+     * With a `room`, it also stays behind that room's events and commands that wait for the server.
+     */
+    function inTurn({ member, context }, action, room) {
+        const { queue } = context.hub;
+        const isForRoom = (other) => { var _a, _b; return isInRoom((_b = (_a = other.nameOn) === null || _a === void 0 ? void 0 : _a.call(other, member)) !== null && _b !== void 0 ? _b : '', room); };
+        const item = {
+            place: nextPlace(),
+            links: [member],
+            plan: () => (room !== undefined && queue.isBlockedBefore(item, isForRoom) ? 'peer' : undefined),
+            keep() { },
+            leave: action,
+        };
+        queue.add(item);
+    }
+
+    // The rooms of one link to a server. All the joins of one room are *visitors* of one membership, which is:
+    //
+    // - `unasked` at first, and again whenever the link loses its server;
+    // - `asked` once the link has a server, and has sent it a `join`;
+    // - `admitted` by the server's decision.
+    //
+    // A membership ends by a refusal, with its last visitor, or with the link. While any is not admitted, the link is in the
+    // state `joining`, so events and commands wait here and the server has to keep nothing.
+    class Rooms {
+        /** The leader of a shared socket holds nothing back, because each tab does so for its own joins. */
+        static of(link, { mayHoldBack = true } = {}) {
+            var _a;
+            var _b;
+            (_a = (_b = link.session).rooms) !== null && _a !== void 0 ? _a : (_b.rooms = new Rooms(link, mayHoldBack));
+            return link.session.rooms;
+        }
+        constructor(link, mayHoldBack) {
+            this.link = link;
+            this.mayHoldBack = mayHoldBack;
+            this.memberships = new Map();
+            this.session = link.session;
+            this.session.route.postpones = (topic) => this.undecided.some(({ name }) => this.isIn(topic, name));
+        }
+        get holdsBack() {
+            return this.mayHoldBack && this.undecided.length > 0;
+        }
+        /** Returns a function that ends the visit. */
+        enter(name, visitor) {
+            let hasLeft = false;
+            inTurn(this.session, () => {
+                if (!hasLeft)
+                    this.add(name, visitor);
+            });
+            return () => {
+                hasLeft = true;
+                this.remove(name, visitor);
+            };
+        }
+        followLink() {
+            const { server } = this;
+            for (const membership of this.memberships.values()) {
+                if (!server)
+                    Object.assign(membership, { state: 'unasked', joinId: undefined });
+                else if (membership.state === 'unasked')
+                    this.ask(membership, server);
+            }
+        }
+        receive({ name, joinId, refusal }) {
+            const membership = this.memberships.get(name);
+            if ((membership === null || membership === void 0 ? void 0 : membership.joinId) !== joinId)
+                return;
+            const { visitors } = membership;
+            const present = [...visitors];
+            if (refusal === undefined)
+                this.admit(membership);
+            else
+                this.end(membership);
+            for (const visitor of present) {
+                // An earlier visitor's callback may have ended this visit.
+                if (!visitors.has(visitor))
+                    continue;
+                if (refusal === undefined)
+                    visitor.admit();
+                else
+                    visitor.dismiss(new BusError('DENIED', refusal), true);
+            }
+        }
+        close(cause) {
+            for (const { name, visitors } of this.memberships.values()) {
+                for (const visitor of visitors)
+                    visitor.dismiss(closed(`"${name}" was left`, cause), cause !== undefined);
+            }
+            this.memberships.clear();
+        }
+        get server() {
+            const [peer] = this.session.member.peers.values();
+            return peer;
+        }
+        get undecided() {
+            return [...this.memberships.values()].filter(({ state }) => state !== 'admitted');
+        }
+        add(name, visitor) {
+            var _a;
+            if (this.session.lifecycle.state === 'closed')
+                return visitor.dismiss(closed(`"${name}" was joined`), false);
+            const membership = (_a = this.memberships.get(name)) !== null && _a !== void 0 ? _a : this.begin(name);
+            membership.visitors.add(visitor);
+            membership.arrivals++;
+            if (membership.state !== 'admitted')
+                return this.reviewHold();
+            // No callback runs before `join` has returned.
+            queueMicrotask(() => {
+                const isStillIn = this.memberships.get(name) === membership && membership.state === 'admitted';
+                if (isStillIn && membership.visitors.has(visitor))
+                    visitor.admit();
+            });
+        }
+        begin(name) {
+            const membership = { name, visitors: new Set(), state: 'unasked', arrivals: 0 };
+            this.memberships.set(name, membership);
+            this.withdrawQueries(name);
+            this.followLink();
+            return membership;
+        }
+        remove(name, visitor) {
+            const membership = this.memberships.get(name);
+            if (!(membership === null || membership === void 0 ? void 0 : membership.visitors.delete(visitor)) || membership.visitors.size > 0)
+                return;
+            const { arrivals, state, wasAdmitted } = membership;
+            // Nothing need wait for a first decision that nobody wants any more.
+            const isFirstDecision = state === 'asked' && !wasAdmitted;
+            const leave = () => {
+                if (this.memberships.get(name) !== membership || membership.arrivals !== arrivals)
+                    return;
+                const { context } = this.session;
+                if (membership.state !== 'unasked')
+                    tell(context, { kind: 'leave', from: context.id, name });
+                this.end(membership);
+            };
+            inTurn(this.session, leave, isFirstDecision ? undefined : name);
+        }
+        ask(membership, server) {
+            const { id, carrier } = this.session.context;
+            const { name } = membership;
+            const joinId = newId();
+            Object.assign(membership, { state: 'asked', joinId });
+            try {
+                if (!server.edition)
+                    throw new Error('rooms need Busbar 0.3.0 or later on the server');
+                carrier.post({ kind: 'join', from: id, name, joinId });
+            }
+            catch (error) {
+                const refusal = `The room "${name}" can't be joined: ${messageOf(error)}`;
+                queueMicrotask(() => this.receive({ name, joinId, refusal }));
+            }
+        }
+        admit(membership) {
+            Object.assign(membership, { state: 'admitted', wasAdmitted: true });
+            this.link.announcer.repeat(membership.name);
+            this.resume(membership.name);
+        }
+        end({ name }) {
+            this.memberships.delete(name);
+            this.resume(name);
+        }
+        /** Sends what has waited for a decision on the room, and asks for the room's retained values. */
+        resume(room) {
+            const { route } = this.session;
+            this.reviewHold();
+            for (const topic of this.topicsIn(room))
+                if (route.canAsk && !topic.queries.has(route))
+                    askNewPeer(topic, route);
+        }
+        reviewHold() {
+            const { lifecycle, review } = this.session;
+            const mustHold = this.holdsBack;
+            if (mustHold && (lifecycle.state === 'open' || lifecycle.state === 'greeted'))
+                lifecycle.enter('joining');
+            else if (!mustHold && lifecycle.state === 'joining')
+                lifecycle.enter('open');
+            else
+                return;
+            review();
+        }
+        /** What the server has said of the room's values so far, it said to a stranger. */
+        withdrawQueries(room) {
+            const { route, context } = this.session;
+            for (const topic of this.topicsIn(room).filter(({ queries }) => queries.has(route))) {
+                dropQuery(topic, route);
+                route.send({ kind: 'unwant', from: context.id, name: nameAt(topic, context.bus) });
+            }
+        }
+        topicsIn(room) {
+            return [...topicsOf(this.session.context.bus)].filter((topic) => this.isIn(topic, room));
+        }
+        isIn(topic, room) {
+            return isInRoom(nameAt(topic, this.session.context.bus), room);
+        }
+    }
+
+    // What `linkSocket` and `shareSocket` have in common, and what `join` finds on the link that either returns.
+    /** `join` may come from another copy of Busbar, as when a program has both ESM and CommonJS. */
+    const SERVER_LINK = /* @__PURE__ */ Symbol.for('busbar.serverLink');
+    function checkAddress(server) {
+        if (typeof server === 'function')
+            return;
+        if (typeof server !== 'string' && !(server === null || server === void 0 ? void 0 : server.href))
+            throw expected('a URL, or a function that makes a WebSocket', server);
+        if (!globalThis.WebSocket)
+            throw new TypeError('There is no global WebSocket: pass a function that makes one');
+    }
+    const supplyFor = (announcer) => ({
+        label: 'socket',
+        isOwned: true,
+        isPersistent: true,
+        copy: copyAsJson,
+        isJson: true,
+        leadsTo: 'server',
+        onFollowers: (topic, route) => announcer.review(topic, route),
+    });
+    /** The link for the user. */
+    const publicLinkOf = (serverLink) => Object.defineProperty(serverLink.session.link, SERVER_LINK, { value: serverLink });
+    function serverLinkOf(link) {
+        const serverLink = link === null || link === void 0 ? void 0 : link[SERVER_LINK];
+        if (!serverLink)
+            throw expected('the link that linkSocket or shareSocket has returned', link);
+        return serverLink;
+    }
+
+    // join: a place in one of a server's rooms, for as long as the link lasts. rooms.ts has the dealings with the server.
+    function checkJoin(name, options) {
+        checkName(name);
+        if (isPattern(name))
+            throw expected('the name of a room, and no pattern', name);
+        if (options === null)
+            throw expected('the options to be an object', options);
+        if (options.onJoin)
+            checkHandler(options.onJoin, 'onJoin');
+        if (options.onLeave)
+            checkHandler(options.onLeave, 'onLeave');
+        checkSignal(options.signal);
+    }
+    /**
+     * Asks the server to let this client into a room, now and after each reconnection. A member hears the events and
+     * retained values at and below the room's name. What the link is given next waits until the server has decided.
+     *
+     * @example
+     * const server = linkSocket(bus, url, { outgoing: ['chat.**'], incoming: ['chat.**'] });
+     * const room = join(server, 'chat.42', { onJoin: fetchMissed });
+     * await room.ready;
+     */
+    function join(server, name, options = {}) {
+        const serverLink = serverLinkOf(server);
+        checkJoin(name, options);
+        const { onJoin, onLeave, signal } = options;
+        const { session } = serverLink;
+        let settle;
+        const ready = new Promise((resolve, reject) => (settle = { resolve, reject }));
+        // Nobody has to await it.
+        ready.catch(() => { });
+        let hasJoined = false;
+        let exit;
+        /** What the callback throws or rejects with goes to the link's `onError`. */
+        function call(callback) {
+            new Promise((resolve) => resolve(callback())).catch(session.context.report);
+        }
+        function admit() {
+            hasJoined = true;
+            settle.resolve();
+            call(() => onJoin === null || onJoin === void 0 ? void 0 : onJoin());
+        }
+        function dismiss(cause, isByServer) {
+            releaseSignal();
+            settle.reject(cause);
+            if (hasJoined && isByServer)
+                call(() => onLeave === null || onLeave === void 0 ? void 0 : onLeave(cause));
+        }
+        function leave() {
+            hasJoined = false;
+            releaseSignal();
+            exit === null || exit === void 0 ? void 0 : exit();
+            settle.reject(new BusError('CLOSED', `The room "${name}" was left before the server had decided`));
+        }
+        const releaseSignal = onAbort(signal, leave);
+        if (signal === null || signal === void 0 ? void 0 : signal.aborted)
+            leave();
+        else
+            exit = Rooms.of(serverLink).enter(name, { admit, dismiss });
+        return { ready, leave };
+    }
+
+    // How large and how deep a frame is, measured alike by the client that sends it and the server that limits it.
+    /**
+     * A socket shows nothing of a message until all of it has come. So a longer text is sent in pieces or is announced,
+     * and a connection counts as alive while it carries this many characters in each heartbeat.
+     */
+    const PIECE_LENGTH = 16384;
+    const bytesOf = (text) => new TextEncoder().encode(text).length;
+    /** A character takes at most three bytes, which spares most messages the encoding. */
+    const isLarger = (text, bytes) => text.length > bytes || (text.length * 3 > bytes && bytesOf(text) > bytes);
+    /** Where the string that opens at `start` ends. */
+    function endOfString(json, start) {
+        let end = start;
+        for (let isEscaped = true; isEscaped;) {
+            end = json.indexOf('"', end + 1);
+            if (end < 0)
+                return json.length;
+            let slashes = 0;
+            while (json[end - 1 - slashes] === '\\')
+                slashes++;
+            isEscaped = slashes % 2 === 1;
+        }
+        return end;
+    }
+    /** Whether arrays and objects nest deeper than `limit`. Each level takes two characters, which spares a short text the look. */
+    function isDeeper(json, limit) {
+        if (json.length <= 2 * limit)
+            return false;
+        let depth = 0;
+        for (let index = 0; index < json.length && depth <= limit; index++) {
+            const character = json[index];
+            if (character === '"')
+                index = endOfString(json, index);
+            else if (character === '[' || character === '{')
+                depth++;
+            else if (character === ']' || character === '}')
+                depth--;
+        }
+        return depth > limit;
+    }
+
     // Unpacks a server's batches and pieces, and passes on the frames in order.
     /**
-     * A result settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
+     * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
      * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
      */
     const MICROTASKS_AFTER_RESULT = 50;
-    const settlesCommand = (message) => (message === null || message === void 0 ? void 0 : message.kind) === 'result' || (message === null || message === void 0 ? void 0 : message.kind) === 'error';
+    const isResult = (message) => (message === null || message === void 0 ? void 0 : message.kind) === 'result' || (message === null || message === void 0 ? void 0 : message.kind) === 'error' || (message === null || message === void 0 ? void 0 : message.kind) === 'decision';
     class Inbox {
         /** `take` gets no `message` for data that is no well-formed frame. It must not throw. */
         constructor(take) {
@@ -4915,10 +6469,10 @@ var exported = (function (exports) {
             while (this.frames.length > 0) {
                 const data = this.frames[this.frames.length - 1];
                 const message = readMessage(data);
-                if (mayPause && this.hasSettled && !settlesCommand(message))
+                if (mayPause && this.hasSettled && !isResult(message))
                     return void this.pause();
                 this.frames.pop();
-                if (settlesCommand(message))
+                if (isResult(message))
                     this.noteResult();
                 if ((message === null || message === void 0 ? void 0 : message.kind) === 'batch')
                     this.frames = this.frames.concat(message.frames.reverse());
@@ -5074,6 +6628,7 @@ var exported = (function (exports) {
     const LEAST_LIMIT = 1024;
     class Allowance {
         constructor() {
+            /** Those of the current connection. */
             this.terms = {};
             /** The fewest bytes for which a server has closed the socket. Its `maxPayload` may be lower than its terms say. */
             this.tooLarge = Infinity;
@@ -5118,8 +6673,15 @@ var exported = (function (exports) {
     // Tells a server which retained values it may ask this client for. A server names no value that a client hasn't.
     /** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
     const MAX_PASSED = 100;
-    /** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
-    const isKnown = ({ holdings, audiences, requests }) => holdings.size > 0 || audiences.size > 0 || [...requests.values()].some(({ hops }) => hops < SERVER_HOPS);
+    /**
+     * Whether this side holds the value, or knows a peer that may. A server's request shows nothing, because it follows a
+     * `has`. Nor does one that the leader of a shared socket makes by the announcer's `own` link, for another tab.
+     */
+    function isKnown({ holdings, audiences, requests }, own) {
+        if (holdings.size > 0 || audiences.size > 0)
+            return true;
+        return [...requests.values()].some(({ hops, route }) => hops < SERVER_HOPS && route !== own);
+    }
     class Announcer {
         constructor(bus) {
             this.bus = bus;
@@ -5127,11 +6689,13 @@ var exported = (function (exports) {
             this.announced = new Set();
             /** The values whose writes have passed this bus on their way to the server, the oldest first. */
             this.passed = new Set();
+            /** In the leader of a shared socket: for each name, the tabs that have announced it. */
+            this.claims = new Map();
         }
         /** Called when a server has greeted, before the link goes through its values. */
         start(tell) {
             this.tell = tell;
-            for (const name of this.passed)
+            for (const name of [...this.passed, ...this.claims.keys()])
                 this.update(name);
         }
         stop() {
@@ -5141,6 +6705,7 @@ var exported = (function (exports) {
         /** Called when the followers of a value may have changed. */
         review(topic, route) {
             const name = nameAt(topic, this.bus);
+            this.route = route;
             if (name && route.member.sends(name))
                 this.update(name);
         }
@@ -5155,12 +6720,33 @@ var exported = (function (exports) {
             this.passed.delete(oldest);
             this.update(oldest);
         }
+        /** Passes on what a tab has announced to the leader of a shared socket. */
+        claim(name, tab, mayHave) {
+            var _a;
+            const tabs = (_a = this.claims.get(name)) !== null && _a !== void 0 ? _a : new Set();
+            if (mayHave)
+                tabs.add(tab);
+            else
+                tabs.delete(tab);
+            if (tabs.size > 0)
+                this.claims.set(name, tabs);
+            else
+                this.claims.delete(name);
+            this.update(name);
+        }
+        /** Called when the client has been let into a room. Until then the server ignored the names in that room. */
+        repeat(room) {
+            var _a;
+            for (const name of this.announced)
+                if (isInRoom(name, room))
+                    (_a = this.tell) === null || _a === void 0 ? void 0 : _a.call(this, name, true);
+        }
         knows(name) {
             const topic = topicAt(this.bus, name);
-            return !!topic && isKnown(topic);
+            return !!topic && isKnown(topic, this.route);
         }
         update(name) {
-            const mayHave = this.passed.has(name) || this.knows(name);
+            const mayHave = this.passed.has(name) || this.claims.has(name) || this.knows(name);
             if (!this.tell || mayHave === this.announced.has(name))
                 return;
             if (mayHave)
@@ -5174,6 +6760,15 @@ var exported = (function (exports) {
     // linkSocket: a link to your own server, which owns its socket and keeps trying.
     /** The clients of a server that restarts come back within this many milliseconds of each other. */
     const SPREAD_MS = 1400;
+    function connectSocket(bus, server, options, { keepsPace = false } = {}) {
+        const announcer = new Announcer(wiringOf(bus));
+        const allowance = new Allowance();
+        checkAddress(server);
+        // What the user's function throws is a reason to try again, unlike a URL that is none.
+        const make = () => typeof server === 'function' ? new Promise((resolve) => resolve(server())) : new WebSocket(server);
+        const session = connect(bus, options, Object.assign(Object.assign({}, supplyFor(announcer)), { spread: SPREAD_MS, keepsPace, open: () => adapterOf(make(), allowance, announcer) }));
+        return { session, announcer, allowance };
+    }
     /**
      * Carries events and commands between this bus and a server that calls `acceptSocket`. It keeps trying to connect,
      * until it is closed, or the server closes with code 1008 or 4000 to 4999. Payloads are JSON.
@@ -5182,26 +6777,7 @@ var exported = (function (exports) {
      * linkSocket(bus, 'wss://example.com/bus', { outgoing: ['order.*'], incoming: ['stock.**'] });
      */
     function linkSocket(bus, server, options = {}) {
-        const announcer = new Announcer(wiringOf(bus));
-        const allowance = new Allowance();
-        const isMade = typeof server === 'function';
-        if (!isMade && typeof server !== 'string' && !(server === null || server === void 0 ? void 0 : server.href))
-            throw expected('a URL, or a function that makes a WebSocket', server);
-        if (!isMade && !globalThis.WebSocket)
-            throw new TypeError('There is no global WebSocket: pass a function that makes one');
-        // What the user's function throws is a reason to try again, unlike a URL that is none.
-        const make = () => isMade ? new Promise((resolve) => resolve(server())) : new WebSocket(server);
-        return connect(bus, options, {
-            label: 'socket',
-            isOwned: true,
-            isPersistent: true,
-            spread: SPREAD_MS,
-            open: () => adapterOf(make(), allowance, announcer),
-            copy: copyAsJson,
-            isJson: true,
-            leadsTo: 'server',
-            onFollowers: (topic, route) => announcer.review(topic, route),
-        });
+        return publicLinkOf(connectSocket(bus, server, options));
     }
 
     // Turns a client's stamps into the server's and back, so that no write wins or loses by a wrong clock.
@@ -5613,17 +7189,25 @@ var exported = (function (exports) {
             this.registry = createRegistry();
         }
         add(patterns, item) {
-            var _a;
+            var _a, _b;
             for (const pattern of patterns) {
                 const { details } = (_a = this.registry.lists[pattern]) !== null && _a !== void 0 ? _a : this.list(pattern);
-                details.items.add(item);
+                details.items.set(item, ((_b = details.items.get(item)) !== null && _b !== void 0 ? _b : 0) + 1);
             }
         }
         remove(patterns, item) {
+            var _a;
             for (const pattern of patterns) {
                 const entry = this.registry.lists[pattern];
-                entry === null || entry === void 0 ? void 0 : entry.details.items.delete(item);
-                if ((entry === null || entry === void 0 ? void 0 : entry.details.items.size) === 0)
+                if (!entry)
+                    continue;
+                const { items } = entry.details;
+                const count = (_a = items.get(item)) !== null && _a !== void 0 ? _a : 0;
+                if (count > 1)
+                    items.set(item, count - 1);
+                else
+                    items.delete(item);
+                if (items.size === 0)
                     remove(this.registry, entry);
             }
         }
@@ -5641,11 +7225,11 @@ var exported = (function (exports) {
         matching(name) {
             const entries = match(this.registry, name);
             if (entries.length === 1)
-                return [...entries[0].details.items];
-            return [...new Set(entries.flatMap(({ details }) => [...details.items]))];
+                return [...entries[0].details.items.keys()];
+            return [...new Set(entries.flatMap(({ details }) => [...details.items.keys()]))];
         }
         list(pattern) {
-            return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Set() });
+            return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Map() });
         }
     }
 
@@ -5668,6 +7252,9 @@ var exported = (function (exports) {
             this.clients = clients;
             this.speakers = speakers;
             this.offers = [];
+            /** The offers by `neededFor`, and by the patterns that clients have. These avoid going through all of them at each join. */
+            this.byName = new Map();
+            this.byPattern = new Map();
         }
         /** Takes what the bus now offers, and tells the clients to whom that makes a difference. */
         update(offers) {
@@ -5676,6 +7263,10 @@ var exported = (function (exports) {
                 return;
             this.offers = offers;
             this.latest = undefined;
+            this.byPattern.clear();
+            this.byName.clear();
+            for (const offer of offers)
+                this.byName.set(neededFor(offer), [...this.listedAs(neededFor(offer)), offer]);
             for (const client of this.concernedBy(names))
                 client.sendOffer(this.textFor(client));
         }
@@ -5685,13 +7276,27 @@ var exported = (function (exports) {
             const isSame = (other) => other.length === incoming.length && other.every((pattern, index) => pattern === incoming[index]);
             if (latest && isSame(latest.incoming))
                 return latest.text;
+            const listed = incoming.flatMap((entry) => (isPattern(entry) ? this.matching(entry) : this.listedAs(entry)));
             // A gateway's pattern comes from the lists of the server's other links, which are not the client's to know.
-            const offers = this.offers
-                .filter((offer) => neededFor(offer) === undefined || client.takes(neededFor(offer)))
-                .map(([name, distance]) => [name, distance]);
+            const offers = [...new Set([...this.listedAs(undefined), ...listed])].map(([name, distance]) => [
+                name,
+                distance,
+            ]);
             const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
             this.latest = { incoming, text };
             return text;
+        }
+        listedAs(name) {
+            var _a;
+            return (_a = this.byName.get(name)) !== null && _a !== void 0 ? _a : [];
+        }
+        matching(pattern) {
+            const known = this.byPattern.get(pattern);
+            if (known)
+                return known;
+            const matches = createFilter([pattern]);
+            const found = [...this.byName].flatMap(([name, offers]) => (name !== undefined && matches(name) ? offers : []));
+            return remember(this.byPattern, pattern, found, 0);
         }
         concernedBy(names) {
             if (names.includes(undefined))
@@ -5838,16 +7443,23 @@ var exported = (function (exports) {
             if (this.clients.size === 0)
                 this.attach();
             this.clients.add(client);
-            this.listeners.add(client.outgoing, client);
-            this.speakers.add(client.incoming, client);
+            this.list(client, client);
         }
         remove(client) {
             if (!this.clients.delete(client))
                 return;
-            this.listeners.remove(client.outgoing, client);
-            this.speakers.remove(client.incoming, client);
+            this.unlist(client, client);
             if (this.clients.size === 0)
                 this.detach();
+        }
+        /** Lets a client be found by these lists, which are its own or those of a room. */
+        list(client, { outgoing, incoming }) {
+            this.listeners.add(outgoing, client);
+            this.speakers.add(incoming, client);
+        }
+        unlist(client, { outgoing, incoming }) {
+            this.listeners.remove(outgoing, client);
+            this.speakers.remove(incoming, client);
         }
         updateOffers() {
             this.member.offer(offersFor(this.hub.routes, this.member));
@@ -5928,6 +7540,156 @@ var exported = (function (exports) {
             this.early = undefined;
             for (const envelope of early)
                 this.take(envelope);
+        }
+    }
+
+    // The `rooms` option: which function decides on a room, and what its answer means.
+    const NO_RULES = [];
+    function readRules(table) {
+        if (table === undefined)
+            return NO_RULES;
+        if (typeof table !== 'object' || !table || Symbol.iterator in table)
+            throw expected('rooms to be an object with a function for each name or pattern', table);
+        const rules = Object.entries(table);
+        for (const [pattern, rule] of rules) {
+            checkName(pattern);
+            if (typeof rule !== 'function')
+                throw expected(`the rule of the room "${pattern}" to be a function`, rule);
+        }
+        return rules;
+    }
+    /** A room whose name is a pattern would open every room that it matches, so no rule is asked about it. */
+    function ruleFor(rules, room) {
+        if (isPattern(room))
+            return undefined;
+        for (const [pattern, rule] of rules)
+            if (createFilter([pattern])(room))
+                return rule;
+        return undefined;
+    }
+    /** It gives nothing for a denial. It throws for any other answer, such as a row of a database, which may mean either. */
+    function listsFor(room, verdict) {
+        if (!verdict)
+            return undefined;
+        const names = verdict === true ? [] : verdict.incoming;
+        if (!Array.isArray(names) || !names.every(isName))
+            throw expected(`the rule of the room "${room}" to give true, false or { incoming: [names] }`, verdict);
+        return { outgoing: [`${room}.**`], incoming: names.map((name) => `${room}.${name}`) };
+    }
+
+    // The rooms of one client. A membership is *pending* from the client's `join` until the room's function has answered.
+    // It *ends* by a denial, by `leave` on either side, or with the client. Its signal aborts at that moment.
+    //
+    // The server keeps no messages for a pending membership. A client holds them back itself, and if it doesn't, they are
+    // refused like any others that its lists don't have.
+    /** All that the client sends waits for a decision. This is less than the timeout of its commands, so they outlast one. */
+    const DECISION_MS = 20000;
+    /** A client that keeps joining and leaving could otherwise start any number of functions that ignore their signal. */
+    const MAX_ABANDONED = 1000;
+    const denied = (message) => new BusError('DENIED', message);
+    class ClientRooms {
+        constructor(client, settings) {
+            this.client = client;
+            this.settings = settings;
+            this.memberships = new Map();
+            /** How many calls of a room's function have yet to answer. */
+            this.deciding = 0;
+        }
+        /** Those of the rooms that the client is in. */
+        get lists() {
+            return [...this.memberships.values()].flatMap(({ lists }) => lists !== null && lists !== void 0 ? lists : []);
+        }
+        join({ name, joinId }) {
+            const membership = { name, joinId, controller: new AbortController() };
+            const rule = ruleFor(this.settings.rules, name);
+            this.leave(name);
+            // Leaving has run the user's code.
+            if (this.client.status === 'closed')
+                return;
+            if (!rule)
+                return this.tell(membership, `The server has no room "${name}": no key of its rooms matches that`);
+            const limit = this.limitReached();
+            if (limit)
+                return this.tell(membership, `The room "${name}" is refused: ${limit}`);
+            this.memberships.set(name, membership);
+            membership.timer = setTimeout(() => this.runOut(membership), DECISION_MS);
+            void this.decide(membership, rule);
+        }
+        leave(name) {
+            const membership = this.memberships.get(name);
+            if (membership)
+                this.end(membership, new BusError('CLOSED', `The client has left the room "${name}"`));
+        }
+        /** Called when the client has gone, and its host has forgotten its lists. */
+        close(cause) {
+            const memberships = [...this.memberships.values()];
+            this.memberships.clear();
+            for (const { name, controller, timer } of memberships) {
+                clearTimeout(timer);
+                controller.abort(Object.assign(new BusError('CLOSED', `The client in the room "${name}" has gone`), { cause }));
+            }
+        }
+        limitReached() {
+            const { maxRooms } = this.settings.limits;
+            const { size } = this.memberships;
+            if (size >= maxRooms)
+                return `this client has ${size} rooms, which is the server's maxRooms`;
+            if (this.deciding >= size + MAX_ABANDONED)
+                return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
+            return undefined;
+        }
+        lasts(membership) {
+            return this.memberships.get(membership.name) === membership;
+        }
+        async decide(membership, rule) {
+            const { name, controller } = membership;
+            const leave = () => this.expel(membership, denied(`The server has put this client out of "${name}"`));
+            let lists;
+            this.deciding++;
+            try {
+                lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
+            }
+            catch (error) {
+                // After its signal has aborted, a function is expected to throw.
+                if (this.lasts(membership))
+                    this.client.report(error);
+            }
+            this.deciding--;
+            if (lists)
+                this.admit(membership, lists);
+            else
+                this.expel(membership, denied(`The server denies this client the room "${name}"`));
+        }
+        admit(membership, lists) {
+            if (!this.lasts(membership))
+                return;
+            clearTimeout(membership.timer);
+            membership.lists = lists;
+            this.client.widen(lists);
+            this.tell(membership);
+        }
+        runOut(membership) {
+            const error = new BusError('TIMEOUT', `The server hasn't decided on "${membership.name}" in ${DECISION_MS} ms`);
+            this.expel(membership, error);
+            this.client.report(error);
+        }
+        expel(membership, cause) {
+            if (!this.lasts(membership))
+                return;
+            this.end(membership, cause, () => this.tell(membership, cause.message));
+        }
+        /** The signal aborts last. So what its listeners trigger in the room, such as who is left, doesn't reach this client. */
+        end(membership, cause, tellClient) {
+            const { name, controller, timer, lists } = membership;
+            this.memberships.delete(name);
+            clearTimeout(timer);
+            if (lists)
+                this.client.narrow(lists, cause);
+            tellClient === null || tellClient === void 0 ? void 0 : tellClient();
+            controller.abort(cause);
+        }
+        tell({ name, joinId }, refusal) {
+            this.client.send({ kind: 'decision', from: SERVER, name, joinId, refusal });
         }
     }
 
@@ -6519,6 +8281,22 @@ var exported = (function (exports) {
             if (!audience.has(this.client))
                 this.leave(audience);
         }
+        /** Called when the client has left a room. It stops following and supplying the values that its lists no longer have. */
+        leaveUnlisted() {
+            const { client } = this;
+            for (const [audience, want] of [...this.audiences]) {
+                if (want && !client.sends(audience.name)) {
+                    this.audiences.set(audience, undefined);
+                    audience.unfollow(client);
+                    // The client may still be waiting for the reply.
+                    this.refuse(want);
+                }
+                if (!client.takes(audience.name))
+                    audience.removeSource(client);
+                if (!audience.has(client))
+                    this.leave(audience);
+            }
+        }
         leaveAll() {
             var _a;
             for (const audience of this.audiences.keys())
@@ -6548,15 +8326,19 @@ var exported = (function (exports) {
         receiveWant(want) {
             var _a;
             const { client } = this;
-            const { name, requestId, needsReply } = want;
+            const { name } = want;
             (_a = this.postponed) === null || _a === void 0 ? void 0 : _a.delete(name);
             if (client.sends(name))
                 this.join(name, want);
-            else if (needsReply)
-                client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
+            else
+                this.refuse(want);
             // A client of 0.2.0 asks for each value that it holds, which is the only sign that it has one.
             if (!client.isCurrent)
                 this.becomeSource(name);
+        }
+        refuse({ name, requestId, needsReply }) {
+            if (needsReply)
+                this.client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
         }
         becomeSource(name) {
             if (this.client.takes(name))
@@ -6616,6 +8398,8 @@ var exported = (function (exports) {
             this.hasGreeted = false;
             /** It is made with the client's first stream. */
             this.pacer = undefined;
+            /** It is made with the client's first `join`. */
+            this.rooms = undefined;
             const { bus, hub } = host;
             const { label, peer, validator, report } = settings;
             this.bus = bus;
@@ -6661,7 +8445,19 @@ var exported = (function (exports) {
         takes(name) {
             return this.host.speakers.has(name, this);
         }
-        /** Sends a message about a retained value that has none of the user's values in it. */
+        /** Adds the lists of a room that the client has been let into. */
+        widen(lists) {
+            this.host.list(this, lists);
+            this.reviewLists();
+        }
+        /** Takes away the lists of a room, and all that the client has by them. Its streams there end with `cause`. */
+        narrow(lists, cause) {
+            this.host.unlist(this, lists);
+            this.reviewLists();
+            this.values.leaveUnlisted();
+            this.served.endUnlistedStreams(cause);
+        }
+        /** Sends a message about a retained value or a room, which has none of the user's values in it. */
         send(message) {
             this.sendFollowUp({ message, name: message.name });
         }
@@ -6704,6 +8500,7 @@ var exported = (function (exports) {
             });
         }
         close(cause) {
+            var _a;
             const { host, connection } = this;
             if (this.status === 'closed')
                 return;
@@ -6718,6 +8515,13 @@ var exported = (function (exports) {
             this.settings.onClosed();
             this.news.announce('closed', cause);
             this.served.drop(undefined, cause);
+            (_a = this.rooms) === null || _a === void 0 ? void 0 : _a.close(cause);
+        }
+        reviewLists() {
+            const all = [this.settings, ...this.rooms.lists];
+            this.outgoing = all.flatMap(({ outgoing }) => outgoing);
+            this.incoming = all.flatMap(({ incoming }) => incoming);
+            this.sendOffer(this.host.offers.textFor(this));
         }
         /** Answers the client's first words, which tell its clock and its release. */
         greet(time, isCurrent) {
@@ -6744,6 +8548,7 @@ var exported = (function (exports) {
         }
         /** The client is sent no commands, so it has none to answer. */
         dispatch(message) {
+            var _a, _b;
             const { served, values, clock } = this;
             this.mailbox.stopWaiting();
             if (this.status === 'closed')
@@ -6767,6 +8572,11 @@ var exported = (function (exports) {
                     return served.recall(this.fromOnePeer(message));
                 case 'read':
                     return served.noteRead(this.fromOnePeer(message));
+                case 'join':
+                    (_a = this.rooms) !== null && _a !== void 0 ? _a : (this.rooms = new ClientRooms(this, this.settings));
+                    return this.rooms.join(message);
+                case 'leave':
+                    return (_b = this.rooms) === null || _b === void 0 ? void 0 : _b.leave(message.name);
             }
         }
         fromOnePeer(message) {
@@ -6790,7 +8600,7 @@ var exported = (function (exports) {
             const { name } = event;
             if (event.stamp)
                 event.stamp = clock.toOurs(name, event.stamp);
-            if (!admit(this.context, this, event))
+            if (!admit$1(this.context, this, event))
                 return;
             origin !== null && origin !== void 0 ? origin : (origin = newId());
             serial++;
@@ -6804,7 +8614,7 @@ var exported = (function (exports) {
         }
         receiveValue(value) {
             value.stamp = this.clock.toOurs(value.name, value.stamp);
-            if (admit(this.context, this, value))
+            if (admit$1(this.context, this, value))
                 this.receiveWrite(value, () => this.host.route.receiveValue(this, value));
         }
         receiveWrite({ kind, name, args, stamp }, deliver) {
@@ -6822,6 +8632,7 @@ var exported = (function (exports) {
         maxNameLength: 256,
         maxDepth: 100,
         maxCommands: 1000,
+        maxRooms: 100,
         maxMessagesPerSecond: 25000,
         maxUnsentBytes: 8388608,
     };
@@ -6849,6 +8660,7 @@ var exported = (function (exports) {
         const { label = 'client', peer, heartbeat = HEARTBEAT_MS, batch = false, onStatus, signal } = options;
         const wiring = wiringOf(bus);
         const limits = readLimits(options);
+        const rules = readRules(options.rooms);
         checkSocket(socket);
         if (!(heartbeat > 0 && heartbeat < 2 ** 31))
             throw expected('the heartbeat to be milliseconds', heartbeat);
@@ -6863,6 +8675,7 @@ var exported = (function (exports) {
             label,
             peer,
             limits,
+            rules,
             heartbeat,
             batch,
             onStatus,
@@ -6887,8 +8700,401 @@ var exported = (function (exports) {
         };
     }
 
+    // The leader's end of one tab's line. To the leader's bus that tab is a *guest*: a peer that is there from the start
+    // and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
+    class Guest {
+        constructor(house, line, tab) {
+            this.house = house;
+            this.line = line;
+            /** For each room that the tab has asked for, the function that leaves it. */
+            this.exits = new Map();
+            /** The retained values that the tab has announced. */
+            this.claims = new Set();
+            /** The latest offer as text. There is none until the leader has a connection, and that is what makes the tab wait. */
+            this.lastOffered = undefined;
+            this.session = createSession(house.bus, house.options, {
+                label: 'tab',
+                post: (message) => line.post(stringify(message)),
+                copy: copyAsJson,
+                isJson: true,
+                offer: (offers) => this.isGreeted && this.offer(offers),
+                stop: () => this.withdraw(),
+            });
+            const { context, member, lifecycle } = this.session;
+            const read = createReader((message) => this.receive(message), context.report);
+            line.hear = (data) => (typeof data === 'string' ? read(parse(data)) : house.onGone(this));
+            // A peer with no edition is not counted on to reply, so a search for a retained value waits only a moment for it.
+            member.peers.set(tab, { id: tab, offers: new Map() });
+            lifecycle.enter('open');
+        }
+        get isGreeted() {
+            return this.lastOffered !== undefined;
+        }
+        /** Called once the leader has a connection. It opens the tab's link. */
+        greet(terms) {
+            const { context, member, route } = this.session;
+            tell(context, { kind: 'hello', from: context.id, terms });
+            this.offer(offersFor(context.hub.routes, member));
+            route.greet();
+        }
+        /** Tells the tab why its line is over. The tab answers by ending the line too. */
+        dismiss(end) {
+            this.line.post(end);
+            this.line.post = () => { };
+            this.session.close();
+        }
+        close() {
+            this.line.close();
+            this.session.close();
+        }
+        offer(offers) {
+            const { context } = this.session;
+            const text = JSON.stringify(offers);
+            if (text === this.lastOffered)
+                return;
+            this.lastOffered = text;
+            tell(context, { kind: 'offer', from: context.id, realm: context.id, offers, edition: EDITION });
+        }
+        receive(message) {
+            if (this.session.lifecycle.state === 'closed')
+                return;
+            if (message.kind === 'join')
+                this.join(message);
+            else if (message.kind === 'leave')
+                this.leave(message.name);
+            else if (message.kind === 'has')
+                this.claim(message.name, message.mayHave);
+            else
+                this.session.receive(message);
+        }
+        join({ name, joinId }) {
+            const { context } = this.session;
+            const decide = (refusal) => {
+                // The tab's commands have waited for this, and need the offers that came with it.
+                context.hub.flush();
+                tell(context, { kind: 'decision', from: context.id, name, joinId, refusal });
+            };
+            const dismiss = ({ message }) => {
+                this.exits.delete(name);
+                decide(message);
+            };
+            this.leave(name);
+            this.exits.set(name, this.house.rooms.enter(name, { admit: decide, dismiss }));
+        }
+        leave(room) {
+            var _a;
+            (_a = this.exits.get(room)) === null || _a === void 0 ? void 0 : _a();
+            this.exits.delete(room);
+        }
+        claim(name, mayHave) {
+            if (mayHave)
+                this.claims.add(name);
+            else
+                this.claims.delete(name);
+            attempt(this.session.context, () => this.house.announcer.claim(name, this, mayHave));
+        }
+        withdraw() {
+            for (const room of this.exits.keys())
+                this.leave(room);
+            for (const name of this.claims)
+                this.claim(name, false);
+        }
+    }
+
+    // How the tabs that share a socket talk. Each tab has a *line* to the leader, which lasts for at most one connection.
+    // A line is a BroadcastChannel of its own, so that no other tab has to read what it carries. The tabs find their leader
+    // in the *lobby*, which is one channel for all of them.
+    //
+    // Tabs of different releases meet here, so these names and shapes are a part of the link protocol.
+    const leadNameOf = (name) => `busbar.socket.${name}`;
+    const lobbyNameOf = (name) => `busbar.lobby.${name}`;
+    /** The name of a line's channel, and of the Web Lock that its tab holds until it ends the line or dies. */
+    const lineNameOf = (id) => `busbar.line.${id}`;
+    function createChannel(post, onClose) {
+        const channel = {
+            hear: undefined,
+            post,
+            close() {
+                channel.hear = undefined;
+                channel.post = () => { };
+                onClose === null || onClose === void 0 ? void 0 : onClose();
+            },
+        };
+        return channel;
+    }
+    function openChannel(name) {
+        const broadcast = new BroadcastChannel(name);
+        const channel = createChannel((data) => broadcast.postMessage(data), () => broadcast.close());
+        broadcast.onmessage = ({ data }) => { var _a; return (_a = channel.hear) === null || _a === void 0 ? void 0 : _a.call(channel, data); };
+        return channel;
+    }
+    /** Both ends of the leader's line to its own tab. It takes no task, so a tab that is alone loses nothing by sharing. */
+    function directLine() {
+        const near = createChannel((data) => queueMicrotask(() => { var _a; return (_a = far.hear) === null || _a === void 0 ? void 0 : _a.call(far, data); }));
+        const far = createChannel((data) => queueMicrotask(() => { var _a; return (_a = near.hear) === null || _a === void 0 ? void 0 : _a.call(near, data); }));
+        return [near, far];
+    }
+
+    // A tab's end of one line, as the transport that its link talks through. To the link, the leader is its server.
+    const leaderHasGone = () => new Error('The tab that held the connection has given it up');
+    /** A tab's knock stands for its hello and its offer, and the end of its line for its goodbye. */
+    const isGreeting = ({ kind }) => kind === 'hello' || kind === 'offer' || kind === 'bye';
+    /** The leader keeps the server's limits for the rest, and only these have a caller to be told. */
+    const isUsers = ({ kind }) => kind === 'event' || kind === 'value' || kind === 'call';
+    /** Opens a line, and knocks once the tab holds the line's lock. `release` frees that lock. */
+    function knock({ name, self }, onLeading) {
+        const id = newId();
+        const line = openChannel(lineNameOf(id));
+        const lobby = openChannel(lobbyNameOf(name));
+        const life = new AbortController();
+        const ended = new Promise((resolve) => life.signal.addEventListener('abort', resolve));
+        lobby.hear = (news) => {
+            if ((news === null || news === void 0 ? void 0 : news.kind) === 'leading')
+                onLeading();
+        };
+        function hold() {
+            lobby.post({ kind: 'knock', line: id, link: self });
+            return ended;
+        }
+        // Where locks are refused, the tab makes a socket of its own.
+        navigator.locks.request(lineNameOf(id), { signal: life.signal }, hold).catch(() => { });
+        function release() {
+            lobby.close();
+            life.abort();
+        }
+        return { line, release };
+    }
+    function tabAdapter(settings) {
+        const { self, announcer, ownLine } = settings;
+        const { line, release } = ownLine ? { line: ownLine, release: undefined } : knock(settings, changeLeader);
+        const allowance = new Allowance();
+        let listener;
+        function changeLeader() {
+            listener === null || listener === void 0 ? void 0 : listener.end(leaderHasGone(), 'prompt');
+        }
+        function post(message) {
+            if (isGreeting(message))
+                return;
+            const text = stringify(message);
+            if (isUsers(message) && 'name' in message)
+                allowance.check(message.name, text);
+            line.post(text);
+            if (message.kind === 'event' && message.stamp)
+                announcer.noteWrite(message.name);
+        }
+        function startConnection({ terms }) {
+            allowance.start(terms);
+            announcer.start((name, mayHave) => post({ kind: 'has', from: self, name, mayHave }));
+        }
+        function hear(data) {
+            if (typeof data !== 'string')
+                return listener === null || listener === void 0 ? void 0 : listener.end(fromFailure(data.failure), data.isFinal ? 'final' : 'prompt');
+            const frame = parse(data);
+            const message = readMessage(frame);
+            if (!message)
+                return listener === null || listener === void 0 ? void 0 : listener.data(frame);
+            if (message.kind === 'hello')
+                startConnection(message);
+            listener === null || listener === void 0 ? void 0 : listener.message(message);
+        }
+        function listen(given) {
+            listener = given;
+            line.hear = hear;
+            return () => {
+                listener = undefined;
+                announcer.stop();
+            };
+        }
+        function close() {
+            line.post({ kind: 'end' });
+            line.close();
+            release === null || release === void 0 ? void 0 : release();
+        }
+        return { whenHidden: 'close', post, listen, close, changeLeader };
+    }
+
+    // What a tab does while it leads. It keeps a private bus, which is linked to the server and to each tab, its own included.
+    // That bus has no lists and holds nothing back, so every tab is served alike, and keeps what waits for itself.
+    const EVERYTHING = ['**'];
+    /** The last messages of a tab that has closed may arrive after its lock is free. */
+    const LAST_WORDS_MS = 250;
+    /** How long a final close waits for a tab to confirm it. */
+    const FAREWELL_MS = 1000;
+    class Leader {
+        /** It throws for a URL that is none. */
+        constructor(server, { label, report }) {
+            /** Settles when the lead may pass on. After a final close that is once the tabs have closed, or one would try again. */
+            this.farewell = undefined;
+            /** Each with what ends the watch for its tab's death. */
+            this.guests = new Map();
+            this.lobby = undefined;
+            this.finalCause = undefined;
+            this.onLastGone = undefined;
+            const bus = new Bus();
+            const onError = (error) => {
+                // Each tab reports a final close for itself.
+                if (error !== this.finalCause)
+                    report(error);
+            };
+            const options = { outgoing: EVERYTHING, incoming: EVERYTHING, label, onError };
+            const onStatus = (status, cause) => this.followServer(status, cause);
+            // The commands that have waited in all the tabs may be more than the server takes at once.
+            this.upstream = connectSocket(bus, server, Object.assign(Object.assign({}, options), { onStatus }), { keepsPace: true });
+            const rooms = Rooms.of(this.upstream, { mayHoldBack: false });
+            this.house = { bus, options, rooms, announcer: this.upstream.announcer, onGone: (guest) => this.drop(guest) };
+        }
+        /** Whether it takes up new lines. */
+        get isServing() {
+            return this.upstream.session.lifecycle.state !== 'closed';
+        }
+        /** Calls the other tabs. */
+        openLobby(name) {
+            this.lobby = openChannel(lobbyNameOf(name));
+            this.lobby.hear = (news) => {
+                if ((news === null || news === void 0 ? void 0 : news.kind) === 'knock')
+                    this.answer(news);
+            };
+            this.lobby.post({ kind: 'leading' });
+        }
+        /** Gives this tab's end of a new line. */
+        lineFor(self) {
+            const [near, far] = directLine();
+            this.take(new Guest(this.house, far, self), () => { });
+            return near;
+        }
+        /** Closes the socket. The tabs wait for the next leader. */
+        stop() {
+            var _a;
+            (_a = this.lobby) === null || _a === void 0 ? void 0 : _a.close();
+            this.dismissAll(leaderHasGone());
+            this.upstream.session.close();
+        }
+        answer({ line, link }) {
+            const guest = new Guest(this.house, openChannel(lineNameOf(line)), link);
+            const watch = new AbortController();
+            let timer;
+            const onFree = () => {
+                if (!watch.signal.aborted)
+                    timer = setTimeout(() => this.drop(guest), guest.isGreeted ? LAST_WORDS_MS : 0);
+            };
+            navigator.locks.request(lineNameOf(line), { signal: watch.signal }, onFree).catch(() => { });
+            this.take(guest, () => {
+                watch.abort();
+                clearTimeout(timer);
+            });
+        }
+        take(guest, stopWatching) {
+            const { session, allowance } = this.upstream;
+            this.guests.set(guest, stopWatching);
+            if (session.lifecycle.status === 'open')
+                guest.greet(allowance.terms);
+        }
+        drop(guest) {
+            var _a, _b;
+            (_a = this.guests.get(guest)) === null || _a === void 0 ? void 0 : _a();
+            this.guests.delete(guest);
+            guest.close();
+            if (this.guests.size === 0)
+                (_b = this.onLastGone) === null || _b === void 0 ? void 0 : _b.call(this);
+        }
+        followServer(status, cause) {
+            if (status === 'open')
+                for (const guest of this.guests.keys())
+                    guest.greet(this.upstream.allowance.terms);
+            else if (status === 'waiting')
+                this.dismissAll(cause);
+            else if (cause !== undefined)
+                this.closeForGood(cause);
+        }
+        dismissAll(cause) {
+            for (const guest of [...this.guests.keys()]) {
+                guest.dismiss({ kind: 'end', failure: toFailure(cause, true) });
+                this.drop(guest);
+            }
+        }
+        closeForGood(cause) {
+            var _a;
+            this.finalCause = cause;
+            (_a = this.lobby) === null || _a === void 0 ? void 0 : _a.close();
+            this.farewell = new Promise((resolve) => {
+                const timer = setTimeout(resolve, FAREWELL_MS);
+                this.onLastGone = () => {
+                    clearTimeout(timer);
+                    resolve();
+                };
+            });
+            for (const guest of this.guests.keys())
+                guest.dismiss({ kind: 'end', failure: toFailure(cause), isFinal: true });
+        }
+    }
+
+    // shareSocket: one connection for all the tabs of an origin. line.ts tells how they talk, and leader.ts what the leader does.
+    function canShare() {
+        try {
+            // A browser may refuse a channel where storage is blocked.
+            new BroadcastChannel('busbar').close();
+            return !!navigator.locks;
+        }
+        catch (_a) {
+            return false;
+        }
+    }
+    /**
+     * As `linkSocket`, but all the tabs of an origin that give the same `name` use one connection, which one of them holds.
+     * Without Web Locks, each tab has a socket of its own.
+     *
+     * @example
+     * shareSocket(bus, `shop:${userId}`, 'wss://example.com/bus', { outgoing: ['order.*'], incoming: ['stock.**'] });
+     */
+    function shareSocket(bus, name, server, options = {}) {
+        const announcer = new Announcer(wiringOf(bus));
+        checkName(name);
+        checkAddress(server);
+        if (!canShare())
+            return linkSocket(bus, server, options);
+        const candidacy = new AbortController();
+        let leader;
+        let adapter;
+        function open(self) {
+            const ownLine = (leader === null || leader === void 0 ? void 0 : leader.isServing) ? leader.lineFor(self) : undefined;
+            adapter = tabAdapter({ name, self, announcer, ownLine });
+            return adapter;
+        }
+        /** It leads until `term` aborts. With no `lobby`, it leads only this tab. */
+        function startLeading(term, lobby) {
+            if (session.lifecycle.state === 'closed')
+                return;
+            try {
+                leader = new Leader(server, session.context);
+            }
+            catch (error) {
+                session.close(error);
+                return session.context.report(error);
+            }
+            const current = leader;
+            term.addEventListener('abort', () => current.stop());
+            if (lobby !== undefined)
+                current.openLobby(lobby);
+            adapter === null || adapter === void 0 ? void 0 : adapter.changeLeader();
+        }
+        /** This is put off, so that the tab's last frames reach its own leader before the socket closes. */
+        async function resign() {
+            await (leader === null || leader === void 0 ? void 0 : leader.farewell);
+            candidacy.abort();
+        }
+        const session = connect(bus, options, Object.assign(Object.assign({}, supplyFor(announcer)), { open, onClose: () => void resign() }));
+        if (session.lifecycle.state !== 'closed') {
+            const { signal } = candidacy;
+            // A browser refuses locks in a sandboxed frame, and where storage is blocked.
+            lead(leadNameOf(name), (term) => startLeading(term, name), { signal, onError: () => startLeading(signal) });
+        }
+        return publicLinkOf({ session, announcer });
+    }
+
     exports.acceptSocket = acceptSocket;
+    exports.join = join;
     exports.linkSocket = linkSocket;
+    exports.shareSocket = shareSocket;
 
     return exports;
 

@@ -1,7 +1,7 @@
 // The error for everything that goes wrong in the bus itself, not in a handler.
 
-/** Why a command, a wait or a stream failed. */
-export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID';
+/** Why a command, a wait, a stream or a join failed. */
+export type BusErrorCode = 'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID' | 'DENIED';
 
 /** One thing that a link's `validate` has found wrong with a value. */
 export interface Issue {

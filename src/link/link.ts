@@ -68,7 +68,7 @@ export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options
   checkOptions(options, isOwned);
   const given = isOwned ? undefined : adapterOf(endpoint, { origin, isOwned });
   links++;
-  return connect(bus, options, {
+  const session = connect(bus, options, {
     label: `link ${links}`,
     isOwned,
     concurrency,
@@ -77,4 +77,5 @@ export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options
     copy: clone,
     toMove: transfer && ((name, values) => listToMove(transfer(name, values))),
   });
+  return session.link;
 }

@@ -8,7 +8,8 @@ import { createTimers } from './clock.js';
 export const CURRENT = 'current';
 
 const GLOBALS =
-  'module, exports, globalThis, window, Date, Math, structuredClone, setTimeout, setInterval, clearTimeout, clearInterval';
+  'module, exports, globalThis, window, navigator, BroadcastChannel, Date, Math, structuredClone, ' +
+  'setTimeout, setInterval, clearTimeout, clearInterval';
 
 const compile = (code) => runInThisContext(`(function ({ ${GLOBALS} }) {${code}\n})`);
 
@@ -53,15 +54,17 @@ export class Target {
 
 const MATH = Object.fromEntries(Object.getOwnPropertyNames(Math).map((key) => [key, Math[key]]));
 
-export function createRealm({ release, skew }, clock, random) {
+/** `platform` has the further globals of a browser's tab. */
+export function createRealm({ release, skew }, clock, random, platform = {}) {
   const timers = createTimers(clock);
   const window = new Target();
   const exits = new Set();
   const process = { on: (_, listener) => exits.add(listener), off: (_, listener) => exits.delete(listener) };
   const globals = {
     ...timers,
+    ...platform,
     window,
-    globalThis: { structuredClone: clone, process },
+    globalThis: { structuredClone: clone, process, ...platform },
     structuredClone: clone,
     Date: { now: () => 1_800_000_000_000 + skew + Math.floor(clock.now) },
     Math: { ...MATH, random: random.next },
@@ -73,5 +76,5 @@ export function createRealm({ release, skew }, clock, random) {
     Object.assign(busbar, module.exports);
   }
   const leftovers = () => ({ timers: timers.running.size, listeners: window.listeners.length + exits.size });
-  return { busbar, window, leftovers };
+  return { busbar, window, timers, leftovers };
 }

@@ -31,6 +31,7 @@ export class LinkRoute implements Route {
   readonly onFollowers: Route['onFollowers'];
   readonly counted = new Set<Topic>();
   readonly repeats: Repeats;
+  postpones: Route['postpones'] = undefined;
   /** A peer has been greeted, or the link is on a channel or on NATS. */
   private isHeard = false;
   private isAttached = false;

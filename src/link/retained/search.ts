@@ -30,6 +30,7 @@ function askFor(
   stamp: Stamp,
   { requestId, hops }: Pick<Search, 'requestId' | 'hops'>,
 ): void {
+  if (route.postpones?.(topic)) return;
   ask(topic, route, { stamp, requestId, hops, onOverdue: () => reviewQuery(topic, route) });
 }
 

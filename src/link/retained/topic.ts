@@ -24,6 +24,8 @@ export interface Route {
   kind: 'port' | 'server' | 'channel' | 'clients' | 'NATS';
   /** Whether a request that is sent now can reach a peer. */
   canAsk: boolean;
+  /** Whether the value is not to be asked for yet, because the server is deciding on its room. */
+  postpones?(topic: Topic): boolean;
   /** The requests that count against its limit, the oldest first. */
   counted: Set<Topic>;
   send(message: RetainedMessage): void;

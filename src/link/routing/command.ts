@@ -11,7 +11,7 @@ import { nextPlace } from './causes.js';
 import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
 import { candidatesFor, isHandled, type Candidate } from './family.js';
-import { Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
+import { awaitsDecision, Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
 import { OlderPeers } from './older-peers.js';
 import { Payload } from './payload.js';
 import type { Item, Loss, Obstacle } from './queue.js';
@@ -89,6 +89,10 @@ export class Command implements Item, Sender {
     return typeof this.step === 'object' ? this.step.member : undefined;
   }
 
+  nameOn(link: Member): string | undefined {
+    return this.eligibility.candidates[this.links.indexOf(link)]?.name;
+  }
+
   plan(): Obstacle | undefined {
     if (!this.isFresh) this.findLinks();
     const step = this.findStep();
@@ -123,7 +127,7 @@ export class Command implements Item, Sender {
     if (!this.isFresh) this.dispatcher.waitingCommands.delete(this);
     if (typeof step === 'object') this.start(() => this.call(step));
     else if (step === 'local') this.start(() => this.serve());
-    else if (step === 'overflow') reply.reject(overflow(name));
+    else if (step === 'overflow') reply.reject(overflow(name, this.links.some(awaitsDecision)));
     else if (loss || this.eligibility.isRestricted) reply.reject(unanswered(name, loss?.cause));
     else this.refuse();
   }

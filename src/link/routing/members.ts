@@ -203,6 +203,9 @@ export interface LinkedBus extends Wiring {
   isNew?: (origin: Id, serial: number, name: string) => boolean;
 }
 
+/** Whether a link has its server, and sends nothing until that server has decided on a room. */
+export const awaitsDecision = ({ state, status }: Member): boolean => state === Stage.Waiting && status === 'open';
+
 /** Every link of a bus's family, but for the clients of its hosts. */
 export function membersOf({ family }: Wiring): Member[] {
   const { routes = [], guests = [] } = (family.links ?? {}) as Partial<Hub>;

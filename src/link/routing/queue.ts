@@ -25,6 +25,8 @@ export interface Item {
   readonly link?: Member;
   /** Why it is in the queue. Only the queue sets this. */
   waitsFor?: 'order' | Obstacle;
+  /** For an event or a command that may leave by this link, its name there. */
+  nameOn?(link: Member): string | undefined;
   /** Decides what `leave` is to do, and gives the obstacle if the item can't leave now. */
   plan(loss?: Loss): Obstacle | undefined;
   /** Copies the user's values, because the item has to wait. What this throws goes to the caller of `add`. */
@@ -65,6 +67,15 @@ export class Queue {
   /** Whether any item that has no obstacle would leave at once. */
   isClear(): boolean {
     return !this.isStale && !this.isRunning && this.held.length === 0 && !isEventUnderWay();
+  }
+
+  /** Whether an item that passes the test has been blocked for longer than this one. */
+  isBlockedBefore(item: Item, test: (other: Item) => boolean): boolean {
+    for (const other of this.blocked) {
+      if (other === item) break;
+      if (test(other)) return true;
+    }
+    return false;
   }
 
   remove(item: Item): void {

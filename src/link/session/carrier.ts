@@ -24,6 +24,8 @@ export interface Carrier {
   /** Called once, as the link closes. */
   stop(): void;
   concurrency?: number;
+  /** Commands always wait for a place under the server's `maxCommands`, and not only those that waited for the connection. */
+  keepsPace?: boolean;
   /** Ends the endpoint if a peer leaves an abort unanswered for that many milliseconds. */
   watchdog?: { milliseconds: number; terminate(cause: Error): void };
   /** Hears when the followers of a retained value may have changed. */

@@ -9,9 +9,9 @@ import { attempt, tell, type Carrier } from './carrier.js';
 import { Gatherer } from './gatherer.js';
 import { createHandshake, type Handshake } from './handshake.js';
 import type { State } from './lifecycle.js';
-import type { CommonLinkOptions, Link } from './options.js';
+import type { CommonLinkOptions } from './options.js';
 import { startPresence, type Presence } from './presence.js';
-import { createSession } from './session.js';
+import { createSession, type Session } from './session.js';
 
 /** How long the peer of an owned port may take to answer when the page is back, before the port is taken for dead. */
 const RETURN_MS = 3000;
@@ -19,9 +19,10 @@ const RETURN_MS = 3000;
 /** How one kind of link comes by its transports. */
 export interface Supply extends Pick<
   Carrier,
-  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'leadsTo' | 'onFollowers'
+  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'keepsPace' | 'leadsTo' | 'onFollowers'
 > {
-  open(): Adapter;
+  /** `self` is the id of the link. */
+  open(self: Id): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
   isOwned?: boolean;
   /** It opens another even if no transport has ever had a peer, and at once when the browser comes online. */
@@ -29,6 +30,8 @@ export interface Supply extends Pick<
   terminateAfter?: number;
   /** Up to this many milliseconds are added to the pause after a transport that has had a peer. */
   spread?: number;
+  /** Called once, as the link closes. */
+  onClose?(): void;
 }
 
 /** What a link has while it listens to a transport. */
@@ -38,7 +41,7 @@ interface Conversation {
   stopListening?: () => void;
 }
 
-export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Link {
+export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Session {
   const { isOwned, isPersistent, terminateAfter } = supply;
   const backoff = new Backoff(supply.spread);
   const gatherer = new Gatherer((items) => attempt(context, () => transport?.post(items)));
@@ -65,6 +68,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
       stopWatchingPage?.();
       tell(context, { kind: 'bye', from: context.id, forGood: true });
       discard();
+      supply.onClose?.();
     },
   });
   const { context, lifecycle, member, route } = session;
@@ -99,7 +103,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
   /** Starts a conversation on the transport that the link has, or on a new one. */
   function begin(): void {
     const isRestart = lifecycle.state !== 'new';
-    transport ??= supply.open();
+    transport ??= supply.open(context.id);
     // The user's function may have ended the link while it made this endpoint.
     if (options.signal?.aborted) session.close();
     if (lifecycle.state === 'closed') return discard();
@@ -181,10 +185,11 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     if (isReplaced && lifecycle.state !== 'closed') {
       retry = setTimeout(beginAgain, backoff.nextPause());
       losePeers('starting', cause);
+      if (ending === 'prompt' && retry) beginAgain();
     } else {
       session.close(cause);
     }
-    if (failure != null && ending !== 'expected') context.report(cause);
+    if (failure != null && ending !== 'expected' && ending !== 'prompt') context.report(cause);
   }
 
   function hide(): void {
@@ -214,5 +219,5 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
   else beginFirst();
   if (hasPage() && lifecycle.state !== 'closed')
     stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
-  return session.link;
+  return session;
 }

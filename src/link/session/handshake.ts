@@ -102,7 +102,7 @@ export function createHandshake(session: Session, transport: Adapter): Handshake
 
   function noteFirstAnswer(): void {
     const { state } = lifecycle;
-    if (state === 'starting' || state === 'detached') lifecycle.enter('greeted');
+    if (state === 'starting' || state === 'detached') lifecycle.enter(session.rooms?.holdsBack ? 'joining' : 'greeted');
     if (state === 'empty') lifecycle.enter('open');
     if (state === 'alone') {
       gathering = setTimeout(endGathering, GRACE_MS);

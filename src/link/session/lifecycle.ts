@@ -27,6 +27,8 @@ const STATES = {
   /** After a pause for more peers to answer, it is `open`. */
   gathering: { stage: Stage.Listening, status: 'open', isAttached: true },
   open: { stage: Stage.Open, status: 'open', isAttached: true },
+  /** From `join` until the server has decided on every room. It takes the place of `greeted`, and leads to `open`. */
+  joining: { stage: Stage.Waiting, status: 'open', isAttached: true },
   /** Events go out, though no peer is known: a channel that all have left, a hidden page, or NATS away. */
   empty: { stage: Stage.Open, status: 'waiting', isAttached: true },
   /** Its one peer has left and is not expected back, so nothing waits for it. A new peer's offer leads to `greeted`. */

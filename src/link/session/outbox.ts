@@ -1,7 +1,7 @@
 // The way from one link's messages to its carrier: through the hub's queue, with a copy for each that has to wait.
 
 import { nextPlace } from '../routing/causes.js';
-import { Stage, type Member, type Snapshot } from '../routing/members.js';
+import { awaitsDecision, Stage, type Member, type Snapshot } from '../routing/members.js';
 import type { Item, Obstacle } from '../routing/queue.js';
 import { overflow, QUEUE_LIMIT, sending, unsendable } from '../wire/errors.js';
 import type { BusEvent, Message, Value } from '../wire/messages.js';
@@ -44,7 +44,7 @@ export class Outbox {
     const { name } = message;
     const { carrier, hub } = this.context;
     carrier.poll?.();
-    if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer) throw overflow(name);
+    if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer) throw overflow(name, awaitsDecision(this.member));
     // A retained value has to stay with its holder, so nothing of it is moved.
     const values = message.stamp ? undefined : message.args;
     hub.queue.add(new EventItem(this, { message, name, values }, place ?? nextPlace()));
@@ -84,7 +84,7 @@ class LetterItem implements Item {
 
   constructor(
     protected readonly outbox: Outbox,
-    private letter: Letter,
+    protected letter: Letter,
     readonly place: number,
   ) {}
 
@@ -116,6 +116,10 @@ class LetterItem implements Item {
 }
 
 class EventItem extends LetterItem {
+  nameOn(link: Member): string | undefined {
+    return link === this.link ? this.letter.name : undefined;
+  }
+
   override plan(): Obstacle | undefined {
     return this.outbox.expectsPeer ? 'peer' : undefined;
   }

@@ -89,6 +89,7 @@ export class SentCommands {
 
   /** Ends the pacing once a place is free that no waiting command has taken. */
   reviewPace(peer: Peer): void {
+    if (this.context.carrier.keepsPace) return;
     const hasRoom = peer.pace && peer.load! < peer.pace;
     if (hasRoom && this.outbox.member.state === Stage.Open && this.context.hub.queue.isClear()) peer.pace = undefined;
   }

@@ -108,12 +108,20 @@ export class ServedCommands {
     }
   }
 
+  /** Ends the streams whose names the link no longer lets in, for their readers and their handlers. */
+  endUnlistedStreams(error: unknown): void {
+    const streams = this.streams?.size ? [...this.running].filter(({ stream }) => stream) : [];
+    for (const served of streams) if (!this.outbox.member.takes(served.name)) this.fail(served, error);
+  }
+
+  private fail(served: Served, error: unknown): void {
+    if (!this.finish(served)) return;
+    this.sendError(served, error);
+    callOff(served, error);
+  }
+
   private addStream(served: Served, message: Call): void {
-    served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => {
-      if (!this.finish(served)) return;
-      this.sendError(served, error);
-      callOff(served, error);
-    });
+    served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => this.fail(served, error));
     this.streams ??= new Map();
     this.streams.set(keyOf(served.peerId, served.call), served.stream);
   }

@@ -11,7 +11,7 @@ import { idOf } from '../routing/heard.js';
 import { hubOf } from '../routing/hub.js';
 import { Stage, type Departure, type Member } from '../routing/members.js';
 import { messageOf } from '../wire/errors.js';
-import type { BusEvent, CommandMessage, Message, RetainedMessage, Value } from '../wire/messages.js';
+import type { BusEvent, CommandMessage, Decision, Message, RetainedMessage, Value } from '../wire/messages.js';
 import { ANYONE, newId, type Id } from '../wire/protocol.js';
 import { attempt, type Carrier, type Context } from './carrier.js';
 import { admit, deliverEvent, relayTo } from './events.js';
@@ -21,6 +21,16 @@ import { Outbox } from './outbox.js';
 import { SentCommands } from './sent.js';
 import { ServedCommands } from './served.js';
 
+/** What a session needs of the rooms of a link to a server. It has none until the first `join`. */
+export interface SessionRooms {
+  /** Whether events and commands have to wait for the server's decision. */
+  readonly holdsBack: boolean;
+  /** Called at each change of the link's state, before the user hears of it. */
+  followLink(): void;
+  receive(decision: Decision): void;
+  close(cause: unknown): void;
+}
+
 export interface Session {
   context: Context;
   /** The link as its user sees it, and as its hub does. */
@@ -29,7 +39,8 @@ export interface Session {
   lifecycle: Lifecycle;
   sent: SentCommands;
   route: LinkRoute;
-  /** Takes a message about an event, a command or a retained value. */
+  rooms?: SessionRooms;
+  /** Takes a message about an event, a command, a retained value or a room. */
   receive(message: Message): void;
   /** Ends the commands in flight with one peer, or with every peer, in both directions. */
   dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void;
@@ -103,6 +114,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   function onEnter(state: State, cause: unknown): void {
     if (state === 'closed') releaseSignal?.();
     else releaseSignal ??= onAbort(signal, link.close);
+    session.rooms?.followLink();
     if (departure) hub.departures.delete(departure);
     if (lifecycle.isAttached || cause === undefined) return;
     departure = departureOf(context, isOutgoing, cause);
@@ -127,7 +139,8 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
   function receive(message: Message): void {
     if (message.kind === 'event' || message.kind === 'value') receiveArguments(message);
     else if ('call' in message) receiveCommand(message);
-    else if ('name' in message) route.receive(message);
+    else if (message.kind === 'decision') session.rooms?.receive(message);
+    else if ('name' in message && message.kind !== 'join' && message.kind !== 'leave') route.receive(message);
   }
 
   function dropCommands(peerId: Id | undefined, cause: unknown, tellsPeer?: boolean): void {
@@ -149,6 +162,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     member.peers.clear();
     dropCommands(undefined, cause);
     review(true, cause);
+    session.rooms?.close(cause);
   }
 
   const link: Link = {
@@ -159,7 +173,8 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
       return lifecycle.status;
     },
   };
-  return { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+  const session: Session = { context, link, member, lifecycle, sent, route, receive, dropCommands, review, close };
+  return session;
 }
 
 const departureOf = ({ bus, label }: Context, sends: Filter, cause: unknown): Departure => ({

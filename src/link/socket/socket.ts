@@ -44,6 +44,9 @@ export const HEARTBEAT_MS = 10_000;
  */
 export const SERVER_HOPS = 16;
 
+/** Whether a name is that of the room, or lies below it. */
+export const isInRoom = (name: string, room: string): boolean => name === room || name.startsWith(`${room}.`);
+
 export const beatOf = (milliseconds: number, nextLength?: number): string =>
   stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
 

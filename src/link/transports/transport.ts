@@ -18,8 +18,13 @@ export interface Transport {
   isBroadcast?: boolean;
 }
 
-/** How an end with a cause differs from a failure: it is to be expected, or there is no use in trying again. */
-export type Ending = 'expected' | 'final';
+/**
+ * How an end with a cause differs from a failure.
+ * - `'expected'`: `onError` doesn't hear of it.
+ * - `'prompt'`: likewise, and the next transport is opened with no pause.
+ * - `'final'`: there is no use in trying again.
+ */
+export type Ending = 'expected' | 'prompt' | 'final';
 
 /** What an adapter tells its link. */
 export interface Listener {

@@ -16,11 +16,10 @@ export function closed(what: string, cause?: unknown): BusError {
 
 export const unanswered = (name: string, cause?: unknown): BusError => closed(`"${name}" had an answer`, cause);
 
-export const overflow = (name: string): BusError =>
-  new BusError(
-    'OVERFLOW',
-    `"${name}" can't join the ${QUEUE_LIMIT} that wait for a peer: has the other side called link()?`,
-  );
+export function overflow(name: string, awaitsDecision: boolean): BusError {
+  const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
+  return new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
+}
 
 export const unsendable = (name: string, cause: unknown): Error =>
   new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });

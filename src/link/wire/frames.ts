@@ -52,6 +52,11 @@ export function toFrame(message: Message): Frame {
       const { name, stamp, requestId, hops = 0, needsReply } = message;
       return withOptional([TAG, VERSION, from, kind, name, stamp, requestId, hops], needsReply || undefined);
     }
+    case 'join':
+      return [TAG, VERSION, from, kind, message.name, message.joinId];
+    case 'decision':
+      return withOptional([TAG, VERSION, from, kind, message.name, message.joinId], message.refusal);
+    case 'leave':
     case 'unwant':
       return [TAG, VERSION, from, kind, message.name];
     case 'has':
@@ -126,6 +131,11 @@ export function fromFrame(frame: Frame): Message | undefined {
         hops: frame[7],
         needsReply: frame[8] === true,
       };
+    case 'join':
+      return { kind, from, name: frame[4], joinId: frame[5] };
+    case 'decision':
+      return { kind, from, name: frame[4], joinId: frame[5], refusal: frame[6] ?? undefined };
+    case 'leave':
     case 'unwant':
       return { kind, from, name: frame[4] };
     case 'has':

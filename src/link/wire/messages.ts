@@ -110,6 +110,25 @@ export interface Searched extends Base<'searched'> {
   isDropped?: boolean;
 }
 
+/** Asks a server to let the sender into a room. */
+export interface Join extends Base<'join'> {
+  name: string;
+  /** Pairs it with its decisions. */
+  joinId: Id;
+}
+
+export interface Leave extends Base<'leave'> {
+  name: string;
+}
+
+/** Answers a `join`. A second one, which has a `refusal`, ends the membership. */
+export interface Decision extends Base<'decision'> {
+  name: string;
+  joinId: Id;
+  /** Why the client is not in the room. It is missing if the client has been let in. */
+  refusal?: string;
+}
+
 interface AboutCommand<Kind extends string> extends Base<Kind> {
   /** The link that it is for. */
   to: Id;
@@ -182,4 +201,6 @@ export type CommandMessage = Call | Progress | Result | Rejection | Abort | Reca
 
 export type RetainedMessage = Want | Unwant | Has | Value | Searched;
 
-export type Message = Greeting | Beat | Batch | Piece | BusEvent | RetainedMessage | CommandMessage;
+export type RoomMessage = Join | Leave | Decision;
+
+export type Message = Greeting | Beat | Batch | Piece | BusEvent | RetainedMessage | CommandMessage | RoomMessage;

@@ -7,7 +7,7 @@ export const VERSION = 1;
 /**
  * Rises when a release adds to this version something that its peers rely on. 0.1.0 and 0.2.0 name no edition.
  * From edition 1 on, a link replies to a request for a retained value even if it has nothing to give, and carries
- * streams. And a socket's client reads `batch` and `piece`, and sends `has`.
+ * streams. And a socket's client reads `batch` and `piece` and sends `has`, and a server answers `join`.
  */
 export const EDITION = 1;
 

@@ -45,6 +45,11 @@ export function isWellFormed(message: Message): boolean {
     }
     case 'want':
       return isName(message.name) && isStamp(message.stamp) && isCount(message.requestId) && isCount(message.hops ?? 0);
+    case 'join':
+      return isName(message.name) && isCount(message.joinId);
+    case 'decision':
+      return isName(message.name) && isCount(message.joinId) && typeof (message.refusal ?? '') === 'string';
+    case 'leave':
     case 'unwant':
     case 'has':
       return isName(message.name);

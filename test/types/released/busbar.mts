@@ -107,7 +107,7 @@ bus.child().trigger('cart.clear');
 bus.pipe('cart.**', loose);
 loose.pipe('**', bus);
 // A release may add a code.
-same<'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID'>()(new BusError('CLOSED', '').code);
+same<'NO_HANDLER' | 'TIMEOUT' | 'CLOSED' | 'OVERFLOW' | 'INVALID' | 'DENIED'>()(new BusError('CLOSED', '').code);
 // @ts-expect-error a wrong payload
 void bus.send('price.get', 7);
 // @ts-expect-error a missing payload

@@ -7,7 +7,8 @@ import { bytesOf, isDeeper, isLarger } from '../sizes.js';
 const LEAST_LIMIT = 1024;
 
 export class Allowance {
-  private terms: Terms = {};
+  /** Those of the current connection. */
+  terms: Terms = {};
   /** The fewest bytes for which a server has closed the socket. Its `maxPayload` may be lower than its terms say. */
   private tooLarge = Infinity;
   /** The largest frame of this connection. */

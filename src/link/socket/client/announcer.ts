@@ -2,20 +2,28 @@
 
 import type { Wiring } from '../../../bus/wiring.js';
 import { nameAt, topicAt, type Route, type Topic } from '../../retained/topic.js';
-import { SERVER_HOPS } from '../socket.js';
+import { isInRoom, SERVER_HOPS } from '../socket.js';
 
 /** Nothing tells of the end of a holder that is known only by its writes, so only the latest names are kept. */
 const MAX_PASSED = 100;
 
-/** Whether this side holds the value, or knows a peer that may. A server's request shows nothing: it follows a `has`. */
-const isKnown = ({ holdings, audiences, requests }: Topic): boolean =>
-  holdings.size > 0 || audiences.size > 0 || [...requests.values()].some(({ hops }) => hops < SERVER_HOPS);
+/**
+ * Whether this side holds the value, or knows a peer that may. A server's request shows nothing, because it follows a
+ * `has`. Nor does one that the leader of a shared socket makes by the announcer's `own` link, for another tab.
+ */
+function isKnown({ holdings, audiences, requests }: Topic, own: Route | undefined): boolean {
+  if (holdings.size > 0 || audiences.size > 0) return true;
+  return [...requests.values()].some(({ hops, route }) => hops < SERVER_HOPS && route !== own);
+}
 
 export class Announcer {
   /** The names that the server of this connection has been told. */
   private readonly announced = new Set<string>();
   /** The values whose writes have passed this bus on their way to the server, the oldest first. */
   private readonly passed = new Set<string>();
+  /** In the leader of a shared socket: for each name, the tabs that have announced it. */
+  private readonly claims = new Map<string, Set<object>>();
+  private route: Route | undefined;
   /** Missing until a server has shown that it reads `has`. */
   private tell: ((name: string, mayHave: boolean) => void) | undefined;
 
@@ -24,7 +32,7 @@ export class Announcer {
   /** Called when a server has greeted, before the link goes through its values. */
   start(tell: (name: string, mayHave: boolean) => void): void {
     this.tell = tell;
-    for (const name of this.passed) this.update(name);
+    for (const name of [...this.passed, ...this.claims.keys()]) this.update(name);
   }
 
   stop(): void {
@@ -35,6 +43,7 @@ export class Announcer {
   /** Called when the followers of a value may have changed. */
   review(topic: Topic, route: Route): void {
     const name = nameAt(topic, this.bus);
+    this.route = route;
     if (name && route.member.sends(name)) this.update(name);
   }
 
@@ -48,13 +57,28 @@ export class Announcer {
     this.update(oldest);
   }
 
+  /** Passes on what a tab has announced to the leader of a shared socket. */
+  claim(name: string, tab: object, mayHave: boolean): void {
+    const tabs = this.claims.get(name) ?? new Set();
+    if (mayHave) tabs.add(tab);
+    else tabs.delete(tab);
+    if (tabs.size > 0) this.claims.set(name, tabs);
+    else this.claims.delete(name);
+    this.update(name);
+  }
+
+  /** Called when the client has been let into a room. Until then the server ignored the names in that room. */
+  repeat(room: string): void {
+    for (const name of this.announced) if (isInRoom(name, room)) this.tell?.(name, true);
+  }
+
   private knows(name: string): boolean {
     const topic = topicAt(this.bus, name);
-    return !!topic && isKnown(topic);
+    return !!topic && isKnown(topic, this.route);
   }
 
   private update(name: string): void {
-    const mayHave = this.passed.has(name) || this.knows(name);
+    const mayHave = this.passed.has(name) || this.claims.has(name) || this.knows(name);
     if (!this.tell || mayHave === this.announced.has(name)) return;
     if (mayHave) this.announced.add(name);
     else this.announced.delete(name);

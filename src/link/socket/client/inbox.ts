@@ -5,13 +5,13 @@ import type { Message, Piece } from '../../wire/messages.js';
 import { readMessage } from '../../wire/reader.js';
 
 /**
- * A result settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
+ * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
  * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
  */
 const MICROTASKS_AFTER_RESULT = 50;
 
-const settlesCommand = (message: Message | undefined): boolean =>
-  message?.kind === 'result' || message?.kind === 'error';
+const isResult = (message: Message | undefined): boolean =>
+  message?.kind === 'result' || message?.kind === 'error' || message?.kind === 'decision';
 
 export class Inbox {
   /** The frames that have come and are not passed on yet, the next one last. */
@@ -40,9 +40,9 @@ export class Inbox {
     while (this.frames.length > 0) {
       const data = this.frames[this.frames.length - 1];
       const message = readMessage(data);
-      if (mayPause && this.hasSettled && !settlesCommand(message)) return void this.pause();
+      if (mayPause && this.hasSettled && !isResult(message)) return void this.pause();
       this.frames.pop();
-      if (settlesCommand(message)) this.noteResult();
+      if (isResult(message)) this.noteResult();
       if (message?.kind === 'batch') this.frames = this.frames.concat(message.frames.reverse());
       else if (message?.kind === 'piece') this.addPiece(message);
       else this.take(message, data);

@@ -11,6 +11,7 @@ import { checkSocket, HEARTBEAT_MS, type Socket } from '../socket.js';
 import { Client } from './client.js';
 import { hostOf } from './host.js';
 import { readLimits, type SocketLimits } from './limits.js';
+import { readRules, type RoomRule } from './room-rules.js';
 
 /** Options of `acceptSocket`. */
 export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Events>, SocketLimits {
@@ -20,6 +21,8 @@ export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Eve
   heartbeat?: number;
   /** Sends what one turn of the event loop gives the client as one message, at the end of that turn. */
   batch?: boolean;
+  /** The rooms that the client may ask to `join`, by name or pattern. The first key that matches decides. */
+  rooms?: { readonly [room: string]: RoomRule };
 }
 
 /**
@@ -34,6 +37,7 @@ export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions
   const { label = 'client', peer, heartbeat = HEARTBEAT_MS, batch = false, onStatus, signal } = options;
   const wiring = wiringOf(bus);
   const limits = readLimits(options);
+  const rules = readRules(options.rooms);
   checkSocket(socket);
   if (!(heartbeat > 0 && heartbeat < 2 ** 31)) throw expected('the heartbeat to be milliseconds', heartbeat);
   if (typeof batch !== 'boolean') throw expected('batch to be true or false', batch);
@@ -46,6 +50,7 @@ export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions
     label,
     peer,
     limits,
+    rules,
     heartbeat,
     batch,
     onStatus,

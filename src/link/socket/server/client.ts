@@ -8,22 +8,25 @@ import type { Letter } from '../../session/outbox.js';
 import type { CommonLinkOptions, Settings } from '../../session/options.js';
 import { ServedCommands, type ServingContext } from '../../session/served.js';
 import { StatusNews, type LinkStatus } from '../../session/status.js';
-import type { BusEvent, Call, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
+import type { BusEvent, Call, Decision, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
 import { ANYONE, MAX_HOPS, newId, type Failure, type Id } from '../../wire/protocol.js';
 import { isCount } from '../../wire/reader.js';
 import { SERVER, type Socket } from '../socket.js';
 import { ClientClock } from './clock.js';
 import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
 import type { Guard } from './guard.js';
-import { takesNoCommand, type ClientHost } from './host.js';
+import { takesNoCommand, type ClientHost, type Lists } from './host.js';
 import { Mailbox } from './mailbox.js';
 import { Envelope, type Recipient } from './post-office.js';
+import type { Rules } from './room-rules.js';
+import { ClientRooms } from './rooms.js';
 import { LARGEST_CLIENT_BUFFER, StreamPacer } from './streams.js';
 import { ClientValues } from './values.js';
 
 export interface ClientSettings extends Settings, SocketSettings {
   label: string;
   peer: unknown;
+  rules: Rules;
   onStatus: CommonLinkOptions['onStatus'];
   onClosed(): void;
 }
@@ -43,8 +46,9 @@ function bare(failure: Failure): Failure {
 export class Client implements Member, Recipient, ConnectionEvents {
   readonly bus: LinkedBus;
   readonly label: string;
-  readonly outgoing: string[];
-  readonly incoming: string[];
+  /** The lists that it was accepted with, and those of its rooms. */
+  outgoing: string[];
+  incoming: string[];
   readonly report: (error: unknown) => void;
   readonly state = Stage.Open;
   readonly peers = NO_PEERS;
@@ -64,6 +68,8 @@ export class Client implements Member, Recipient, ConnectionEvents {
   private hasGreeted = false;
   /** It is made with the client's first stream. */
   private pacer: StreamPacer | undefined = undefined;
+  /** It is made with the client's first `join`. */
+  private rooms: ClientRooms | undefined = undefined;
 
   constructor(
     private readonly host: ClientHost,
@@ -123,8 +129,22 @@ export class Client implements Member, Recipient, ConnectionEvents {
     return this.host.speakers.has(name, this);
   }
 
-  /** Sends a message about a retained value that has none of the user's values in it. */
-  send(message: Exclude<RetainedMessage, Value>): void {
+  /** Adds the lists of a room that the client has been let into. */
+  widen(lists: Lists): void {
+    this.host.list(this, lists);
+    this.reviewLists();
+  }
+
+  /** Takes away the lists of a room, and all that the client has by them. Its streams there end with `cause`. */
+  narrow(lists: Lists, cause: unknown): void {
+    this.host.unlist(this, lists);
+    this.reviewLists();
+    this.values.leaveUnlisted();
+    this.served.endUnlistedStreams(cause);
+  }
+
+  /** Sends a message about a retained value or a room, which has none of the user's values in it. */
+  send(message: Exclude<RetainedMessage, Value> | Decision): void {
     this.sendFollowUp({ message, name: message.name });
   }
 
@@ -179,6 +199,14 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.settings.onClosed();
     this.news.announce('closed', cause);
     this.served.drop(undefined, cause);
+    this.rooms?.close(cause);
+  }
+
+  private reviewLists(): void {
+    const all = [this.settings, ...this.rooms!.lists];
+    this.outgoing = all.flatMap(({ outgoing }) => outgoing);
+    this.incoming = all.flatMap(({ incoming }) => incoming);
+    this.sendOffer(this.host.offers.textFor(this));
   }
 
   /** Answers the client's first words, which tell its clock and its release. */
@@ -225,6 +253,11 @@ export class Client implements Member, Recipient, ConnectionEvents {
         return served.recall(this.fromOnePeer(message));
       case 'read':
         return served.noteRead(this.fromOnePeer(message));
+      case 'join':
+        this.rooms ??= new ClientRooms(this, this.settings);
+        return this.rooms.join(message);
+      case 'leave':
+        return this.rooms?.leave(message.name);
     }
   }
 

@@ -6,7 +6,8 @@ import { add, createRegistry, match, remove, type Entry } from '../../../core/re
 /** All who have one name or pattern in their lists. */
 interface Listing<Item> {
   isPattern: boolean;
-  items: Set<Item>;
+  /** How often each has it. A client's own list and its rooms may have the same pattern. */
+  items: Map<Item, number>;
 }
 
 function ignore(): void {}
@@ -17,15 +18,19 @@ export class Directory<Item> {
   add(patterns: readonly string[], item: Item): void {
     for (const pattern of patterns) {
       const { details } = this.registry.lists[pattern] ?? this.list(pattern);
-      details.items.add(item);
+      details.items.set(item, (details.items.get(item) ?? 0) + 1);
     }
   }
 
   remove(patterns: readonly string[], item: Item): void {
     for (const pattern of patterns) {
       const entry = this.registry.lists[pattern];
-      entry?.details.items.delete(item);
-      if (entry?.details.items.size === 0) remove(this.registry, entry);
+      if (!entry) continue;
+      const { items } = entry.details;
+      const count = items.get(item) ?? 0;
+      if (count > 1) items.set(item, count - 1);
+      else items.delete(item);
+      if (items.size === 0) remove(this.registry, entry);
     }
   }
 
@@ -42,11 +47,11 @@ export class Directory<Item> {
   /** Each item whose list matches the name, once. */
   matching(name: string): Item[] {
     const entries = match(this.registry, name);
-    if (entries.length === 1) return [...entries[0].details.items];
-    return [...new Set(entries.flatMap(({ details }) => [...details.items]))];
+    if (entries.length === 1) return [...entries[0].details.items.keys()];
+    return [...new Set(entries.flatMap(({ details }) => [...details.items.keys()]))];
   }
 
   private list(pattern: string): Entry<Listing<Item>> {
-    return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Set() });
+    return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Map() });
   }
 }

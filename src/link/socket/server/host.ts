@@ -18,6 +18,12 @@ import { Directory } from './directory.js';
 import { HostOffers } from './offers.js';
 import { Envelope, PostOffice } from './post-office.js';
 
+/** What a client may hear, and what it may send. */
+export interface Lists {
+  outgoing: string[];
+  incoming: string[];
+}
+
 /** A host lasts from a bus's first client to its last. */
 const hosts = /* @__PURE__ */ new WeakMap<LinkedBus, ClientHost>();
 
@@ -64,15 +70,24 @@ export class ClientHost implements Host {
   add(client: Client): void {
     if (this.clients.size === 0) this.attach();
     this.clients.add(client);
-    this.listeners.add(client.outgoing, client);
-    this.speakers.add(client.incoming, client);
+    this.list(client, client);
   }
 
   remove(client: Client): void {
     if (!this.clients.delete(client)) return;
-    this.listeners.remove(client.outgoing, client);
-    this.speakers.remove(client.incoming, client);
+    this.unlist(client, client);
     if (this.clients.size === 0) this.detach();
+  }
+
+  /** Lets a client be found by these lists, which are its own or those of a room. */
+  list(client: Client, { outgoing, incoming }: Lists): void {
+    this.listeners.add(outgoing, client);
+    this.speakers.add(incoming, client);
+  }
+
+  unlist(client: Client, { outgoing, incoming }: Lists): void {
+    this.listeners.remove(outgoing, client);
+    this.speakers.remove(incoming, client);
   }
 
   updateOffers(): void {

@@ -12,6 +12,8 @@ export interface SocketLimits {
   maxDepth?: number;
   /** How many of its commands may be in flight. Default: 1,000. */
   maxCommands?: number;
+  /** How many rooms it may be in, or be waiting to be let into. Default: 100. */
+  maxRooms?: number;
   /** Its messages, but for its answers to the server. Default: 25,000, which is more than its queues hold. */
   maxMessagesPerSecond?: number;
   /** How many bytes may wait for it to read them. It needs a socket with `bufferedAmount`. Default: 8,388,608. */
@@ -25,6 +27,7 @@ const DEFAULTS: Limits = {
   maxNameLength: 256,
   maxDepth: 100,
   maxCommands: 1000,
+  maxRooms: 100,
   maxMessagesPerSecond: 25_000,
   maxUnsentBytes: 8_388_608,
 };

@@ -1,7 +1,9 @@
 // Tells a host's clients which commands they can reach. What the bus offers is worked out once for all of them.
 
+import { remember } from '../../../core/cache.js';
 import { shared } from '../../../core/hidden.js';
 import { isPattern } from '../../../core/patterns.js';
+import { createFilter } from '../../routing/filter.js';
 import { stringify } from '../../wire/json.js';
 import { EDITION, GATEWAY, newId, type Offer } from '../../wire/protocol.js';
 import { SERVER } from '../socket.js';
@@ -24,6 +26,9 @@ function differences(before: Offer[], after: Offer[]): Offer[] {
 
 export class HostOffers {
   private offers: Offer[] = [];
+  /** The offers by `neededFor`, and by the patterns that clients have. These avoid going through all of them at each join. */
+  private readonly byName = new Map<string | undefined, Offer[]>();
+  private readonly byPattern = new Map<string, Offer[]>();
   /** The text that the latest client got. Most clients have the same `incoming`, and this avoids writing it for each. */
   private latest: { incoming: readonly string[]; text: string } | undefined;
 
@@ -38,6 +43,9 @@ export class HostOffers {
     if (!names.length) return;
     this.offers = offers;
     this.latest = undefined;
+    this.byPattern.clear();
+    this.byName.clear();
+    for (const offer of offers) this.byName.set(neededFor(offer), [...this.listedAs(neededFor(offer)), offer]);
     for (const client of this.concernedBy(names)) client.sendOffer(this.textFor(client));
   }
 
@@ -47,13 +55,27 @@ export class HostOffers {
     const isSame = (other: readonly string[]): boolean =>
       other.length === incoming.length && other.every((pattern, index) => pattern === incoming[index]);
     if (latest && isSame(latest.incoming)) return latest.text;
+    const listed = incoming.flatMap((entry) => (isPattern(entry) ? this.matching(entry) : this.listedAs(entry)));
     // A gateway's pattern comes from the lists of the server's other links, which are not the client's to know.
-    const offers = this.offers
-      .filter((offer) => neededFor(offer) === undefined || client.takes(neededFor(offer)!))
-      .map(([name, distance]): Offer => [name, distance]);
+    const offers = [...new Set([...this.listedAs(undefined), ...listed])].map(([name, distance]): Offer => [
+      name,
+      distance,
+    ]);
     const text = stringify({ kind: 'offer', from: SERVER, realm: shared('realm', newId), offers, edition: EDITION });
     this.latest = { incoming, text };
     return text;
+  }
+
+  private listedAs(name: string | undefined): Offer[] {
+    return this.byName.get(name) ?? [];
+  }
+
+  private matching(pattern: string): Offer[] {
+    const known = this.byPattern.get(pattern);
+    if (known) return known;
+    const matches = createFilter([pattern]);
+    const found = [...this.byName].flatMap(([name, offers]) => (name !== undefined && matches(name) ? offers : []));
+    return remember(this.byPattern, pattern, found, 0);
   }
 
   private concernedBy(names: (string | undefined)[]): Set<Client> {

@@ -82,6 +82,21 @@ export class ClientValues {
     if (!audience.has(this.client)) this.leave(audience);
   }
 
+  /** Called when the client has left a room. It stops following and supplying the values that its lists no longer have. */
+  leaveUnlisted(): void {
+    const { client } = this;
+    for (const [audience, want] of [...this.audiences]) {
+      if (want && !client.sends(audience.name)) {
+        this.audiences.set(audience, undefined);
+        audience.unfollow(client);
+        // The client may still be waiting for the reply.
+        this.refuse(want);
+      }
+      if (!client.takes(audience.name)) audience.removeSource(client);
+      if (!audience.has(client)) this.leave(audience);
+    }
+  }
+
   leaveAll(): void {
     for (const audience of this.audiences.keys()) this.leave(audience);
     // This comes last, because leaving one audience may run code that postpones a request to another.
@@ -108,12 +123,16 @@ export class ClientValues {
 
   private receiveWant(want: Want): void {
     const { client } = this;
-    const { name, requestId, needsReply } = want;
+    const { name } = want;
     this.postponed?.delete(name);
     if (client.sends(name)) this.join(name, want);
-    else if (needsReply) client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
+    else this.refuse(want);
     // A client of 0.2.0 asks for each value that it holds, which is the only sign that it has one.
     if (!client.isCurrent) this.becomeSource(name);
+  }
+
+  private refuse({ name, requestId, needsReply }: Want): void {
+    if (needsReply) this.client.send({ kind: 'searched', from: SERVER, name, requestId, depth: FULL_DEPTH });
   }
 
   private becomeSource(name: string): void {

@@ -1,0 +1,138 @@
+// The rooms of one client. A membership is *pending* from the client's `join` until the room's function has answered.
+// It *ends* by a denial, by `leave` on either side, or with the client. Its signal aborts at that moment.
+//
+// The server keeps no messages for a pending membership. A client holds them back itself, and if it doesn't, they are
+// refused like any others that its lists don't have.
+
+import { BusError } from '../../../bus/error.js';
+import type { Join } from '../../wire/messages.js';
+import type { Id } from '../../wire/protocol.js';
+import { SERVER } from '../socket.js';
+import type { Client, ClientSettings } from './client.js';
+import type { Lists } from './host.js';
+import { listsFor, ruleFor, type RoomRule } from './room-rules.js';
+
+/** All that the client sends waits for a decision. This is less than the timeout of its commands, so they outlast one. */
+const DECISION_MS = 20_000;
+
+/** A client that keeps joining and leaving could otherwise start any number of functions that ignore their signal. */
+const MAX_ABANDONED = 1000;
+
+interface Membership {
+  name: string;
+  joinId: Id;
+  controller: AbortController;
+  /** Runs while it is pending. */
+  timer?: ReturnType<typeof setTimeout>;
+  /** There once the client has been let in. */
+  lists?: Lists;
+}
+
+const denied = (message: string): BusError => new BusError('DENIED', message);
+
+export class ClientRooms {
+  private readonly memberships = new Map<string, Membership>();
+  /** How many calls of a room's function have yet to answer. */
+  private deciding = 0;
+
+  constructor(
+    private readonly client: Client,
+    private readonly settings: Pick<ClientSettings, 'rules' | 'limits' | 'peer'>,
+  ) {}
+
+  /** Those of the rooms that the client is in. */
+  get lists(): Lists[] {
+    return [...this.memberships.values()].flatMap(({ lists }) => lists ?? []);
+  }
+
+  join({ name, joinId }: Join): void {
+    const membership: Membership = { name, joinId, controller: new AbortController() };
+    const rule = ruleFor(this.settings.rules, name);
+    this.leave(name);
+    // Leaving has run the user's code.
+    if (this.client.status === 'closed') return;
+    if (!rule) return this.tell(membership, `The server has no room "${name}": no key of its rooms matches that`);
+    const limit = this.limitReached();
+    if (limit) return this.tell(membership, `The room "${name}" is refused: ${limit}`);
+    this.memberships.set(name, membership);
+    membership.timer = setTimeout(() => this.runOut(membership), DECISION_MS);
+    void this.decide(membership, rule);
+  }
+
+  leave(name: string): void {
+    const membership = this.memberships.get(name);
+    if (membership) this.end(membership, new BusError('CLOSED', `The client has left the room "${name}"`));
+  }
+
+  /** Called when the client has gone, and its host has forgotten its lists. */
+  close(cause: unknown): void {
+    const memberships = [...this.memberships.values()];
+    this.memberships.clear();
+    for (const { name, controller, timer } of memberships) {
+      clearTimeout(timer);
+      controller.abort(Object.assign(new BusError('CLOSED', `The client in the room "${name}" has gone`), { cause }));
+    }
+  }
+
+  private limitReached(): string | undefined {
+    const { maxRooms } = this.settings.limits;
+    const { size } = this.memberships;
+    if (size >= maxRooms) return `this client has ${size} rooms, which is the server's maxRooms`;
+    if (this.deciding >= size + MAX_ABANDONED)
+      return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
+    return undefined;
+  }
+
+  private lasts(membership: Membership): boolean {
+    return this.memberships.get(membership.name) === membership;
+  }
+
+  private async decide(membership: Membership, rule: RoomRule): Promise<void> {
+    const { name, controller } = membership;
+    const leave = (): void => this.expel(membership, denied(`The server has put this client out of "${name}"`));
+    let lists: Lists | undefined;
+    this.deciding++;
+    try {
+      lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
+    } catch (error) {
+      // After its signal has aborted, a function is expected to throw.
+      if (this.lasts(membership)) this.client.report(error);
+    }
+    this.deciding--;
+    if (lists) this.admit(membership, lists);
+    else this.expel(membership, denied(`The server denies this client the room "${name}"`));
+  }
+
+  private admit(membership: Membership, lists: Lists): void {
+    if (!this.lasts(membership)) return;
+    clearTimeout(membership.timer);
+    membership.lists = lists;
+    this.client.widen(lists);
+    this.tell(membership);
+  }
+
+  private runOut(membership: Membership): void {
+    const error = new BusError('TIMEOUT', `The server hasn't decided on "${membership.name}" in ${DECISION_MS} ms`);
+    this.expel(membership, error);
+    this.client.report(error);
+  }
+
+  private expel(membership: Membership, cause: BusError): void {
+    if (!this.lasts(membership)) return;
+    this.end(membership, cause, () => this.tell(membership, cause.message));
+  }
+
+  /** The signal aborts last. So what its listeners trigger in the room, such as who is left, doesn't reach this client. */
+  private end(membership: Membership, cause: BusError, tellClient?: () => void): void {
+    const { name, controller, timer, lists } = membership;
+    this.memberships.delete(name);
+    clearTimeout(timer);
+    if (lists) this.client.narrow(lists, cause);
+    tellClient?.();
+    controller.abort(cause);
+  }
+
+  private tell({ name, joinId }: Membership, refusal?: string): void {
+    this.client.send({ kind: 'decision', from: SERVER, name, joinId, refusal });
+  }
+}

@@ -1,0 +1,35 @@
+// Seeded runs of users, tabs and rooms in virtual time. SEED is the first seed, and RUNS is how many follow it.
+
+import { expect, test } from 'vitest';
+import { CHECKS } from './checks.js';
+import { planFor } from './plan.js';
+import { run } from './run.js';
+
+const FIRST = Number(process.env.SEED ?? 0);
+const RUNS = Number(process.env.RUNS ?? 600);
+
+/** Drops each deed without which the check still fails, and tells what is left. */
+async function storyOf(plan, check) {
+  for (const action of plan.script.toReversed()) {
+    const shorter = { ...plan, script: plan.script.filter((other) => other !== action) };
+    if (!check(await run(shorter)).next().done) plan = shorter;
+  }
+  const history = await run(plan);
+  return [`Seed ${plan.seed}: ${check(history).next().value}`, JSON.stringify(plan.users), ...history.story].join('\n');
+}
+
+test(`rooms and shared sockets keep their guarantees in ${RUNS} runs`, { timeout: 60_000 + RUNS * 100 }, async () => {
+  const seen = new Set();
+  for (let seed = FIRST; seed < FIRST + RUNS; seed++) {
+    const history = await run(planFor(seed));
+    const broken = CHECKS.find((check) => !check(history).next().done);
+    if (broken) expect.fail(await storyOf(history.plan, broken));
+    for (const { deed, outcome } of history.messages) seen.add(`${deed} ${outcome}`);
+    for (const { admissions, cause } of history.joins)
+      seen.add(`${Math.min(admissions.length, 2)} joins ${cause?.code}`);
+  }
+  // A simulation in which nothing happens would keep every guarantee too.
+  const ofCommands = ['send done', 'send CLOSED', 'send NO_HANDLER', 'read done', 'read DENIED'];
+  const ofJoins = ['0 joins DENIED', '0 joins CLOSED', '1 joins DENIED', '2 joins undefined'];
+  if (RUNS >= 500) expect([...seen]).toEqual(expect.arrayContaining([...ofCommands, ...ofJoins]));
+});
