@@ -8,6 +8,7 @@ import { CONNECTED, FLOOR, libraries, PEERS } from './libraries.mjs';
 import { IDEAL, pools } from './pool.mjs';
 import { openRealm } from './realms.mjs';
 import { tasks as crowdTasks } from './crowds.mjs';
+import { roomServers } from './rooms.mjs';
 import { scenarios } from './scenarios.mjs';
 import { ourSizes, otherSizes } from './sizes.mjs';
 import { servers } from './sockets.mjs';
@@ -279,6 +280,21 @@ async function crowds() {
   return `${table(head, rows)}\n\n${memory}`;
 }
 
+async function rooms() {
+  const names = Object.keys(roomServers);
+  const jobs = [100, 10_000].flatMap((clients) => names.map((library) => ({ library, clients })));
+  const [few, peerFew, many, peerMany] = await timesOf(jobs, undefined, 'rooms');
+  const rowOf = (label, ours, theirs) => [label, figure(ours), figure(theirs), `**${ratio(ours / theirs)}**`];
+  return table(
+    ['µs', ...names, `÷ ${names[1]}`],
+    [
+      rowOf('Among 100 clients', few, peerFew),
+      rowOf('Among 10,000', many, peerMany),
+      ['Growth', `**${ratio(many / few)}**`, ratio(peerMany / peerFew), undefined],
+    ],
+  );
+}
+
 async function inspector() {
   const measure = async (realm) => {
     const [bare, shown] = await mapInTurn([false, true], (isShown) => realm.run('inspector', { isShown }));
@@ -338,6 +354,7 @@ export const sections = {
   pool,
   sockets,
   crowds,
+  rooms,
   inspector,
   memory,
   size,

@@ -18,6 +18,8 @@ export const sizeOf = (contents) => gzipSync(bundle(contents), { level: 9 }).len
 
 const names = (list, from = 'busbar') => `export { ${list} } from '${from}';`;
 
+const socketSize = (list) => sizeOf(names('Bus') + names(list, 'busbar/socket'));
+
 /** For each budget in package.json, how to measure it. */
 export const ourSizes = {
   Emitter: () => sizeOf(names('Emitter')),
@@ -30,6 +32,8 @@ export const ourSizes = {
   lead: () => sizeOf(names('lead')),
   'linkSocket, beyond link': () =>
     sizeOf(names('Bus, link') + names('linkSocket', 'busbar/socket')) - sizeOf(names('Bus, link')),
+  'join, beyond linkSocket': () => socketSize('linkSocket, join') - socketSize('linkSocket'),
+  'shareSocket, beyond linkSocket': () => socketSize('linkSocket, shareSocket') - socketSize('linkSocket'),
   ...Object.fromEntries(
     ['calamity', 'eve', 'mbus', 'observable', 'ventage'].map((name) => [
       `busbar/${name}`,
@@ -41,7 +45,7 @@ export const ourSizes = {
 /** What has no budget. */
 export const otherSizes = {
   'iterate, beyond link': () => sizeOf(names('Bus, link, iterate')) - sizeOf(names('Bus, link')),
-  'Bus with linkSocket, whole': () => sizeOf(names('Bus') + names('linkSocket', 'busbar/socket')),
+  'Bus with linkSocket, whole': () => socketSize('linkSocket'),
   'showInspector, beyond Bus': () =>
     sizeOf(names('Bus') + names('showInspector', 'busbar/inspect')) - sizeOf(names('Bus')),
   nanoevents: () => sizeOf(names('createNanoEvents', 'nanoevents')),

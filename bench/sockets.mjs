@@ -9,7 +9,7 @@ import { acceptSocket, linkSocket } from 'busbar/socket';
 import { Server } from 'socket.io';
 import { io } from 'socket.io-client';
 import { WebSocket, WebSocketServer } from 'ws';
-import { median } from './statistics.mjs';
+import { timeOf } from './statistics.mjs';
 
 const NEWS = { sku: 'tea', count: 7, price: 3.5 };
 
@@ -64,17 +64,6 @@ export const servers = {
     return { join, broadcast: () => all.emit('news', NEWS) };
   },
 };
-
-/** Microseconds for each of `count` actions in turn. */
-async function timeOf(count, action, now = () => performance.now()) {
-  const times = [];
-  for (let batch = 0; batch < 9; batch++) {
-    const start = now();
-    for (let index = 0; index < count; index++) await action(index);
-    times.push(((now() - start) * 1000) / count);
-  }
-  return median(times.slice(4));
-}
 
 /** Connects `count` clients. `allHear(action)` resolves once each has heard `burst` events. */
 async function connect(join, url, count, burst = 1) {

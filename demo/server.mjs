@@ -1,9 +1,10 @@
-// Serves the demo and the built files that it loads, keeps browsers in step, tells a story, and prints the address.
+// Serves the demo and the built files that it loads, keeps the boards, tells a story, and prints the address.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Bus, retain } from 'busbar';
+import { Bus } from 'busbar';
 import { acceptSocket } from 'busbar/socket';
 import { WebSocketServer } from 'ws';
+import { openBoards } from './boards.mjs';
 import { browserFiles, filesIn, serve } from './static-server.mjs';
 
 const port = process.env.PORT || '8080';
@@ -22,12 +23,11 @@ async function* tellStory(_, { signal }) {
 
 function acceptPages(server, origins) {
   const bus = new Bus();
-  retain(bus, 'board.tasks');
+  const options = { ...openBoards(bus), incoming: ['story.tell'] };
   bus.handle('story.tell', tellStory);
   new WebSocketServer({ server, path: '/bus', maxPayload: 1_048_576 }).on('connection', (socket, { headers }) => {
     // Any site's page could open this socket, so only the demo's own may stay.
-    if (origins.includes(headers.origin))
-      acceptSocket(bus, socket, { outgoing: ['board.tasks'], incoming: ['board.tasks', 'story.tell'] });
+    if (origins.includes(headers.origin)) acceptSocket(bus, socket, options);
     else socket.on('error', () => {}).close(1008, 'Another origin');
   });
 }

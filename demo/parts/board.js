@@ -16,7 +16,7 @@
 
   const cards = () => [...document.querySelectorAll('.task')];
 
-  const [all, wanted] = [Busbar.retain(bus, 'board.tasks', []), Busbar.retain(bus, 'board.find', '')];
+  const [all, wanted] = [Busbar.retain(bus, 'shown.tasks', []), Busbar.retain(bus, 'shown.find', '')];
 
   function draw() {
     const tasks = all.get().filter(({ title }) => title.toLowerCase().includes(wanted.get().toLowerCase()));
@@ -33,4 +33,9 @@
   all.subscribe(draw);
   wanted.subscribe(draw);
   bus.on('task.add', () => form.reset());
+
+  const show = (selector, text) => (document.querySelector(selector).textContent = text);
+  bus.on('shown.notice', (text) => show('#notice', text));
+  bus.on('shown.visitors', (count) => show('#visitors', count === 1 ? '1 browser here' : `${count} browsers here`));
+  Busbar.retain(bus, 'settings.board', 'home').subscribe((board) => (document.querySelector('#board').value = board));
 }

@@ -22,7 +22,8 @@
       preventDefault: true,
       data: (event, task) => ({ id: idOf(task), step: STEPS[event.key] }),
     },
-    'input #find': { name: 'board.find', debounce: 250, data: (event, input) => input.value },
+    'input #find': { name: 'shown.find', debounce: 250, data: (event, input) => input.value },
+    'change #board': { name: 'settings.board', data: (event, select) => select.value },
 
     'click #openButton': 'view.open',
     'click #examples[open]': { name: 'examples.close', outside: true },

@@ -1,25 +1,26 @@
-// The tasks. It turns wishes (task.*) into a new retained value, which tabs that come later get too.
+// Joins the room of the chosen board, and sends wishes (task.*) to the server. All the tabs share one socket.
 {
   const bus = Busbar.globalBus();
-  const LAST_COLUMN = 2;
-  const tasks = Busbar.retain(bus, 'board.tasks', [
-    { id: 'a', title: 'Open a second tab', column: 0 },
-    { id: 'b', title: 'Filter the inspector by task.*', column: 0 },
-    { id: 'c', title: 'Move this task on', column: 1 },
-    { id: 'd', title: 'Run npm start', column: 2 },
-  ]);
-  const without = (id) => tasks.get().filter((task) => task.id !== id);
+  const server = BusbarSocket.shareSocket(bus, 'busbar-demo', `ws://${location.host}/bus`, {
+    outgoing: ['board.*.add', 'board.*.move', 'board.*.remove'],
+    incoming: ['board.*.tasks', 'board.*.visitors'],
+    label: 'server',
+    onStatus: (status) => bus.trigger('shown.notice', status === 'open' ? '' : 'The server is away.'),
+  });
+  const chosen = Busbar.persist(bus, 'settings.board', 'home');
+  let visit;
 
-  bus.on('task.add', (text) => {
-    const title = text.trim();
-    if (title) tasks.set([...tasks.get(), { id: crypto.randomUUID(), title, column: 0 }]);
+  chosen.subscribe((board) => {
+    visit?.abort();
+    visit = new AbortController();
+    const { signal } = visit;
+    BusbarSocket.join(server, `board.${board}`, { signal });
+    Busbar.retain(bus, `board.${board}.tasks`, [], { signal }).subscribe(bus.f('shown.tasks'));
+    Busbar.retain(bus, `board.${board}.visitors`, 0, { signal }).subscribe(bus.f('shown.visitors'));
   });
 
-  bus.on('task.move', ({ id, step }) => {
-    const task = tasks.get().find((task) => task.id === id);
-    const column = task.column + step;
-    if (column >= 0 && column <= LAST_COLUMN) tasks.set([...without(id), { ...task, column }]);
+  bus.on('task.*', (name, change) => {
+    const sent = bus.send(name.replace('task', `board.${chosen.get()}`), change);
+    sent.then(bus.f('shown.notice', ''), (error) => bus.trigger('shown.notice', error.message));
   });
-
-  bus.on('task.remove', ({ id }) => tasks.set(without(id)));
 }

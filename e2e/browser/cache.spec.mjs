@@ -53,3 +53,9 @@ test('a leader that leaves lets another lead, and asks again when it is back', a
   // docs/state.md says which engines keep such a page in the cache.
   expect(await journey('lead')).toEqual({ persisted: KEEPS_A_LEADER[project.name], lead: [true, true] });
 });
+
+test('a page with a shared socket is in its room again when it is back', async ({ journey, serve }, { project }) => {
+  const { url } = await serve({ peer: 'ada', rooms: { 'chat.*': () => true } });
+  const persisted = KEEPS_A_LEADER[project.name];
+  expect(await journey(`shared&server=${url}`)).toEqual({ persisted, shared: ['ada', persisted ? 2 : 1] });
+});

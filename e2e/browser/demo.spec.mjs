@@ -1,7 +1,13 @@
 import { expect, test as base } from '../support/fixtures.mjs';
 
 // The server comes first, so that it outlasts the tabs.
-const test = base.extend({ tab: async ({ demo, open }, use) => use(await open(demo)) });
+const test = base.extend({
+  async tab({ demo, open }, use) {
+    const tab = await open(demo);
+    await tab.expect(() => document.querySelectorAll('.task').length).toBe(4);
+    await use(tab);
+  },
+});
 
 test.use({ expectedErrors: /Crashed on purpose|WebSocket|ws:\/\// });
 
@@ -43,11 +49,13 @@ test('a task that is added shows as text, and moves and goes by mouse and by key
       .dataset.column;
   await addTask(tab, title);
   await tab.expect(traced).toContain(`task.add "${title}"`);
+  await tab.expect(columnOf, title).toBe('0');
   await tab.click('[data-column="0"] .task:last-child [data-step="1"]');
   await tab.expect(columnOf, title).toBe('1');
   await tab.click('[data-column="1"] .task:last-child span');
-  for (const key of ['ArrowRight', 'ArrowRight']) await tab.press(key);
+  await tab.press('ArrowRight');
   await tab.expect(columnOf, title).toBe('2');
+  await tab.press('ArrowRight');
   await tab.expect(focused).toBe(title);
   await tab.press('Delete');
   await tab.expect(focused).toBe('Run npm start');
@@ -71,6 +79,7 @@ test('the worker reports progress, can be cancelled, and gives its result', asyn
 
 test('a second tab catches up, and then both stay in step', async ({ tab, open, demo }) => {
   await addTask(tab, 'one');
+  await tab.expect(() => document.querySelectorAll('.task').length).toBe(5);
   await tab.click('[data-column="2"] [data-remove]');
   const second = await open(demo);
   const toDo = ['Open a second tab', 'Filter the inspector by task.*', 'one'];
@@ -79,12 +88,76 @@ test('a second tab catches up, and then both stay in step', async ({ tab, open, 
   await tab.expect(board).toEqual([[...toDo, 'two'], ['Move this task on'], []]);
 });
 
-test('one tab leads, and another takes over when it leaves', async ({ tab, open, demo }) => {
-  await tab.expect(text, '#role').toBe('This tab leads');
+test('each board is a room with its own tasks and visitors, and the choice of board is stored', async ({
+  tab,
+  open,
+  demo,
+}) => {
+  const other = await open(demo.replace('127.0.0.1', 'localhost'));
   const second = await open(demo);
-  expect(await second.run(text, '#role')).toBe('Following another tab');
-  await tab.goto('/empty.html');
-  await second.expect(text, '#role').toBe('This tab leads');
+  await tab.expect(text, '#visitors').toBe('2 browsers here');
+  await second.run(() => {
+    Object.assign(document.querySelector('#board'), { value: 'work' }).dispatchEvent(
+      new Event('change', { bubbles: true }),
+    );
+  });
+  await addTask(second, 'one');
+  await tab.expect(board).toEqual([['one'], [], []]);
+  await other.expect(text, '#visitors').toBe('1 browser here');
+  expect((await other.run(board)).flat()).toHaveLength(4);
+  await second.goto(demo);
+  await second.expect(board).toEqual([['one'], [], []]);
+  expect(await second.run(() => document.querySelector('#board').value)).toBe('work');
+});
+
+test('the server refuses a blank title, and the page says why', async ({ tab }) => {
+  await tab.run(() => Busbar.globalBus().trigger('task.add', ' '));
+  await tab.expect(text, '#notice').toContain('A title has 1 to 200 characters');
+});
+
+test('two browsers of two tabs each add tasks at once while a leader closes, and no task that was taken is lost', async ({
+  tab: leader,
+  open,
+  demo,
+}) => {
+  await leader.expect(text, '#visitors').toBe('1 browser here');
+  const elsewhere = demo.replace('127.0.0.1', 'localhost');
+  const tabs = [leader, await open(demo), await open(elsewhere), await open(elsewhere)];
+  for (const [index, tab] of tabs.entries()) {
+    await tab.expect(text, '#visitors').toBe('2 browsers here');
+    await tab.run((index) => {
+      let count = 0;
+      Object.assign(window, { taken: [], failures: [] });
+      async function keepAdding() {
+        while (!window.isStopped) {
+          const title = `${index}-${++count}`;
+          await Busbar.globalBus()
+            .send('board.home.add', title)
+            .then(
+              () => window.taken.push(title),
+              ({ code }) => window.failures.push(code),
+            );
+          await new Promise((resolve) => setTimeout(resolve, 50));
+        }
+      }
+      window.adding = keepAdding();
+    }, index);
+  }
+  const takenBy = (tab) => tab.run(() => window.taken);
+  const taken = await takenBy(tabs.shift());
+  await leader.close();
+  const before = (await takenBy(tabs[0])).length;
+  await tabs[0].expect(() => window.taken.length).toBeGreaterThan(before + 3);
+  for (const tab of tabs) {
+    await tab.run(() => ((window.isStopped = true), window.adding));
+    taken.push(...(await takenBy(tab)));
+    expect((await tab.run(() => window.failures)).filter((code) => code !== 'CLOSED')).toEqual([]);
+  }
+  expect(new Set(taken.map((title) => title[0])).size).toBe(4);
+  for (const tab of tabs)
+    await tab.expect(board).toEqual([expect.arrayContaining(taken), ['Move this task on'], ['Run npm start']]);
+  const [toDo] = await tabs[0].run(board);
+  expect(new Set(toDo).size).toBe(toDo.length);
 });
 
 test('a page that shares only the server stays in step', async ({ tab, open, demo }) => {
@@ -121,7 +194,7 @@ test('nothing is wider than a phone', async ({ open, demo }) => {
     const widthOf = async (src) => {
       const frame = Object.assign(document.createElement('iframe'), { src, width: 320 });
       await new Promise((resolve) => (document.body.appendChild(frame).onload = resolve));
-      frame.contentWindow.Busbar?.globalBus().trigger('task.add', 'x'.repeat(200));
+      frame.contentWindow.Busbar?.globalBus().trigger('shown.tasks', [{ title: 'x'.repeat(200), column: 0 }]);
       const { scrollWidth, clientWidth } = frame.contentDocument.documentElement;
       return scrollWidth - clientWidth;
     };

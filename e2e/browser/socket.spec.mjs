@@ -16,7 +16,10 @@ test.use({ expectedErrors: /WebSocket|ws:\/\// });
 
 describeSocketClient(test);
 
-test('five tabs share one socket, which passes on when the leader closes', async ({ client, serve }) => {
+test('with `lead` and a channel, five tabs share one socket, which passes on when the leader closes', async ({
+  client,
+  serve,
+}) => {
   const [server, tabs] = [await serve(), []];
   server.price.set(4);
   for (let index = 0; index < 5; index++) {

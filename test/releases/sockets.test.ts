@@ -58,3 +58,16 @@ describe.each([
     expect([heard.length, client.statuses]).toEqual([900, ['open']]);
   });
 });
+
+test('with a server of 0.2.0 a join is denied with the reason, and what followed it still goes', async () => {
+  const server = createServer({}, { bus: new older.Bus(), accept: older.acceptSocket });
+  const [heard, { bus, link }] = [
+    heardBy(server.bus),
+    server.connect({ bus: new current.Bus(), start: current.linkSocket }),
+  ];
+  const { ready } = current.join(link, 'chat.42');
+  bus.trigger('note');
+  await pass();
+  await expect(ready).rejects.toMatchObject({ code: 'DENIED', message: expect.stringContaining('0.3.0 or later') });
+  expect(heard).toEqual([['note']]);
+});

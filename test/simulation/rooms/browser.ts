@@ -90,8 +90,9 @@ export function createBrowser({ clock, random, onPost = (..._) => {} }) {
     tab.BroadcastChannel = channelClassOf(tab);
     const query = () =>
       new Promise((resolve) => later(tab, () => resolve({ held: [...locks.keys()].map((name) => ({ name })) })));
+    tab.locks = { request: (...args) => requestLock(tab, ...args), query };
     const realm = createRealm({ release: CURRENT, skew }, clock, random, {
-      navigator: { locks: { request: (...args) => requestLock(tab, ...args), query }, ...given },
+      navigator: { locks: tab.locks, ...given },
       BroadcastChannel: tab.BroadcastChannel,
       addEventListener: (...args) => capturing.addEventListener(...args),
     });

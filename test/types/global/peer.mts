@@ -20,5 +20,10 @@ acceptSocket(bus, socket, { peer: user, validate: { said: (_, { peer }) => same<
 bus.handle('greet', (_, { peer }) => peer?.nmae);
 // @ts-expect-error a command that is sent on the server has no peer
 bus.handle('greet', (_, { peer }) => peer.name);
+acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': (_, { peer }) => peer.name === 'ada' } });
+// @ts-expect-error a misspelt member
+acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': (_, { peer }) => !!peer.nmae } });
+// @ts-expect-error a room's function gives no row
+acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': async () => user } });
 // @ts-expect-error no user
 acceptSocket(bus, socket, { peer: 'ada' });
