@@ -5222,6 +5222,8 @@ var exported = (function (exports) {
     /** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
     function createSession(given, options, carrier) {
         const bus = wiringOf(given);
+        if (options === null)
+            throw expected('the options to be an object', options);
         const { label = carrier.label, onStatus, signal } = options;
         const { outgoing, incoming, validator, report } = readOptions$1(options);
         const id = newId();
@@ -5948,6 +5950,7 @@ var exported = (function (exports) {
                     if (conversation === current)
                         end(cause, ending);
                 },
+                restart,
                 unreadable: () => context.report(new Error(`A message from a peer of "${context.label}" could not be read`)),
             });
             // A transport may end before its `listen` has returned.
@@ -6015,14 +6018,19 @@ var exported = (function (exports) {
             if (isReplaced && lifecycle.state !== 'closed') {
                 retry = setTimeout(beginAgain, backoff.nextPause());
                 losePeers('starting', cause);
-                if (ending === 'prompt' && retry)
-                    beginAgain();
             }
             else {
                 session.close(cause);
             }
-            if (failure != null && ending !== 'expected' && ending !== 'prompt')
+            if (failure != null && ending !== 'expected')
                 context.report(cause);
+        }
+        function restart(cause) {
+            fallSilent();
+            losePeers('starting', cause);
+            // Losing the peers has run the user's code, which may have closed the link.
+            if (lifecycle.state !== 'closed')
+                beginAgain();
         }
         function hide() {
             tell(context, { kind: 'bye', from: context.id, forGood: false });

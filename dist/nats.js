@@ -3973,6 +3973,8 @@ var exported = (function (exports) {
     /** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
     function createSession(given, options, carrier) {
         const bus = wiringOf(given);
+        if (options === null)
+            throw expected('the options to be an object', options);
         const { label = carrier.label, onStatus, signal } = options;
         const { outgoing, incoming, validator, report } = readOptions(options);
         const id = newId();

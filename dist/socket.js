@@ -4065,6 +4065,8 @@ var exported = (function (exports) {
     /** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
     function createSession(given, options, carrier) {
         const bus = wiringOf(given);
+        if (options === null)
+            throw expected('the options to be an object', options);
         const { label = carrier.label, onStatus, signal } = options;
         const { outgoing, incoming, validator, report } = readOptions(options);
         const id = newId();
@@ -4645,7 +4647,7 @@ var exported = (function (exports) {
     /** A lock counts as gone when it is free at this many looks, which gives its holder's last messages the time to arrive. */
     const MISSES = 3;
     const lockOf = (id) => `busbar.${id}`;
-    const ignore$2 = () => { };
+    const ignore$3 = () => { };
     /** It gives nothing where there are no locks, as on a page that is not a secure context. */
     function startPresence({ self, mayHold, watchesAll, onGone }) {
         var _a;
@@ -4661,7 +4663,7 @@ var exported = (function (exports) {
             const released = new Promise((resolve) => {
                 release = resolve;
             });
-            locks.request(lockOf(self), () => released).catch(ignore$2);
+            locks.request(lockOf(self), () => released).catch(ignore$3);
         }
         function compare({ held = [] }) {
             for (const [peer, seen] of watched) {
@@ -4680,7 +4682,7 @@ var exported = (function (exports) {
                 timer = setTimeout(look, LOOK_MS$2);
         }
         function look() {
-            locks.query().then(compare, ignore$2);
+            locks.query().then(compare, ignore$3);
         }
         function watch(peer) {
             if (watched.has(peer))
@@ -4799,6 +4801,7 @@ var exported = (function (exports) {
                     if (conversation === current)
                         end(cause, ending);
                 },
+                restart,
                 unreadable: () => context.report(new Error(`A message from a peer of "${context.label}" could not be read`)),
             });
             // A transport may end before its `listen` has returned.
@@ -4866,14 +4869,19 @@ var exported = (function (exports) {
             if (isReplaced && lifecycle.state !== 'closed') {
                 retry = setTimeout(beginAgain, backoff.nextPause());
                 losePeers('starting', cause);
-                if (ending === 'prompt' && retry)
-                    beginAgain();
             }
             else {
                 session.close(cause);
             }
-            if (failure != null && ending !== 'expected' && ending !== 'prompt')
+            if (failure != null && ending !== 'expected')
                 context.report(cause);
+        }
+        function restart(cause) {
+            fallSilent();
+            losePeers('starting', cause);
+            // Losing the peers has run the user's code, which may have closed the link.
+            if (lifecycle.state !== 'closed')
+                beginAgain();
         }
         function hide() {
             tell(context, { kind: 'bye', from: context.id, forGood: false });
@@ -6070,7 +6078,7 @@ var exported = (function (exports) {
                 failing !== null && failing !== void 0 ? failing : (failing = setTimeout(() => close({ reason: error === null || error === void 0 ? void 0 : error.message })));
         }
         // `ws` throws an error that nobody listens for, also after the link has gone.
-        socket.addEventListener('error', ignore$1);
+        socket.addEventListener('error', ignore$2);
         const stopListening = listenTo(socket, {
             open: () => early.splice(0).forEach((text) => socket.send(text)),
             message({ data }) {
@@ -6105,24 +6113,29 @@ var exported = (function (exports) {
             },
         };
     }
-    function ignore$1() { }
+    function ignore$2() { }
 
     // Keeps a join or a leave in its place among the events and commands of its link.
-    /**
-     * Runs `action` when the hub's queue would send an event that is triggered now, which as a rule is at once.
-     * With a `room`, it also stays behind that room's events and commands that wait for the server.
-     */
-    function inTurn({ member, context }, action, room) {
-        const { queue } = context.hub;
-        const isForRoom = (other) => { var _a, _b; return isInRoom((_b = (_a = other.nameOn) === null || _a === void 0 ? void 0 : _a.call(other, member)) !== null && _b !== void 0 ? _b : '', room); };
+    /** An item of the hub's queue that carries none of the user's values, and whose sending is `action`. */
+    function enqueue({ member, context }, action, mustWait) {
         const item = {
             place: nextPlace(),
             links: [member],
-            plan: () => (room !== undefined && queue.isBlockedBefore(item, isForRoom) ? 'peer' : undefined),
+            plan: () => (mustWait(item) ? 'peer' : undefined),
             keep() { },
             leave: action,
         };
-        queue.add(item);
+        context.hub.queue.add(item);
+    }
+    /** Runs `action` at once, unless it is called inside an event that has yet to leave by the link. Then it follows that event. */
+    function inTurn(session, action) {
+        enqueue(session, action, () => false);
+    }
+    /** As `inTurn`, but `action` also stays behind the events and commands in the room that wait for the server. */
+    function afterRoom(session, room, action) {
+        const { member, context } = session;
+        const isForRoom = (other) => { var _a, _b; return isInRoom((_b = (_a = other.nameOn) === null || _a === void 0 ? void 0 : _a.call(other, member)) !== null && _b !== void 0 ? _b : '', room); };
+        enqueue(session, action, (item) => context.hub.queue.isBlockedBefore(item, isForRoom));
     }
 
     // The rooms of one link to a server. All the joins of one room are *visitors* of one membership, which is:
@@ -6133,6 +6146,12 @@ var exported = (function (exports) {
     //
     // A membership ends by a refusal, with its last visitor, or with the link. While any is not admitted, the link is in the
     // state `joining`, so events and commands wait here and the server has to keep nothing.
+    function linkClosed(room, cause) {
+        const message = `The link to the room "${room}" has closed`;
+        if (cause === undefined)
+            return new BusError('CLOSED', message);
+        return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
+    }
     class Rooms {
         /** The leader of a shared socket holds nothing back, because each tab does so for its own joins. */
         static of(link, { mayHoldBack = true } = {}) {
@@ -6195,7 +6214,7 @@ var exported = (function (exports) {
         close(cause) {
             for (const { name, visitors } of this.memberships.values()) {
                 for (const visitor of visitors)
-                    visitor.dismiss(closed(`"${name}" was left`, cause), cause !== undefined);
+                    visitor.dismiss(linkClosed(name, cause), cause !== undefined);
             }
             this.memberships.clear();
         }
@@ -6209,10 +6228,10 @@ var exported = (function (exports) {
         add(name, visitor) {
             var _a;
             if (this.session.lifecycle.state === 'closed')
-                return visitor.dismiss(closed(`"${name}" was joined`), false);
+                return visitor.dismiss(linkClosed(name), false);
             const membership = (_a = this.memberships.get(name)) !== null && _a !== void 0 ? _a : this.begin(name);
             membership.visitors.add(visitor);
-            membership.arrivals++;
+            membership.pendingLeave = undefined;
             if (membership.state !== 'admitted')
                 return this.reviewHold();
             // No callback runs before `join` has returned.
@@ -6223,7 +6242,7 @@ var exported = (function (exports) {
             });
         }
         begin(name) {
-            const membership = { name, visitors: new Set(), state: 'unasked', arrivals: 0 };
+            const membership = { name, visitors: new Set(), state: 'unasked' };
             this.memberships.set(name, membership);
             this.withdrawQueries(name);
             this.followLink();
@@ -6233,18 +6252,21 @@ var exported = (function (exports) {
             const membership = this.memberships.get(name);
             if (!(membership === null || membership === void 0 ? void 0 : membership.visitors.delete(visitor)) || membership.visitors.size > 0)
                 return;
-            const { arrivals, state, wasAdmitted } = membership;
-            // Nothing need wait for a first decision that nobody wants any more.
-            const isFirstDecision = state === 'asked' && !wasAdmitted;
             const leave = () => {
-                if (this.memberships.get(name) !== membership || membership.arrivals !== arrivals)
+                if (this.memberships.get(name) !== membership || membership.pendingLeave !== leave)
                     return;
                 const { context } = this.session;
                 if (membership.state !== 'unasked')
                     tell(context, { kind: 'leave', from: context.id, name });
                 this.end(membership);
             };
-            inTurn(this.session, leave, isFirstDecision ? undefined : name);
+            membership.pendingLeave = leave;
+            // The link is not to go on waiting for a first decision that nobody wants any more.
+            const isBeingDecidedFirst = membership.state === 'asked' && !membership.wasAdmitted;
+            if (isBeingDecidedFirst)
+                inTurn(this.session, leave);
+            else
+                afterRoom(this.session, name, leave);
         }
         ask(membership, server) {
             const { id, carrier } = this.session.context;
@@ -6280,16 +6302,15 @@ var exported = (function (exports) {
         }
         reviewHold() {
             const { lifecycle, review } = this.session;
-            const mustHold = this.holdsBack;
-            if (mustHold && (lifecycle.state === 'open' || lifecycle.state === 'greeted'))
-                lifecycle.enter('joining');
-            else if (!mustHold && lifecycle.state === 'joining')
-                lifecycle.enter('open');
-            else
+            const { state } = lifecycle;
+            const wanted = this.holdsBack ? 'joining' : 'open';
+            const mustChange = wanted === 'joining' ? state === 'open' || state === 'greeted' : state === 'joining';
+            if (!mustChange)
                 return;
+            lifecycle.enter(wanted);
             review();
         }
-        /** What the server has said of the room's values so far, it said to a stranger. */
+        /** So far the server has refused the requests for the room's values. They are made again after the decision. */
         withdrawQueries(room) {
             const { route, context } = this.session;
             for (const topic of this.topicsIn(room).filter(({ queries }) => queries.has(route))) {
@@ -6308,11 +6329,12 @@ var exported = (function (exports) {
     // What `linkSocket` and `shareSocket` have in common, and what `join` finds on the link that either returns.
     /** `join` may come from another copy of Busbar, as when a program has both ESM and CommonJS. */
     const SERVER_LINK = /* @__PURE__ */ Symbol.for('busbar.serverLink');
-    function checkAddress(server) {
+    /** `place` tells in the error where the address belongs. */
+    function checkAddress(server, place = '') {
         if (typeof server === 'function')
             return;
         if (typeof server !== 'string' && !(server === null || server === void 0 ? void 0 : server.href))
-            throw expected('a URL, or a function that makes a WebSocket', server);
+            throw expected(`${place}a URL, or a function that makes a WebSocket`, server);
         if (!globalThis.WebSocket)
             throw new TypeError('There is no global WebSocket: pass a function that makes one');
     }
@@ -6339,7 +6361,7 @@ var exported = (function (exports) {
         checkName(name);
         if (isPattern(name))
             throw expected('the name of a room, and no pattern', name);
-        if (options === null)
+        if (typeof options !== 'object' || !options)
             throw expected('the options to be an object', options);
         if (options.onJoin)
             checkHandler(options.onJoin, 'onJoin');
@@ -6365,30 +6387,30 @@ var exported = (function (exports) {
         const ready = new Promise((resolve, reject) => (settle = { resolve, reject }));
         // Nobody has to await it.
         ready.catch(() => { });
-        let hasJoined = false;
+        let state = 'asking';
         let exit;
+        const releaseSignal = onAbort(signal, leave);
         /** What the callback throws or rejects with goes to the link's `onError`. */
         function call(callback) {
             new Promise((resolve) => resolve(callback())).catch(session.context.report);
         }
         function admit() {
-            hasJoined = true;
+            state = 'joined';
             settle.resolve();
             call(() => onJoin === null || onJoin === void 0 ? void 0 : onJoin());
         }
         function dismiss(cause, isByServer) {
+            const hadJoined = state === 'joined';
+            state = 'over';
             releaseSignal();
             settle.reject(cause);
-            if (hasJoined && isByServer)
+            if (hadJoined && isByServer)
                 call(() => onLeave === null || onLeave === void 0 ? void 0 : onLeave(cause));
         }
         function leave() {
-            hasJoined = false;
-            releaseSignal();
+            dismiss(new BusError('CLOSED', `The room "${name}" was left before the server had decided`), false);
             exit === null || exit === void 0 ? void 0 : exit();
-            settle.reject(new BusError('CLOSED', `The room "${name}" was left before the server had decided`));
         }
-        const releaseSignal = onAbort(signal, leave);
         if (signal === null || signal === void 0 ? void 0 : signal.aborted)
             leave();
         else
@@ -7183,7 +7205,7 @@ var exported = (function (exports) {
     }
 
     // Finds the clients whose list matches a name, without looking at the others.
-    function ignore() { }
+    function ignore$1() { }
     class Directory {
         constructor() {
             this.registry = createRegistry();
@@ -7229,7 +7251,7 @@ var exported = (function (exports) {
             return [...new Set(entries.flatMap(({ details }) => [...details.items.keys()]))];
         }
         list(pattern) {
-            return add(this.registry, pattern, ignore, { isPattern: isPattern(pattern), items: new Map() });
+            return add(this.registry, pattern, ignore$1, { isPattern: isPattern(pattern), items: new Map() });
         }
     }
 
@@ -7543,6 +7565,40 @@ var exported = (function (exports) {
         }
     }
 
+    /******************************************************************************
+    Copyright (c) Microsoft Corporation.
+
+    Permission to use, copy, modify, and/or distribute this software for any
+    purpose with or without fee is hereby granted.
+
+    THE SOFTWARE IS PROVIDED "AS IS" AND THE AUTHOR DISCLAIMS ALL WARRANTIES WITH
+    REGARD TO THIS SOFTWARE INCLUDING ALL IMPLIED WARRANTIES OF MERCHANTABILITY
+    AND FITNESS. IN NO EVENT SHALL THE AUTHOR BE LIABLE FOR ANY SPECIAL, DIRECT,
+    INDIRECT, OR CONSEQUENTIAL DAMAGES OR ANY DAMAGES WHATSOEVER RESULTING FROM
+    LOSS OF USE, DATA OR PROFITS, WHETHER IN AN ACTION OF CONTRACT, NEGLIGENCE OR
+    OTHER TORTIOUS ACTION, ARISING OUT OF OR IN CONNECTION WITH THE USE OR
+    PERFORMANCE OF THIS SOFTWARE.
+    ***************************************************************************** */
+    /* global Reflect, Promise, SuppressedError, Symbol, Iterator */
+
+
+    function __rest(s, e) {
+        var t = {};
+        for (var p in s) if (Object.prototype.hasOwnProperty.call(s, p) && e.indexOf(p) < 0)
+            t[p] = s[p];
+        if (s != null && typeof Object.getOwnPropertySymbols === "function")
+            for (var i = 0, p = Object.getOwnPropertySymbols(s); i < p.length; i++) {
+                if (e.indexOf(p[i]) < 0 && Object.prototype.propertyIsEnumerable.call(s, p[i]))
+                    t[p[i]] = s[p[i]];
+            }
+        return t;
+    }
+
+    typeof SuppressedError === "function" ? SuppressedError : function (error, suppressed, message) {
+        var e = new Error(message);
+        return e.name = "SuppressedError", e.error = error, e.suppressed = suppressed, e;
+    };
+
     // The `rooms` option: which function decides on a room, and what its answer means.
     const NO_RULES = [];
     function readRules(table) {
@@ -7567,13 +7623,16 @@ var exported = (function (exports) {
                 return rule;
         return undefined;
     }
-    /** It gives nothing for a denial. It throws for any other answer, such as a row of a database, which may mean either. */
+    /**
+     * What a function's answer lets the client hear and send. A denial gives nothing. An answer of an unknown form, such as
+     * a row of a database or a further list, throws, because letting the client in may not be what was meant.
+     */
     function listsFor(room, verdict) {
         if (!verdict)
             return undefined;
-        const names = verdict === true ? [] : verdict.incoming;
-        if (!Array.isArray(names) || !names.every(isName))
-            throw expected(`the rule of the room "${room}" to give true, false or { incoming: [names] }`, verdict);
+        const _a = verdict === true ? { incoming: [] } : verdict, { incoming: names } = _a, others = __rest(_a, ["incoming"]);
+        if (!Array.isArray(names) || !names.every(isName) || Object.keys(others).length > 0)
+            throw new TypeError(`The rule of the room "${room}" must give true, false, or an object that has only "incoming", an array of names`);
         return { outgoing: [`${room}.**`], incoming: names.map((name) => `${room}.${name}`) };
     }
 
@@ -7592,8 +7651,8 @@ var exported = (function (exports) {
             this.client = client;
             this.settings = settings;
             this.memberships = new Map();
-            /** How many calls of a room's function have yet to answer. */
-            this.deciding = 0;
+            /** Those whose function has yet to answer, even if they have ended. */
+            this.deciding = new Set();
         }
         /** Those of the rooms that the client is in. */
         get lists() {
@@ -7634,18 +7693,17 @@ var exported = (function (exports) {
             const { size } = this.memberships;
             if (size >= maxRooms)
                 return `this client has ${size} rooms, which is the server's maxRooms`;
-            if (this.deciding >= size + MAX_ABANDONED)
-                return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
-            return undefined;
+            const abandoned = [...this.deciding].filter((membership) => !this.lasts(membership)).length;
+            return abandoned < MAX_ABANDONED ? undefined : `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
         }
         lasts(membership) {
             return this.memberships.get(membership.name) === membership;
         }
         async decide(membership, rule) {
             const { name, controller } = membership;
-            const leave = () => this.expel(membership, denied(`The server has put this client out of "${name}"`));
+            const leave = () => this.refuse(membership, denied(`The server has put this client out of "${name}"`));
             let lists;
-            this.deciding++;
+            this.deciding.add(membership);
             try {
                 lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
             }
@@ -7654,11 +7712,11 @@ var exported = (function (exports) {
                 if (this.lasts(membership))
                     this.client.report(error);
             }
-            this.deciding--;
+            this.deciding.delete(membership);
             if (lists)
                 this.admit(membership, lists);
             else
-                this.expel(membership, denied(`The server denies this client the room "${name}"`));
+                this.refuse(membership, denied(`The server denies this client the room "${name}"`));
         }
         admit(membership, lists) {
             if (!this.lasts(membership))
@@ -7670,10 +7728,11 @@ var exported = (function (exports) {
         }
         runOut(membership) {
             const error = new BusError('TIMEOUT', `The server hasn't decided on "${membership.name}" in ${DECISION_MS} ms`);
-            this.expel(membership, error);
+            this.refuse(membership, error);
             this.client.report(error);
         }
-        expel(membership, cause) {
+        /** Denies a pending membership, or puts a member out. */
+        refuse(membership, cause) {
             if (!this.lasts(membership))
                 return;
             this.end(membership, cause, () => this.tell(membership, cause.message));
@@ -8700,64 +8759,68 @@ var exported = (function (exports) {
         };
     }
 
-    // The leader's end of one tab's line. To the leader's bus that tab is a *guest*: a peer that is there from the start
-    // and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
+    // The leader's link to one tab, for one turn. To the leader's bus that tab is a *guest*: a peer that is there from the
+    // start and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
     class Guest {
-        constructor(house, line, tab) {
-            this.house = house;
-            this.line = line;
+        constructor(leader, { line, link, leaderLock }) {
+            this.leader = leader;
             /** For each room that the tab has asked for, the function that leaves it. */
             this.exits = new Map();
             /** The retained values that the tab has announced. */
             this.claims = new Set();
-            /** The latest offer as text. There is none until the leader has a connection, and that is what makes the tab wait. */
-            this.lastOffered = undefined;
-            this.session = createSession(house.bus, house.options, {
+            /** The tab has begun this turn. What it sent before was meant for an earlier connection. */
+            this.hasBegun = false;
+            /** The leader has a connection. Until then the tab gets no offer, which is what makes it wait. */
+            this.isGreeted = false;
+            this.lastOffered = '';
+            this.line = line;
+            this.session = createSession(leader.bus, leader.options, {
                 label: 'tab',
                 post: (message) => line.post(stringify(message)),
                 copy: copyAsJson,
                 isJson: true,
-                offer: (offers) => this.isGreeted && this.offer(offers),
+                offer: (offers) => this.offer(offers),
                 stop: () => this.withdraw(),
             });
             const { context, member, lifecycle } = this.session;
-            const read = createReader((message) => this.receive(message), context.report);
-            line.hear = (data) => (typeof data === 'string' ? read(parse(data)) : house.onGone(this));
+            this.read = createReader((message) => this.receive(message), context.report);
+            line.post({ kind: 'begin', turn: context.id, lock: leaderLock });
             // A peer with no edition is not counted on to reply, so a search for a retained value waits only a moment for it.
-            member.peers.set(tab, { id: tab, offers: new Map() });
+            member.peers.set(link, { id: link, offers: new Map() });
             lifecycle.enter('open');
         }
-        get isGreeted() {
-            return this.lastOffered !== undefined;
+        hear(note) {
+            const { context, lifecycle } = this.session;
+            if (typeof note !== 'string')
+                this.hasBegun || (this.hasBegun = note.kind === 'begin' && note.turn === context.id);
+            else if (this.hasBegun && lifecycle.state !== 'closed')
+                this.read(parse(note));
         }
         /** Called once the leader has a connection. It opens the tab's link. */
         greet(terms) {
             const { context, member, route } = this.session;
+            this.isGreeted = true;
             tell(context, { kind: 'hello', from: context.id, terms });
             this.offer(offersFor(context.hub.routes, member));
             route.greet();
         }
-        /** Tells the tab why its line is over. The tab answers by ending the line too. */
-        dismiss(end) {
-            this.line.post(end);
-            this.line.post = () => { };
-            this.session.close();
+        /** Ends the turn, and tells the tab why. */
+        end(cause, { isFinal = false } = {}) {
+            this.line.post({ kind: 'end', turn: this.session.context.id, failure: toFailure(cause, true), isFinal });
+            this.close();
         }
         close() {
-            this.line.close();
             this.session.close();
         }
         offer(offers) {
             const { context } = this.session;
             const text = JSON.stringify(offers);
-            if (text === this.lastOffered)
+            if (!this.isGreeted || text === this.lastOffered)
                 return;
             this.lastOffered = text;
             tell(context, { kind: 'offer', from: context.id, realm: context.id, offers, edition: EDITION });
         }
         receive(message) {
-            if (this.session.lifecycle.state === 'closed')
-                return;
             if (message.kind === 'join')
                 this.join(message);
             else if (message.kind === 'leave')
@@ -8770,16 +8833,15 @@ var exported = (function (exports) {
         join({ name, joinId }) {
             const { context } = this.session;
             const decide = (refusal) => {
+                if (refusal !== undefined)
+                    this.exits.delete(name);
                 // The tab's commands have waited for this, and need the offers that came with it.
                 context.hub.flush();
                 tell(context, { kind: 'decision', from: context.id, name, joinId, refusal });
             };
-            const dismiss = ({ message }) => {
-                this.exits.delete(name);
-                decide(message);
-            };
+            const visitor = { admit: () => decide(), dismiss: (cause) => decide(cause.message) };
             this.leave(name);
-            this.exits.set(name, this.house.rooms.enter(name, { admit: decide, dismiss }));
+            this.exits.set(name, this.leader.rooms.enter(name, visitor));
         }
         leave(room) {
             var _a;
@@ -8791,7 +8853,7 @@ var exported = (function (exports) {
                 this.claims.add(name);
             else
                 this.claims.delete(name);
-            attempt(this.session.context, () => this.house.announcer.claim(name, this, mayHave));
+            attempt(this.session.context, () => this.leader.announcer.claim(name, this, mayHave));
         }
         withdraw() {
             for (const room of this.exits.keys())
@@ -8801,15 +8863,24 @@ var exported = (function (exports) {
         }
     }
 
-    // How the tabs that share a socket talk. Each tab has a *line* to the leader, which lasts for at most one connection.
-    // A line is a BroadcastChannel of its own, so that no other tab has to read what it carries. The tabs find their leader
-    // in the *lobby*, which is one channel for all of them.
+    // How the tabs that share a socket talk. Each tab has a *line*: a BroadcastChannel that only it and the leader open, so
+    // that no other tab has to read what it carries. The *lobby* is one channel for all the tabs, where they announce their lines.
+    //
+    // A line outlasts connections and leaders, so a tab that is busy while either changes still finds all that was sent to it.
+    // For each connection the leader begins a new *turn* on the line, and both sides ignore what belongs to an earlier turn.
     //
     // Tabs of different releases meet here, so these names and shapes are a part of the link protocol.
     const leadNameOf = (name) => `busbar.socket.${name}`;
     const lobbyNameOf = (name) => `busbar.lobby.${name}`;
-    /** The name of a line's channel, and of the Web Lock that its tab holds until it ends the line or dies. */
-    const lineNameOf = (id) => `busbar.line.${id}`;
+    /** The name of a line's channel, and of the Web Lock that its tab holds. `link` is the id of the tab's link. */
+    const newLineName = (name, link) => `busbar.line.${link}.${newId()}.${name}`;
+    const newLeaderLock = () => `busbar.leader.${newId()}`;
+    /** The id of the tab's link, if `line` is a line of the socket with this name. */
+    function linkOfLine(line, name) {
+        var _a;
+        const [, link, nameThere] = (_a = /^busbar\.line\.(\d+)\.\d+\.([^]+)$/.exec(line)) !== null && _a !== void 0 ? _a : [];
+        return nameThere === name ? Number(link) : undefined;
+    }
     function createChannel(post, onClose) {
         const channel = {
             hear: undefined,
@@ -8822,9 +8893,12 @@ var exported = (function (exports) {
         };
         return channel;
     }
-    function openChannel(name) {
+    function openChannel(name, onClose) {
         const broadcast = new BroadcastChannel(name);
-        const channel = createChannel((data) => broadcast.postMessage(data), () => broadcast.close());
+        const channel = createChannel((data) => broadcast.postMessage(data), () => {
+            broadcast.close();
+            onClose === null || onClose === void 0 ? void 0 : onClose();
+        });
         broadcast.onmessage = ({ data }) => { var _a; return (_a = channel.hear) === null || _a === void 0 ? void 0 : _a.call(channel, data); };
         return channel;
     }
@@ -8835,101 +8909,180 @@ var exported = (function (exports) {
         return [near, far];
     }
 
-    // A tab's end of one line, as the transport that its link talks through. To the link, the leader is its server.
-    const leaderHasGone = () => new Error('The tab that held the connection has given it up');
-    /** A tab's knock stands for its hello and its offer, and the end of its line for its goodbye. */
-    const isGreeting = ({ kind }) => kind === 'hello' || kind === 'offer' || kind === 'bye';
-    /** The leader keeps the server's limits for the rest, and only these have a caller to be told. */
-    const isUsers = ({ kind }) => kind === 'event' || kind === 'value' || kind === 'call';
-    /** Opens a line, and knocks once the tab holds the line's lock. `release` frees that lock. */
-    function knock({ name, self }, onLeading) {
-        const id = newId();
-        const line = openChannel(lineNameOf(id));
-        const lobby = openChannel(lobbyNameOf(name));
+    // A tab may die without a word. So each side of a line holds a Web Lock, which the browser frees however its holder ends.
+    /** The last messages of a tab that has closed may arrive this long after its lock is free. */
+    const LAST_MESSAGES_MS = 250;
+    /** Where locks are refused, `lead` fails too, and the tab makes a socket of its own. */
+    function ignore() { }
+    /** Calls `onHeld` once it has the lock, and returns a function that frees the lock. */
+    function holdLock(name, onHeld) {
         const life = new AbortController();
-        const ended = new Promise((resolve) => life.signal.addEventListener('abort', resolve));
-        lobby.hear = (news) => {
-            if ((news === null || news === void 0 ? void 0 : news.kind) === 'leading')
-                onLeading();
-        };
+        const { signal } = life;
+        const ended = new Promise((resolve) => signal.addEventListener('abort', resolve));
         function hold() {
-            lobby.post({ kind: 'knock', line: id, link: self });
+            if (!signal.aborted)
+                onHeld();
             return ended;
         }
-        // Where locks are refused, the tab makes a socket of its own.
-        navigator.locks.request(lineNameOf(id), { signal: life.signal }, hold).catch(() => { });
-        function release() {
-            lobby.close();
-            life.abort();
-        }
-        return { line, release };
+        navigator.locks.request(name, { signal }, hold).catch(ignore);
+        return () => life.abort();
     }
-    function tabAdapter(settings) {
-        const { self, announcer, ownLine } = settings;
-        const { line, release } = ownLine ? { line: ownLine, release: undefined } : knock(settings, changeLeader);
-        const allowance = new Allowance();
-        let listener;
-        function changeLeader() {
-            listener === null || listener === void 0 ? void 0 : listener.end(leaderHasGone(), 'prompt');
+    /** Calls `onGone` when the holder of the lock has gone, and returns a function that stops watching. */
+    function watchLock(name, onGone) {
+        const watch = new AbortController();
+        const { signal } = watch;
+        let timer;
+        function onFree() {
+            if (!signal.aborted)
+                timer = setTimeout(onGone, LAST_MESSAGES_MS);
         }
-        function post(message) {
-            if (isGreeting(message))
+        // A shared request doesn't wait for another watcher, whose tab may be busy.
+        navigator.locks.request(name, { mode: 'shared', signal }, onFree).catch(ignore);
+        return () => {
+            watch.abort();
+            clearTimeout(timer);
+        };
+    }
+
+    // A tab's end of its line, as the transport that its link talks through. To the link, the leader is its server.
+    /** The leader adds its own id to an event. Leaving room for that lets the tab refuse what would be too large for the server. */
+    const ROOM_FOR_LEADER = /* @__PURE__ */ ' '.repeat(32);
+    const leaderHasGone = () => new Error('The tab that held the connection has given it up');
+    /** Opens a line that any leader can find. Closing it frees its lock. */
+    function openLine(name, self) {
+        const lineName = newLineName(name, self);
+        const lobby = openChannel(lobbyNameOf(name));
+        const announce = () => lobby.post({ kind: 'here', line: lineName });
+        const unlock = holdLock(lineName, () => {
+            lobby.hear = (news) => (news === null || news === void 0 ? void 0 : news.kind) === 'leading' && announce();
+            announce();
+        });
+        return openChannel(lineName, () => {
+            lobby.close();
+            unlock();
+        });
+    }
+    class TabAdapter {
+        /** `self` is the id of the tab's link. */
+        constructor(line, self, announcer) {
+            this.line = line;
+            this.self = self;
+            this.announcer = announcer;
+            this.whenHidden = 'close';
+            this.allowance = new Allowance();
+            this.listener = undefined;
+            /** Missing while no leader serves the line. */
+            this.turn = undefined;
+            this.stopWatchingLeader = undefined;
+            line.hear = (note) => this.hear(note);
+        }
+        /** Called when this tab gains or loses the lead. A link that has left this transport, as a hidden page's has, needs no line. */
+        switchTo(open) {
+            if (!this.listener)
+                return;
+            this.close();
+            this.line = open();
+            this.line.hear = (note) => this.hear(note);
+            this.endTurn(leaderHasGone());
+        }
+        post(message) {
+            const { kind } = message;
+            // The leader takes every tab for a peer that offers nothing, so the tab needs no handshake.
+            if (kind === 'hello' || kind === 'offer' || kind === 'bye')
                 return;
             const text = stringify(message);
-            if (isUsers(message) && 'name' in message)
-                allowance.check(message.name, text);
-            line.post(text);
-            if (message.kind === 'event' && message.stamp)
-                announcer.noteWrite(message.name);
+            const hasUsersValue = kind === 'event' || kind === 'value' || kind === 'call';
+            if (hasUsersValue)
+                this.allowance.check(message.name, text + ROOM_FOR_LEADER);
+            this.line.post(text);
+            if (kind === 'event' && message.stamp)
+                this.announcer.noteWrite(message.name);
         }
-        function startConnection({ terms }) {
-            allowance.start(terms);
-            announcer.start((name, mayHave) => post({ kind: 'has', from: self, name, mayHave }));
-        }
-        function hear(data) {
-            if (typeof data !== 'string')
-                return listener === null || listener === void 0 ? void 0 : listener.end(fromFailure(data.failure), data.isFinal ? 'final' : 'prompt');
-            const frame = parse(data);
-            const message = readMessage(frame);
-            if (!message)
-                return listener === null || listener === void 0 ? void 0 : listener.data(frame);
-            if (message.kind === 'hello')
-                startConnection(message);
-            listener === null || listener === void 0 ? void 0 : listener.message(message);
-        }
-        function listen(given) {
-            listener = given;
-            line.hear = hear;
+        listen(listener) {
+            this.listener = listener;
             return () => {
-                listener = undefined;
-                announcer.stop();
+                this.listener = undefined;
+                this.announcer.stop();
             };
         }
-        function close() {
-            line.post({ kind: 'end' });
-            line.close();
-            release === null || release === void 0 ? void 0 : release();
+        close() {
+            var _a;
+            (_a = this.stopWatchingLeader) === null || _a === void 0 ? void 0 : _a.call(this);
+            this.line.post({ kind: 'gone' });
+            this.line.close();
         }
-        return { whenHidden: 'close', post, listen, close, changeLeader };
+        hear(note) {
+            if (typeof note === 'string')
+                this.read(parse(note));
+            else if (note.kind === 'begin')
+                this.begin(note);
+            else if (note.kind === 'end' && note.turn === this.turn)
+                this.end(note);
+        }
+        read(frame) {
+            var _a, _b;
+            const message = readMessage(frame);
+            if (!message)
+                return (_a = this.listener) === null || _a === void 0 ? void 0 : _a.data(frame);
+            if (message.from !== this.turn)
+                return;
+            if (message.kind === 'hello')
+                this.startConnection(message);
+            (_b = this.listener) === null || _b === void 0 ? void 0 : _b.message(message);
+        }
+        startConnection({ terms }) {
+            this.allowance.start(terms);
+            this.announcer.start((name, mayHave) => this.post({ kind: 'has', from: this.self, name, mayHave }));
+        }
+        begin({ turn, lock }) {
+            // A leader that crashes doesn't end its turn, and the next leader may be too busy to begin one soon.
+            this.endTurn(leaderHasGone());
+            // That has run the user's code, which may have closed the link.
+            if (!this.listener)
+                return;
+            this.turn = turn;
+            if (lock)
+                this.stopWatchingLeader = watchLock(lock, () => this.endTurn(leaderHasGone()));
+            this.line.post({ kind: 'begin', turn });
+        }
+        end({ failure, isFinal }) {
+            var _a;
+            if (isFinal)
+                (_a = this.listener) === null || _a === void 0 ? void 0 : _a.end(fromFailure(failure), 'final');
+            else
+                this.endTurn(fromFailure(failure));
+        }
+        endTurn(cause) {
+            var _a, _b;
+            if (this.turn === undefined)
+                return;
+            this.turn = undefined;
+            (_a = this.stopWatchingLeader) === null || _a === void 0 ? void 0 : _a.call(this);
+            (_b = this.listener) === null || _b === void 0 ? void 0 : _b.restart(cause);
+        }
     }
 
     // What a tab does while it leads. It keeps a private bus, which is linked to the server and to each tab, its own included.
     // That bus has no lists and holds nothing back, so every tab is served alike, and keeps what waits for itself.
     const EVERYTHING = ['**'];
-    /** The last messages of a tab that has closed may arrive after its lock is free. */
-    const LAST_WORDS_MS = 250;
-    /** How long a final close waits for a tab to confirm it. */
-    const FAREWELL_MS = 1000;
+    /** How long a final close waits for the tabs to confirm it. */
+    const CONFIRM_MS = 1000;
     class Leader {
         /** It throws for a URL that is none. */
-        constructor(server, { label, report }) {
-            /** Settles when the lead may pass on. After a final close that is once the tabs have closed, or one would try again. */
-            this.farewell = undefined;
-            /** Each with what ends the watch for its tab's death. */
-            this.guests = new Map();
+        constructor(server, { id, label, report }) {
+            /** There after a final close. The lead must not pass on before this, or a tab that hasn't heard yet would connect again. */
+            this.tabsHaveClosed = undefined;
+            this.tabs = new Set();
+            /** The names of the other tabs' lines. */
+            this.known = new Set();
+            this.lock = newLeaderLock();
+            this.unlock = undefined;
             this.lobby = undefined;
+            /** No tab's link opens before all the tabs are found, or some would miss the events that have waited in the others. */
+            this.isFindingTabs = false;
             this.finalCause = undefined;
             this.onLastGone = undefined;
+            this.self = id;
             const bus = new Bus();
             const onError = (error) => {
                 // Each tab reports a final close for itself.
@@ -8941,90 +9094,107 @@ var exported = (function (exports) {
             // The commands that have waited in all the tabs may be more than the server takes at once.
             this.upstream = connectSocket(bus, server, Object.assign(Object.assign({}, options), { onStatus }), { keepsPace: true });
             const rooms = Rooms.of(this.upstream, { mayHoldBack: false });
-            this.house = { bus, options, rooms, announcer: this.upstream.announcer, onGone: (guest) => this.drop(guest) };
-        }
-        /** Whether it takes up new lines. */
-        get isServing() {
-            return this.upstream.session.lifecycle.state !== 'closed';
-        }
-        /** Calls the other tabs. */
-        openLobby(name) {
-            this.lobby = openChannel(lobbyNameOf(name));
-            this.lobby.hear = (news) => {
-                if ((news === null || news === void 0 ? void 0 : news.kind) === 'knock')
-                    this.answer(news);
-            };
-            this.lobby.post({ kind: 'leading' });
+            this.parts = { bus, options, rooms, announcer: this.upstream.announcer };
         }
         /** Gives this tab's end of a new line. */
-        lineFor(self) {
+        openOwnLine() {
             const [near, far] = directLine();
-            this.take(new Guest(this.house, far, self), () => { });
+            this.add({ line: far, link: this.self });
             return near;
+        }
+        serveOthers(name) {
+            this.isFindingTabs = true;
+            this.unlock = holdLock(this.lock, () => void this.findTabs(name));
         }
         /** Closes the socket. The tabs wait for the next leader. */
         stop() {
-            var _a;
-            (_a = this.lobby) === null || _a === void 0 ? void 0 : _a.close();
-            this.dismissAll(leaderHasGone());
-            this.upstream.session.close();
-        }
-        answer({ line, link }) {
-            const guest = new Guest(this.house, openChannel(lineNameOf(line)), link);
-            const watch = new AbortController();
-            let timer;
-            const onFree = () => {
-                if (!watch.signal.aborted)
-                    timer = setTimeout(() => this.drop(guest), guest.isGreeted ? LAST_WORDS_MS : 0);
-            };
-            navigator.locks.request(lineNameOf(line), { signal: watch.signal }, onFree).catch(() => { });
-            this.take(guest, () => {
-                watch.abort();
-                clearTimeout(timer);
-            });
-        }
-        take(guest, stopWatching) {
-            const { session, allowance } = this.upstream;
-            this.guests.set(guest, stopWatching);
-            if (session.lifecycle.status === 'open')
-                guest.greet(allowance.terms);
-        }
-        drop(guest) {
             var _a, _b;
-            (_a = this.guests.get(guest)) === null || _a === void 0 ? void 0 : _a();
-            this.guests.delete(guest);
-            guest.close();
-            if (this.guests.size === 0)
-                (_b = this.onLastGone) === null || _b === void 0 ? void 0 : _b.call(this);
+            (_a = this.lobby) === null || _a === void 0 ? void 0 : _a.close();
+            for (const tab of this.tabs) {
+                tab.guest.end(leaderHasGone());
+                this.remove(tab);
+            }
+            this.upstream.session.close();
+            (_b = this.unlock) === null || _b === void 0 ? void 0 : _b.call(this);
+        }
+        get status() {
+            return this.upstream.session.lifecycle.status;
+        }
+        /** It finds them by their locks, since a busy tab doesn't answer in the lobby. Later tabs announce themselves. */
+        async findTabs(name) {
+            var _a;
+            this.lobby = openChannel(lobbyNameOf(name));
+            this.lobby.hear = (news) => (news === null || news === void 0 ? void 0 : news.kind) === 'here' && this.takeUp(news.line, name);
+            this.lobby.post({ kind: 'leading' });
+            const { held = [] } = await navigator.locks.query().catch(() => ({}));
+            for (const lock of held)
+                this.takeUp((_a = lock.name) !== null && _a !== void 0 ? _a : '', name);
+            this.isFindingTabs = false;
+            this.greet(this.tabs);
+        }
+        takeUp(lineName, name) {
+            const link = linkOfLine(lineName, name);
+            if (link === undefined || link === this.self || this.known.has(lineName) || this.status === 'closed')
+                return;
+            const stopWatching = watchLock(lineName, () => this.remove(tab));
+            const line = openChannel(lineName, () => {
+                this.known.delete(lineName);
+                stopWatching();
+            });
+            this.known.add(lineName);
+            const tab = this.add({ line, link, leaderLock: this.lock });
+        }
+        add(tabLine) {
+            const tab = Object.assign(Object.assign({}, tabLine), { guest: new Guest(this.parts, tabLine) });
+            tab.line.hear = (note) => {
+                if (typeof note !== 'string' && note.kind === 'gone')
+                    this.remove(tab);
+                else
+                    tab.guest.hear(note);
+            };
+            this.tabs.add(tab);
+            this.greet([tab]);
+            return tab;
+        }
+        remove(tab) {
+            var _a;
+            this.tabs.delete(tab);
+            tab.line.close();
+            tab.guest.close();
+            if (this.tabs.size === 0)
+                (_a = this.onLastGone) === null || _a === void 0 ? void 0 : _a.call(this);
+        }
+        greet(tabs) {
+            if (this.status !== 'open' || this.isFindingTabs)
+                return;
+            for (const { guest } of tabs)
+                guest.greet(this.upstream.allowance.terms);
         }
         followServer(status, cause) {
             if (status === 'open')
-                for (const guest of this.guests.keys())
-                    guest.greet(this.upstream.allowance.terms);
+                this.greet(this.tabs);
             else if (status === 'waiting')
-                this.dismissAll(cause);
+                this.beginNextTurn(cause);
             else if (cause !== undefined)
                 this.closeForGood(cause);
         }
-        dismissAll(cause) {
-            for (const guest of [...this.guests.keys()]) {
-                guest.dismiss({ kind: 'end', failure: toFailure(cause, true) });
-                this.drop(guest);
-            }
+        beginNextTurn(cause) {
+            for (const { guest } of this.tabs)
+                guest.end(cause);
+            for (const tab of this.tabs)
+                tab.guest = new Guest(this.parts, tab);
         }
         closeForGood(cause) {
-            var _a;
             this.finalCause = cause;
-            (_a = this.lobby) === null || _a === void 0 ? void 0 : _a.close();
-            this.farewell = new Promise((resolve) => {
-                const timer = setTimeout(resolve, FAREWELL_MS);
+            this.tabsHaveClosed = new Promise((resolve) => {
+                const timer = setTimeout(resolve, CONFIRM_MS);
                 this.onLastGone = () => {
                     clearTimeout(timer);
                     resolve();
                 };
             });
-            for (const guest of this.guests.keys())
-                guest.dismiss({ kind: 'end', failure: toFailure(cause), isFinal: true });
+            for (const { guest } of this.tabs)
+                guest.end(cause, { isFinal: true });
         }
     }
 
@@ -9049,44 +9219,52 @@ var exported = (function (exports) {
     function shareSocket(bus, name, server, options = {}) {
         const announcer = new Announcer(wiringOf(bus));
         checkName(name);
-        checkAddress(server);
+        checkAddress(server, 'after the name ');
         if (!canShare())
             return linkSocket(bus, server, options);
         const candidacy = new AbortController();
         let leader;
         let adapter;
+        const session = connect(bus, options, Object.assign(Object.assign({}, supplyFor(announcer)), { open, onClose: resign }));
+        function lineFor(self) {
+            return leader ? leader.openOwnLine() : openLine(name, self);
+        }
         function open(self) {
-            const ownLine = (leader === null || leader === void 0 ? void 0 : leader.isServing) ? leader.lineFor(self) : undefined;
-            adapter = tabAdapter({ name, self, announcer, ownLine });
+            adapter = new TabAdapter(lineFor(self), self, announcer);
             return adapter;
         }
-        /** It leads until `term` aborts. With no `lobby`, it leads only this tab. */
-        function startLeading(term, lobby) {
-            if (session.lifecycle.state === 'closed')
+        /** Serves this tab until `term` aborts. A URL that is none closes the link. */
+        function takeSocket(term) {
+            const { context, lifecycle } = session;
+            if (lifecycle.state === 'closed')
                 return;
             try {
-                leader = new Leader(server, session.context);
+                leader = new Leader(server, context);
             }
             catch (error) {
                 session.close(error);
-                return session.context.report(error);
+                return context.report(error);
             }
-            const current = leader;
-            term.addEventListener('abort', () => current.stop());
-            if (lobby !== undefined)
-                current.openLobby(lobby);
-            adapter === null || adapter === void 0 ? void 0 : adapter.changeLeader();
+            term.addEventListener('abort', stepDown);
+            adapter === null || adapter === void 0 ? void 0 : adapter.switchTo(() => lineFor(context.id));
         }
-        /** This is put off, so that the tab's last frames reach its own leader before the socket closes. */
-        async function resign() {
-            await (leader === null || leader === void 0 ? void 0 : leader.farewell);
-            candidacy.abort();
+        function startLeading(term) {
+            takeSocket(term);
+            leader === null || leader === void 0 ? void 0 : leader.serveOthers(name);
         }
-        const session = connect(bus, options, Object.assign(Object.assign({}, supplyFor(announcer)), { open, onClose: () => void resign() }));
+        function stepDown() {
+            leader === null || leader === void 0 ? void 0 : leader.stop();
+            leader = undefined;
+            adapter === null || adapter === void 0 ? void 0 : adapter.switchTo(() => lineFor(session.context.id));
+        }
+        /** It takes at least a microtask, in which this tab's last frames reach its own leader. */
+        function resign() {
+            void Promise.resolve(leader === null || leader === void 0 ? void 0 : leader.tabsHaveClosed).then(() => candidacy.abort());
+        }
         if (session.lifecycle.state !== 'closed') {
             const { signal } = candidacy;
-            // A browser refuses locks in a sandboxed frame, and where storage is blocked.
-            lead(leadNameOf(name), (term) => startLeading(term, name), { signal, onError: () => startLeading(signal) });
+            // `lead` fails where the browser refuses locks: in a sandboxed frame, or with storage blocked. The tab then goes alone.
+            lead(leadNameOf(name), startLeading, { signal, onError: () => takeSocket(signal) });
         }
         return publicLinkOf({ session, announcer });
     }

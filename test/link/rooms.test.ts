@@ -120,9 +120,10 @@ describe('a decision', () => {
   test.each([
     [() => undefined, undefined],
     [() => Promise.reject(new Error('The database is secret')), 'The database is secret'],
-    [() => ({ id: 7 }), 'to give true, false or { incoming: [names] }'],
-    [() => ({ incoming: 'typing' }), 'to give true, false or'],
-    [() => ({ incoming: [''] }), 'to give true, false or'],
+    [() => ({ id: 7 }), 'must give true, false, or an object that has only "incoming"'],
+    [() => ({ incoming: 'typing' }), 'must give true'],
+    [() => ({ incoming: [''] }), 'must give true'],
+    [() => ({ incoming: [], outgoing: ['said'] }), 'must give true'],
     [(_, { leave }) => (leave(), true), undefined],
   ])('denies for anything but true or a list, and only the server hears why: %#', async (rule, reported) => {
     const [server, onLeave] = [serveRooms(rule), vi.fn()];
@@ -301,6 +302,18 @@ describe('a membership', () => {
     expect([heard.length, server.heard.length, onLeave.mock.calls]).toMatchObject([1, 1, [[{ code: 'DENIED' }]]]);
   });
 
+  test('that the client ends takes its streams with it', async () => {
+    const server = serveRooms();
+    server.bus.handle('chat.42.rows', counter().handler);
+    const { bus, room } = await member(server);
+    const rows = iterate(bus, 'chat.42.rows');
+    room.leave();
+    await pass();
+    const seen = drain(rows);
+    await pass();
+    expect(seen.end.code).toBe('CLOSED');
+  });
+
   test('ends with a final close, which goes to onLeave, unlike a close by the user', async () => {
     const [server, causes] = [serveRooms(), []];
     const clients = [];
@@ -383,6 +396,17 @@ describe("a room's retained value", () => {
     room.leave();
     await pass();
     expect(sentBy(ada.far, 'unwant')).toHaveLength(1);
+  });
+
+  test('is no longer sent to a client whose holder has ended during a decision', async () => {
+    const server = serveRooms(slowly(true), { outgoing: ['chat.**'] });
+    const [{ bus, link, near }, controller] = [await connected(server), new AbortController()];
+    retain(bus, 'chat.42.pin', 'none', controller);
+    await pass();
+    join(link, 'chat.42');
+    controller.abort();
+    await pass(2000);
+    expect(sentBy(near, 'unwant')).toHaveLength(1);
   });
 
   test('catches up after a reconnection, both ways', async () => {
@@ -488,6 +512,7 @@ test('bad arguments get an error that names the cause', async () => {
   expect(() => join(link, 'chat.*')).toThrow('the name of a room, and no pattern, got "chat.*"');
   expect(() => join(link, 42)).toThrow('non-empty string');
   expect(() => join(link, 'chat.42', { onJoin: 'fetch' })).toThrow('onJoin');
+  expect(() => join(link, 'chat.42', () => {})).toThrow('the options to be an object');
   expect(accept(['chat.*'])).toThrow('rooms to be an object');
   expect(accept({ 'chat.*': true })).toThrow('the rule of the room "chat.*" to be a function');
   await expect(join(link, 'chat.42', { signal: AbortSignal.abort() }).ready).rejects.toMatchObject({ code: 'CLOSED' });

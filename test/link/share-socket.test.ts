@@ -6,14 +6,15 @@ import { createRandom } from '../simulation/random.js';
 import { createRealm, CURRENT } from '../simulation/realm.js';
 import { createBrowser } from '../simulation/rooms/browser.js';
 import { createSocketWire } from '../simulation/wires.js';
+import { shapeOf } from '../support/frames.js';
 import { ALL, codeOf, heardBy } from '../support/network.js';
 import { counter, drain, upTo } from '../support/streams.mjs';
 import recorded from './frames-v1-rooms-0.3.json';
 
 /** A browser and a server. The server answers "who" with the number of the tab whose function made the socket. */
 function createWorld({ isAway = false, ...serverOptions } = {}) {
-  const [clock, random, frames, posts, sockets] = [createClock(), createRandom(1), [], [], []];
-  const browser = createBrowser({ clock, random, onPost: (_, data) => posts.push(data) });
+  const [clock, random, frames, sockets] = [createClock(), createRandom(1), [], []];
+  const browser = createBrowser({ clock, random });
   const wire = createSocketWire({ delay: 5 }, { clock, random, onFrame: (_, frame) => frames.push(frame) });
   const { busbar } = createRealm({ release: CURRENT, skew: 0 }, clock, random);
   const bus = new busbar.Bus();
@@ -60,7 +61,7 @@ function createWorld({ isAway = false, ...serverOptions } = {}) {
     await pass(milliseconds);
     return caught;
   }
-  return { server, browser, clock, wire, frames, posts, open, openTabs, pass, outcome };
+  return { server, browser, clock, wire, frames, open, openTabs, pass, outcome };
 }
 
 test('the tabs that give one name use one connection, each with its own lists and checks', async () => {
@@ -148,6 +149,64 @@ test('every tab hears why the connection has dropped, and then all that the next
   await pass(3000);
   for (const { statuses, errors, heard } of tabs)
     expect([statuses, errors, heard]).toEqual([['open', 'waiting 1006', 'open'], [], [['welcome']]]);
+});
+
+describe('a tab that is busy', () => {
+  test.each(['a dropped connection', 'a change of leader'])(
+    'through %s hears what waited in another tab',
+    async (what) => {
+      const { openTabs, pass, wire } = createWorld();
+      const [leader, tab, busy] = await openTabs({}, {}, {});
+      const thaw = busy.freeze();
+      if (what === 'a change of leader') leader.close();
+      else wire.cut();
+      while (tab.link.status === 'open') await pass(1);
+      tab.bus.trigger('note');
+      await pass(3000);
+      thaw();
+      await pass();
+      expect([busy.heard, busy.link.status]).toEqual([[['note']], 'open']);
+    },
+  );
+
+  test('and next in line keeps no other tab from noticing that the leader has crashed', async () => {
+    const { openTabs, pass, server } = createWorld();
+    const [leader, busy, tab] = await openTabs({}, {}, {});
+    const thaw = busy.freeze();
+    leader.crash();
+    await pass(300);
+    tab.bus.trigger('note');
+    thaw();
+    await pass();
+    expect(server.heard).toEqual([['note']]);
+  });
+});
+
+test("a tab's last event counts, even if it comes after the tab's lock is free", async () => {
+  const { browser, openTabs, pass, server } = createWorld();
+  await openTabs({});
+  const tab = browser.openTab();
+  const [lobby, line] = ['busbar.lobby.shop', recorded.here.line].map((name) => new tab.BroadcastChannel(name));
+  line.onmessage = ({ data }) => data.turn && line.postMessage({ ...recorded.begun, turn: data.turn });
+  lobby.postMessage(recorded.here);
+  await pass(100);
+  line.postMessage(JSON.stringify(['busbar', 1, 4001, 'event', 'bye', [], [4001], 1]));
+  await pass();
+  expect(server.heard).toEqual([['bye']]);
+});
+
+test("a command that follows a join finds the room's handler, also if the server batches", async () => {
+  const { openTabs, outcome, server } = createWorld({
+    incoming: [],
+    batch: true,
+    rooms: { '*': () => ({ incoming: ['say'] }) },
+  });
+  const tabs = await openTabs({}, {});
+  for (const [index, { busbar, bus, link }] of tabs.entries()) {
+    server.bus.handle(`room${index}.say`, () => 'said');
+    busbar.join(link, `room${index}`);
+    expect(await outcome(bus.send(`room${index}.say`))).toBe('said');
+  }
 });
 
 describe('a final close', () => {
@@ -284,6 +343,17 @@ describe("the server's limits", () => {
     expect(() => bus.trigger('map', new Map())).toThrow("JSON can't carry");
   });
 
+  test('let no event be lost that is just within them', async () => {
+    const { openTabs, pass, server } = createWorld({ maxFrameSize: 2000 });
+    const [leader, { bus }] = await openTabs({}, {});
+    let length = 1800;
+    expect(() => {
+      for (; ; length++) bus.trigger('big', 'x'.repeat(length));
+    }).toThrow('at most 2000');
+    await pass();
+    expect([server.heard.length, leader.errors]).toEqual([length - 1800, []]);
+  });
+
   test('pace the commands of all the tabs', async () => {
     const { openTabs, outcome, server, clock } = createWorld({ maxCommands: 3 });
     server.bus.handle('slow', (index) => new Promise((resolve) => clock.after(50, () => resolve(index))));
@@ -309,7 +379,8 @@ test('bad arguments throw, and an aborted signal starts nothing', async () => {
   const { open, pass, browser, server } = createWorld();
   const { busbar, bus, link } = open({ signal: AbortSignal.abort() });
   expect(() => busbar.shareSocket(bus, '', () => {})).toThrow('non-empty string');
-  expect(() => busbar.shareSocket(bus, 'wss://example.com', {})).toThrow('a URL, or a function');
+  expect(() => busbar.shareSocket(bus, 'wss://example.com', {})).toThrow('after the name a URL');
+  expect(() => busbar.shareSocket(bus, 'shop', () => {}, null)).toThrow('the options to be an object');
   expect(() => busbar.shareSocket(bus, 'shop', () => {}, { outgoing: 'a' })).toThrow('outgoing');
   await pass();
   expect([link.status, browser.leftovers(), server.sockets]).toEqual(['closed', [], []]);
@@ -322,38 +393,52 @@ describe('the recorded messages among tabs', () => {
     return channel;
   }
 
+  const hold = (tab, name) => void tab.locks.request(name, () => new Promise(() => {}));
+
   test('are read and written by a leader', async () => {
     const { browser, openTabs, pass, server } = createWorld();
     const tab = browser.openTab();
-    const [lobby, line] = [listenOn(tab, 'busbar.lobby.shop'), listenOn(tab, 'busbar.line.5001')];
-    void tab.locks.request('busbar.line.5001', () => new Promise(() => {}));
+    const [lobby, line] = [listenOn(tab, 'busbar.lobby.shop'), listenOn(tab, recorded.here.line)];
     await openTabs({});
-    lobby.postMessage(recorded.knock);
+    hold(tab, recorded.here.line);
+    lobby.postMessage(recorded.here);
     await pass();
-    expect(browser.leftovers()).toContain('busbar.lead.busbar.socket.shop');
-    server.sockets[0].close(4001);
+    const [{ turn, lock }] = line.heard;
+    const noteOf = (text) => JSON.stringify(['busbar', 1, 4001, 'event', 'note', [text], [4001], text.length]);
+    for (const note of [noteOf('of an earlier turn'), { ...recorded.begun, turn }, noteOf('now')])
+      line.postMessage(note);
     await pass();
-    line.postMessage(recorded.end);
+    expect(browser.leftovers()).toEqual(expect.arrayContaining(['busbar.lead.busbar.socket.shop', lock]));
+    server.sockets[0].close(4001, 'Sign in first');
     await pass();
-    expect([
-      lobby.heard.at(-1),
-      line.heard.slice(0, 2).map((text) => JSON.parse(text)[3]),
-      line.heard[2],
-    ]).toMatchObject([recorded.leading, ['hello', 'offer'], { ...recorded.finalEnd, failure: { code: 4001 } }]);
+    line.postMessage(recorded.gone);
+    await pass();
+    expect([lobby.heard.at(-1), server.heard]).toEqual([recorded.leading, [['note', 'now']]]);
+    expect(line.heard.map((note) => (typeof note === 'string' ? JSON.parse(note)[3] : note))).toMatchObject([
+      { ...recorded.begin, turn, lock },
+      'hello',
+      'offer',
+      { ...recorded.end, turn, failure: { code: 4001 } },
+    ]);
     expect(browser.leftovers()).not.toContain('busbar.lead.busbar.socket.shop');
   });
 
-  test('are read and written by a tab', async () => {
-    const { browser, openTabs, pass, posts } = createWorld();
+  test('are read and written by a tab, which ignores those of another turn', async () => {
+    const { browser, openTabs, pass } = createWorld();
     const leader = browser.openTab();
     const lobby = listenOn(leader, 'busbar.lobby.shop');
-    void leader.locks.request('busbar.lead.busbar.socket.shop', () => new Promise(() => {}));
+    for (const name of ['busbar.lead.busbar.socket.shop', recorded.begin.lock]) hold(leader, name);
     const [tab] = await openTabs({});
     lobby.postMessage(recorded.leading);
     await pass();
-    expect(lobby.heard.map(Object.keys)).toEqual(Array(2).fill(Object.keys(recorded.knock)));
-    listenOn(leader, `busbar.line.${lobby.heard[1].line}`).postMessage(recorded.finalEnd);
+    expect(lobby.heard.map(shapeOf)).toEqual(Array(2).fill(shapeOf(recorded.here)));
+    const line = listenOn(leader, lobby.heard[1].line);
+    const stale = [
+      JSON.stringify(['busbar', 1, 7, 'offer', 7, [], null, 1]),
+      { ...recorded.end, turn: 7, isFinal: false },
+    ];
+    for (const note of [recorded.begin, ...stale, recorded.end]) line.postMessage(note);
     await pass();
-    expect([tab.statuses, posts.at(-1)]).toEqual([['closed 4001'], recorded.end]);
+    expect([tab.statuses, line.heard]).toEqual([['closed 4001'], [recorded.begun, recorded.gone]]);
   });
 });

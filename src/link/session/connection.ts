@@ -119,6 +119,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
       end(cause, ending) {
         if (conversation === current) end(cause, ending);
       },
+      restart,
       unreadable: () => context.report(new Error(`A message from a peer of "${context.label}" could not be read`)),
     });
     // A transport may end before its `listen` has returned.
@@ -185,11 +186,17 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
     if (isReplaced && lifecycle.state !== 'closed') {
       retry = setTimeout(beginAgain, backoff.nextPause());
       losePeers('starting', cause);
-      if (ending === 'prompt' && retry) beginAgain();
     } else {
       session.close(cause);
     }
-    if (failure != null && ending !== 'expected' && ending !== 'prompt') context.report(cause);
+    if (failure != null && ending !== 'expected') context.report(cause);
+  }
+
+  function restart(cause: unknown): void {
+    fallSilent();
+    losePeers('starting', cause);
+    // Losing the peers has run the user's code, which may have closed the link.
+    if (lifecycle.state !== 'closed') beginAgain();
   }
 
   function hide(): void {

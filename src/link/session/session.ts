@@ -1,6 +1,7 @@
 // A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../../bus/wiring.js';
+import { expected } from '../../core/checks.js';
 import { onAbort } from '../../core/signals.js';
 import { adoptOlderHolders } from '../retained/holdings.js';
 import { LinkRoute } from '../retained/route.js';
@@ -52,6 +53,7 @@ export interface Session {
 /** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
 export function createSession(given: unknown, options: CommonLinkOptions, carrier: Carrier): Session {
   const bus = wiringOf(given);
+  if (options === null) throw expected('the options to be an object', options);
   const { label = carrier.label, onStatus, signal } = options;
   const { outgoing, incoming, validator, report } = readOptions(options);
   const id = newId();

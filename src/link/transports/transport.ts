@@ -18,13 +18,8 @@ export interface Transport {
   isBroadcast?: boolean;
 }
 
-/**
- * How an end with a cause differs from a failure.
- * - `'expected'`: `onError` doesn't hear of it.
- * - `'prompt'`: likewise, and the next transport is opened with no pause.
- * - `'final'`: there is no use in trying again.
- */
-export type Ending = 'expected' | 'prompt' | 'final';
+/** How an end with a cause differs from a failure: it is to be expected, or there is no use in trying again. */
+export type Ending = 'expected' | 'final';
 
 /** What an adapter tells its link. */
 export interface Listener {
@@ -34,6 +29,8 @@ export interface Listener {
   message(message: Message): void;
   /** The other side is gone: with a cause, if that was a failure. */
   end(cause?: unknown, ending?: Ending): void;
+  /** The peer is gone, and another is expected on the same transport. The link calls `listen` again. */
+  restart(cause: unknown): void;
   /** Something has arrived that the platform couldn't read. */
   unreadable(): void;
 }

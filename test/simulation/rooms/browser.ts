@@ -20,32 +20,41 @@ export function createBrowser({ clock, random, onPost = (..._) => {} }) {
     });
   }
 
+  /** Grants the first request, and with it all the shared ones that follow a shared one. */
+  function grant(name) {
+    const requests = locks.get(name) ?? [];
+    const firstExclusive = requests.findIndex(({ mode }) => mode !== 'shared');
+    for (const request of requests.slice(0, firstExclusive < 0 ? undefined : firstExclusive || 1)) {
+      if (!request.isGranted) later(request.tab, request.hold);
+      request.isGranted = true;
+    }
+  }
+
   function free(name, request) {
-    const [holder] = locks.get(name) ?? [];
     const rest = locks.get(name)?.filter((other) => other !== request) ?? [];
     if (rest.length) locks.set(name, rest);
     else locks.delete(name);
-    if (holder === request) rest[0]?.grant();
+    grant(name);
   }
 
   function requestLock(tab, name, ...rest) {
     const callback = rest.pop();
-    const [{ signal } = new AbortController()] = rest;
+    const [{ signal, mode } = {}] = rest;
     return new Promise((resolve, reject) => {
-      const request = { tab, isGranted: false, grant: () => later(tab, hold) };
+      const request = { tab, mode, hold };
       async function hold() {
-        if (signal.aborted) return;
-        request.isGranted = true;
+        if (signal?.aborted) return;
+        request.isRunning = true;
         resolve(await callback());
         free(name, request);
       }
-      signal.addEventListener('abort', () => {
-        if (request.isGranted) return;
+      signal?.addEventListener('abort', () => {
+        if (request.isRunning) return;
         free(name, request);
         reject(signal.reason);
       });
       locks.set(name, [...(locks.get(name) ?? []), request]);
-      if (locks.get(name).length === 1) request.grant();
+      grant(name);
     });
   }
 
@@ -106,10 +115,10 @@ export function createBrowser({ clock, random, onPost = (..._) => {} }) {
       /** Its messages and locks wait until the function that this returns is called. */
       freeze() {
         tab.backlog = [];
-        return () => {
-          const { backlog } = tab;
-          tab.backlog = undefined;
-          for (const action of backlog) later(tab, action);
+        return function thaw() {
+          tab.backlog.shift()?.();
+          if (tab.backlog.length) clock.after(0, thaw);
+          else tab.backlog = undefined;
         };
       },
 

@@ -8,8 +8,13 @@ const isLiving = (tab) => tab.endedAt === undefined;
 /** How long a message, or a command with its answer, can be in flight. */
 const flightOf = ({ plan }, user) => 2 * plan.users[user].delay + 10 * BROWSER_MS;
 
-const hasFault = (history, user, from, until) =>
-  history.faults.some((fault) => fault.user === user && fault.at >= from && fault.at <= until);
+/** After a tab has ended without a word, the others may take this long to notice. */
+const NOTICE_MS = 250;
+
+const hasFault = ({ faults }, user, from, until) =>
+  faults.some(
+    ({ at, ...fault }) => fault.user === user && at <= until && at + (fault.isSilent ? NOTICE_MS : 0) >= from,
+  );
 
 const isInFlightAtFault = (history, user, at) =>
   hasFault(history, user, at - flightOf(history, user), at + flightOf(history, user));
@@ -77,6 +82,17 @@ function* aMemberMissesNothing(history) {
   }
 }
 
+function* anEventThatLeavesReachesTheOtherTabs(history) {
+  for (const { id, deed, tab, leftAt } of history.messages) {
+    if (deed !== 'trigger' || leftAt === undefined || isInFlightAtFault(history, tab.user, leftAt)) continue;
+    const others = history.tabs.filter((other) => other.user === tab.user && other !== tab && isLiving(other));
+    for (const { label, heard, openedAt } of others) {
+      const wasThere = openedAt + 4 * BROWSER_MS < leftAt;
+      if (wasThere && !heard.some((each) => each.id === id)) yield `${label} missed ${id} of ${tab.label}`;
+    }
+  }
+}
+
 function* whatFollowsAJoinIsHandledInTheRoom(history) {
   for (const message of history.messages) {
     const { id, deed, tab, room, joins, at, leftAt, outcome } = message;
@@ -138,6 +154,7 @@ export const CHECKS = [
   nothingComesTwice,
   aTabsEventsKeepTheirOrder,
   aMemberMissesNothing,
+  anEventThatLeavesReachesTheOtherTabs,
   whatFollowsAJoinIsHandledInTheRoom,
   everyCommandEnds,
   theServersRoomsAreThoseOfTheJoins,

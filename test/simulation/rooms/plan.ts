@@ -20,6 +20,7 @@ const DEEDS = {
   cut: 1,
   endTab: 1,
   openTab: 1,
+  busy: 1,
 };
 
 export function planFor(seed) {

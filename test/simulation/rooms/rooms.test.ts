@@ -31,5 +31,5 @@ test(`rooms and shared sockets keep their guarantees in ${RUNS} runs`, { timeout
   // A simulation in which nothing happens would keep every guarantee too.
   const ofCommands = ['send done', 'send CLOSED', 'send NO_HANDLER', 'read done', 'read DENIED'];
   const ofJoins = ['0 joins DENIED', '0 joins CLOSED', '1 joins DENIED', '2 joins undefined'];
-  if (RUNS >= 500) expect([...seen]).toEqual(expect.arrayContaining([...ofCommands, ...ofJoins]));
+  expect([...seen]).toEqual(expect.arrayContaining(RUNS < 500 ? [] : [...ofCommands, ...ofJoins]));
 });

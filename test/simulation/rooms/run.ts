@@ -57,7 +57,7 @@ export async function run(plan) {
     const connect = () => tab.sockets[tab.sockets.push(user.wire.connect()) - 1];
     const options = { ...LISTS, signal: life.signal, onError: (error) => history.errors.push(error) };
     const onStatus = (status) => tell(`${label} is ${status}`);
-    Object.assign(tab, { user: user.index, label, bus, life, heard: [] });
+    Object.assign(tab, { user: user.index, label, bus, life, heard: [], openedAt: clock.now });
     tab.link = user.isSharing
       ? shareSocket(bus, 'chat', connect, { ...options, onStatus })
       : linkSocket(bus, connect, { ...options, onStatus });
@@ -75,7 +75,7 @@ export async function run(plan) {
     return message;
   }
 
-  const noteFault = (user) => history.faults.push({ user: user.index, at: clock.now });
+  const noteFault = (user, isSilent?) => history.faults.push({ user: user.index, at: clock.now, isSilent });
 
   const DEEDS = {
     join({ tab, room }) {
@@ -130,10 +130,17 @@ export async function run(plan) {
       user.wire.cut();
     },
     endTab({ user, tab, manner }) {
-      noteFault(user);
+      noteFault(user, manner % 2 === 0);
       user.open.splice(user.open.indexOf(tab), 1);
       tab.endedAt = clock.now;
       [tab.crash, tab.close, () => tab.close({ isMute: true }), () => tab.life.abort()][manner]();
+    },
+    busy({ user, tab }) {
+      // The model doesn't pause a socket, so only a tab that follows another is made busy.
+      if (tab.sockets.length || tab.link.status !== 'open') return;
+      const thaw = tab.freeze();
+      // For a moment afterwards the tab may take a lost connection for open.
+      clock.after(2500, () => (noteFault(user), thaw()));
     },
     openTab({ user }) {
       if (user.isSharing || !user.open.length) openTab(user);
@@ -143,7 +150,7 @@ export async function run(plan) {
   function perform({ deed, room, manner, ...action }) {
     const user = users[action.user];
     const tab = user.open[action.tab % user.open.length];
-    if (!tab && deed !== 'openTab') return;
+    if ((!tab && deed !== 'openTab') || tab?.backlog) return;
     tell(`${tab?.label} ${deed} ${room} in manner ${manner}; the next message is #${messages.length}`);
     DEEDS[deed]({ user, tab, room, manner });
   }

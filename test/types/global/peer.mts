@@ -20,7 +20,7 @@ acceptSocket(bus, socket, { peer: user, validate: { said: (_, { peer }) => same<
 bus.handle('greet', (_, { peer }) => peer?.nmae);
 // @ts-expect-error a command that is sent on the server has no peer
 bus.handle('greet', (_, { peer }) => peer.name);
-acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': (_, { peer }) => peer.name === 'ada' } });
+acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': (_, { peer }) => peer.name && { incoming: ['typing'] } } });
 // @ts-expect-error a misspelt member
 acceptSocket(bus, socket, { peer: user, rooms: { 'chat.*': (_, { peer }) => !!peer.nmae } });
 // @ts-expect-error a room's function gives no row

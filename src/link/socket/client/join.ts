@@ -29,7 +29,7 @@ export interface Room {
 function checkJoin(name: string, options: JoinOptions): void {
   checkName(name);
   if (isPattern(name)) throw expected('the name of a room, and no pattern', name);
-  if (options === null) throw expected('the options to be an object', options);
+  if (typeof options !== 'object' || !options) throw expected('the options to be an object', options);
   if (options.onJoin) checkHandler(options.onJoin, 'onJoin');
   if (options.onLeave) checkHandler(options.onLeave, 'onLeave');
   checkSignal(options.signal);
@@ -53,8 +53,9 @@ export function join(server: Link, name: string, options: JoinOptions = {}): Roo
   const ready = new Promise<void>((resolve, reject) => (settle = { resolve, reject }));
   // Nobody has to await it.
   ready.catch(() => {});
-  let hasJoined = false;
+  let state: 'asking' | 'joined' | 'over' = 'asking';
   let exit: (() => void) | undefined;
+  const releaseSignal = onAbort(signal, leave);
 
   /** What the callback throws or rejects with goes to the link's `onError`. */
   function call(callback: () => unknown): void {
@@ -62,25 +63,24 @@ export function join(server: Link, name: string, options: JoinOptions = {}): Roo
   }
 
   function admit(): void {
-    hasJoined = true;
+    state = 'joined';
     settle.resolve();
     call(() => onJoin?.());
   }
 
   function dismiss(cause: BusError, isByServer: boolean): void {
+    const hadJoined = state === 'joined';
+    state = 'over';
     releaseSignal();
     settle.reject(cause);
-    if (hasJoined && isByServer) call(() => onLeave?.(cause));
+    if (hadJoined && isByServer) call(() => onLeave?.(cause));
   }
 
   function leave(): void {
-    hasJoined = false;
-    releaseSignal();
+    dismiss(new BusError('CLOSED', `The room "${name}" was left before the server had decided`), false);
     exit?.();
-    settle.reject(new BusError('CLOSED', `The room "${name}" was left before the server had decided`));
   }
 
-  const releaseSignal = onAbort(signal, leave);
   if (signal?.aborted) leave();
   else exit = Rooms.of(serverLink).enter(name, { admit, dismiss });
   return { ready, leave };

@@ -5,19 +5,26 @@ import type { Item } from '../../routing/queue.js';
 import type { Session } from '../../session/session.js';
 import { isInRoom } from '../socket.js';
 
-/**
- * Runs `action` when the hub's queue would send an event that is triggered now, which as a rule is at once.
- * With a `room`, it also stays behind that room's events and commands that wait for the server.
- */
-export function inTurn({ member, context }: Session, action: () => void, room?: string): void {
-  const { queue } = context.hub;
-  const isForRoom = (other: Item): boolean => isInRoom(other.nameOn?.(member) ?? '', room!);
+/** An item of the hub's queue that carries none of the user's values, and whose sending is `action`. */
+function enqueue({ member, context }: Session, action: () => void, mustWait: (item: Item) => boolean): void {
   const item: Item = {
     place: nextPlace(),
     links: [member],
-    plan: () => (room !== undefined && queue.isBlockedBefore(item, isForRoom) ? 'peer' : undefined),
+    plan: () => (mustWait(item) ? 'peer' : undefined),
     keep() {},
     leave: action,
   };
-  queue.add(item);
+  context.hub.queue.add(item);
+}
+
+/** Runs `action` at once, unless it is called inside an event that has yet to leave by the link. Then it follows that event. */
+export function inTurn(session: Session, action: () => void): void {
+  enqueue(session, action, () => false);
+}
+
+/** As `inTurn`, but `action` also stays behind the events and commands in the room that wait for the server. */
+export function afterRoom(session: Session, room: string, action: () => void): void {
+  const { member, context } = session;
+  const isForRoom = (other: Item): boolean => isInRoom(other.nameOn?.(member) ?? '', room);
+  enqueue(session, action, (item) => context.hub.queue.isBlockedBefore(item, isForRoom));
 }

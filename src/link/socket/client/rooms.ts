@@ -14,11 +14,11 @@ import { nameAt, topicsOf, type Topic } from '../../retained/topic.js';
 import type { Peer } from '../../routing/members.js';
 import { tell } from '../../session/carrier.js';
 import type { Session, SessionRooms } from '../../session/session.js';
-import { closed, messageOf } from '../../wire/errors.js';
+import { messageOf } from '../../wire/errors.js';
 import type { Decision } from '../../wire/messages.js';
 import { newId, type Id } from '../../wire/protocol.js';
 import { isInRoom } from '../socket.js';
-import { inTurn } from './room-turn.js';
+import { afterRoom, inTurn } from './room-turn.js';
 import type { ServerLink } from './server-link.js';
 
 /** Its methods must not throw. */
@@ -35,8 +35,14 @@ interface Membership {
   wasAdmitted?: boolean;
   /** That of the latest `join` on this connection. */
   joinId?: Id;
-  /** Counts the visitors that have come, so that a leave which has had to wait can tell that it is outdated. */
-  arrivals: number;
+  /** The leave that waits for its turn. A new visitor calls it off. */
+  pendingLeave?: () => void;
+}
+
+function linkClosed(room: string, cause?: unknown): BusError {
+  const message = `The link to the room "${room}" has closed`;
+  if (cause === undefined) return new BusError('CLOSED', message);
+  return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
 }
 
 export class Rooms implements SessionRooms {
@@ -98,7 +104,7 @@ export class Rooms implements SessionRooms {
 
   close(cause: unknown): void {
     for (const { name, visitors } of this.memberships.values()) {
-      for (const visitor of visitors) visitor.dismiss(closed(`"${name}" was left`, cause), cause !== undefined);
+      for (const visitor of visitors) visitor.dismiss(linkClosed(name, cause), cause !== undefined);
     }
     this.memberships.clear();
   }
@@ -113,10 +119,10 @@ export class Rooms implements SessionRooms {
   }
 
   private add(name: string, visitor: Visitor): void {
-    if (this.session.lifecycle.state === 'closed') return visitor.dismiss(closed(`"${name}" was joined`), false);
+    if (this.session.lifecycle.state === 'closed') return visitor.dismiss(linkClosed(name), false);
     const membership = this.memberships.get(name) ?? this.begin(name);
     membership.visitors.add(visitor);
-    membership.arrivals++;
+    membership.pendingLeave = undefined;
     if (membership.state !== 'admitted') return this.reviewHold();
     // No callback runs before `join` has returned.
     queueMicrotask(() => {
@@ -126,7 +132,7 @@ export class Rooms implements SessionRooms {
   }
 
   private begin(name: string): Membership {
-    const membership: Membership = { name, visitors: new Set(), state: 'unasked', arrivals: 0 };
+    const membership: Membership = { name, visitors: new Set(), state: 'unasked' };
     this.memberships.set(name, membership);
     this.withdrawQueries(name);
     this.followLink();
@@ -136,16 +142,17 @@ export class Rooms implements SessionRooms {
   private remove(name: string, visitor: Visitor): void {
     const membership = this.memberships.get(name);
     if (!membership?.visitors.delete(visitor) || membership.visitors.size > 0) return;
-    const { arrivals, state, wasAdmitted } = membership;
-    // Nothing need wait for a first decision that nobody wants any more.
-    const isFirstDecision = state === 'asked' && !wasAdmitted;
     const leave = (): void => {
-      if (this.memberships.get(name) !== membership || membership.arrivals !== arrivals) return;
+      if (this.memberships.get(name) !== membership || membership.pendingLeave !== leave) return;
       const { context } = this.session;
       if (membership.state !== 'unasked') tell(context, { kind: 'leave', from: context.id, name });
       this.end(membership);
     };
-    inTurn(this.session, leave, isFirstDecision ? undefined : name);
+    membership.pendingLeave = leave;
+    // The link is not to go on waiting for a first decision that nobody wants any more.
+    const isBeingDecidedFirst = membership.state === 'asked' && !membership.wasAdmitted;
+    if (isBeingDecidedFirst) inTurn(this.session, leave);
+    else afterRoom(this.session, name, leave);
   }
 
   private ask(membership: Membership, server: Peer): void {
@@ -182,14 +189,15 @@ export class Rooms implements SessionRooms {
 
   private reviewHold(): void {
     const { lifecycle, review } = this.session;
-    const mustHold = this.holdsBack;
-    if (mustHold && (lifecycle.state === 'open' || lifecycle.state === 'greeted')) lifecycle.enter('joining');
-    else if (!mustHold && lifecycle.state === 'joining') lifecycle.enter('open');
-    else return;
+    const { state } = lifecycle;
+    const wanted = this.holdsBack ? 'joining' : 'open';
+    const mustChange = wanted === 'joining' ? state === 'open' || state === 'greeted' : state === 'joining';
+    if (!mustChange) return;
+    lifecycle.enter(wanted);
     review();
   }
 
-  /** What the server has said of the room's values so far, it said to a stranger. */
+  /** So far the server has refused the requests for the room's values. They are made again after the decision. */
   private withdrawQueries(room: string): void {
     const { route, context } = this.session;
     for (const topic of this.topicsIn(room).filter(({ queries }) => queries.has(route))) {

@@ -19,10 +19,11 @@ export interface ServerLink {
 /** `join` may come from another copy of Busbar, as when a program has both ESM and CommonJS. */
 const SERVER_LINK = /* @__PURE__ */ Symbol.for('busbar.serverLink');
 
-export function checkAddress(server: ServerAddress): void {
+/** `place` tells in the error where the address belongs. */
+export function checkAddress(server: ServerAddress, place = ''): void {
   if (typeof server === 'function') return;
   if (typeof server !== 'string' && !server?.href)
-    throw expected('a URL, or a function that makes a WebSocket', server);
+    throw expected(`${place}a URL, or a function that makes a WebSocket`, server);
   if (!globalThis.WebSocket) throw new TypeError('There is no global WebSocket: pass a function that makes one');
 }
 

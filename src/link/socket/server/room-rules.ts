@@ -18,7 +18,8 @@ export interface RoomContext {
   leave: () => void;
 }
 
-type Verdict = boolean | null | undefined | { incoming: readonly string[] };
+/** Whatever is falsy denies, so that a function can end in `role && { incoming }`. */
+type Verdict = boolean | null | undefined | '' | 0 | { incoming: readonly string[] };
 
 /**
  * Decides whether a client may join a room. With `true` the client hears the room. With `{ incoming }` it may also send
@@ -50,11 +51,16 @@ export function ruleFor(rules: Rules, room: string): RoomRule | undefined {
   return undefined;
 }
 
-/** It gives nothing for a denial. It throws for any other answer, such as a row of a database, which may mean either. */
+/**
+ * What a function's answer lets the client hear and send. A denial gives nothing. An answer of an unknown form, such as
+ * a row of a database or a further list, throws, because letting the client in may not be what was meant.
+ */
 export function listsFor(room: string, verdict: Verdict): Lists | undefined {
   if (!verdict) return undefined;
-  const names: unknown = verdict === true ? [] : verdict.incoming;
-  if (!Array.isArray(names) || !names.every(isName))
-    throw expected(`the rule of the room "${room}" to give true, false or { incoming: [names] }`, verdict);
+  const { incoming: names, ...others } = verdict === true ? { incoming: [] } : verdict;
+  if (!Array.isArray(names) || !names.every(isName) || Object.keys(others).length > 0)
+    throw new TypeError(
+      `The rule of the room "${room}" must give true, false, or an object that has only "incoming", an array of names`,
+    );
   return { outgoing: [`${room}.**`], incoming: names.map((name) => `${room}.${name}`) };
 }

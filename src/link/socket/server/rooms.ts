@@ -32,8 +32,8 @@ const denied = (message: string): BusError => new BusError('DENIED', message);
 
 export class ClientRooms {
   private readonly memberships = new Map<string, Membership>();
-  /** How many calls of a room's function have yet to answer. */
-  private deciding = 0;
+  /** Those whose function has yet to answer, even if they have ended. */
+  private readonly deciding = new Set<Membership>();
 
   constructor(
     private readonly client: Client,
@@ -78,9 +78,8 @@ export class ClientRooms {
     const { maxRooms } = this.settings.limits;
     const { size } = this.memberships;
     if (size >= maxRooms) return `this client has ${size} rooms, which is the server's maxRooms`;
-    if (this.deciding >= size + MAX_ABANDONED)
-      return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
-    return undefined;
+    const abandoned = [...this.deciding].filter((membership) => !this.lasts(membership)).length;
+    return abandoned < MAX_ABANDONED ? undefined : `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
   }
 
   private lasts(membership: Membership): boolean {
@@ -89,18 +88,18 @@ export class ClientRooms {
 
   private async decide(membership: Membership, rule: RoomRule): Promise<void> {
     const { name, controller } = membership;
-    const leave = (): void => this.expel(membership, denied(`The server has put this client out of "${name}"`));
+    const leave = (): void => this.refuse(membership, denied(`The server has put this client out of "${name}"`));
     let lists: Lists | undefined;
-    this.deciding++;
+    this.deciding.add(membership);
     try {
       lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
     } catch (error) {
       // After its signal has aborted, a function is expected to throw.
       if (this.lasts(membership)) this.client.report(error);
     }
-    this.deciding--;
+    this.deciding.delete(membership);
     if (lists) this.admit(membership, lists);
-    else this.expel(membership, denied(`The server denies this client the room "${name}"`));
+    else this.refuse(membership, denied(`The server denies this client the room "${name}"`));
   }
 
   private admit(membership: Membership, lists: Lists): void {
@@ -113,11 +112,12 @@ export class ClientRooms {
 
   private runOut(membership: Membership): void {
     const error = new BusError('TIMEOUT', `The server hasn't decided on "${membership.name}" in ${DECISION_MS} ms`);
-    this.expel(membership, error);
+    this.refuse(membership, error);
     this.client.report(error);
   }
 
-  private expel(membership: Membership, cause: BusError): void {
+  /** Denies a pending membership, or puts a member out. */
+  private refuse(membership: Membership, cause: BusError): void {
     if (!this.lasts(membership)) return;
     this.end(membership, cause, () => this.tell(membership, cause.message));
   }

@@ -1,93 +1,106 @@
-// The leader's end of one tab's line. To the leader's bus that tab is a *guest*: a peer that is there from the start
-// and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
+// The leader's link to one tab, for one turn. To the leader's bus that tab is a *guest*: a peer that is there from the
+// start and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
 
 import type { Bus } from '../../../bus/bus.js';
 import { offersFor } from '../../routing/offers.js';
 import { attempt, tell } from '../../session/carrier.js';
 import type { CommonLinkOptions } from '../../session/options.js';
 import { createSession, type Session } from '../../session/session.js';
+import { toFailure } from '../../wire/failures.js';
 import { copyAsJson, parse, stringify } from '../../wire/json.js';
 import type { Join, Message, Terms } from '../../wire/messages.js';
 import { EDITION, type Id, type Offer } from '../../wire/protocol.js';
 import { createReader } from '../../wire/reader.js';
 import type { Announcer } from '../client/announcer.js';
-import type { Rooms } from '../client/rooms.js';
-import type { End, Line } from './line.js';
+import type { Rooms, Visitor } from '../client/rooms.js';
+import type { Line, Note } from './line.js';
 
-/** What all the guests of a leader share. */
-export interface House {
+/** What all the guests of a leader share. `rooms` and `announcer` are those of its link to the server. */
+export interface LeaderParts {
   bus: Bus;
   options: CommonLinkOptions;
   rooms: Rooms;
   announcer: Announcer;
-  /** Called when a guest has ended its line, or has died. */
-  onGone(guest: Guest): void;
+}
+
+/** The leader's end of a tab's line. */
+export interface TabLine {
+  line: Line;
+  /** The id of the tab's link. */
+  link: Id;
+  /** By this the tab notices the leader's death. The leader's own tab needs none. */
+  leaderLock?: string;
 }
 
 export class Guest {
   private readonly session: Session;
+  private readonly line: Line;
   /** For each room that the tab has asked for, the function that leaves it. */
   private readonly exits = new Map<string, () => void>();
   /** The retained values that the tab has announced. */
   private readonly claims = new Set<string>();
-  /** The latest offer as text. There is none until the leader has a connection, and that is what makes the tab wait. */
-  private lastOffered: string | undefined = undefined;
+  private readonly read: (data: unknown) => void;
+  /** The tab has begun this turn. What it sent before was meant for an earlier connection. */
+  private hasBegun = false;
+  /** The leader has a connection. Until then the tab gets no offer, which is what makes it wait. */
+  private isGreeted = false;
+  private lastOffered = '';
 
   constructor(
-    private readonly house: House,
-    private readonly line: Line,
-    tab: Id,
+    private readonly leader: LeaderParts,
+    { line, link, leaderLock }: TabLine,
   ) {
-    this.session = createSession(house.bus, house.options, {
+    this.line = line;
+    this.session = createSession(leader.bus, leader.options, {
       label: 'tab',
       post: (message) => line.post(stringify(message)),
       copy: copyAsJson,
       isJson: true,
-      offer: (offers) => this.isGreeted && this.offer(offers),
+      offer: (offers) => this.offer(offers),
       stop: () => this.withdraw(),
     });
     const { context, member, lifecycle } = this.session;
-    const read = createReader((message) => this.receive(message), context.report);
-    line.hear = (data) => (typeof data === 'string' ? read(parse(data)) : house.onGone(this));
+    this.read = createReader((message) => this.receive(message), context.report);
+    line.post({ kind: 'begin', turn: context.id, lock: leaderLock });
     // A peer with no edition is not counted on to reply, so a search for a retained value waits only a moment for it.
-    member.peers.set(tab, { id: tab, offers: new Map() });
+    member.peers.set(link, { id: link, offers: new Map() });
     lifecycle.enter('open');
   }
 
-  get isGreeted(): boolean {
-    return this.lastOffered !== undefined;
+  hear(note: Note): void {
+    const { context, lifecycle } = this.session;
+    if (typeof note !== 'string') this.hasBegun ||= note.kind === 'begin' && note.turn === context.id;
+    else if (this.hasBegun && lifecycle.state !== 'closed') this.read(parse(note));
   }
 
   /** Called once the leader has a connection. It opens the tab's link. */
   greet(terms: Terms): void {
     const { context, member, route } = this.session;
+    this.isGreeted = true;
     tell(context, { kind: 'hello', from: context.id, terms });
     this.offer(offersFor(context.hub.routes, member));
     route.greet();
   }
 
-  /** Tells the tab why its line is over. The tab answers by ending the line too. */
-  dismiss(end: End): void {
-    this.line.post(end);
-    this.line.post = () => {};
-    this.session.close();
+  /** Ends the turn, and tells the tab why. */
+  end(cause: unknown, { isFinal = false } = {}): void {
+    this.line.post({ kind: 'end', turn: this.session.context.id, failure: toFailure(cause, true), isFinal });
+    this.close();
   }
 
   close(): void {
-    this.line.close();
     this.session.close();
   }
 
   private offer(offers: Offer[]): void {
     const { context } = this.session;
     const text = JSON.stringify(offers);
-    if (text === this.lastOffered) return;
+    if (!this.isGreeted || text === this.lastOffered) return;
     this.lastOffered = text;
     tell(context, { kind: 'offer', from: context.id, realm: context.id, offers, edition: EDITION });
   }
 
   private receive(message: Message): void {
-    if (this.session.lifecycle.state === 'closed') return;
     if (message.kind === 'join') this.join(message);
     else if (message.kind === 'leave') this.leave(message.name);
     else if (message.kind === 'has') this.claim(message.name, message.mayHave);
@@ -97,16 +110,14 @@ export class Guest {
   private join({ name, joinId }: Join): void {
     const { context } = this.session;
     const decide = (refusal?: string): void => {
+      if (refusal !== undefined) this.exits.delete(name);
       // The tab's commands have waited for this, and need the offers that came with it.
       context.hub.flush();
       tell(context, { kind: 'decision', from: context.id, name, joinId, refusal });
     };
-    const dismiss = ({ message }: Error): void => {
-      this.exits.delete(name);
-      decide(message);
-    };
+    const visitor: Visitor = { admit: () => decide(), dismiss: (cause) => decide(cause.message) };
     this.leave(name);
-    this.exits.set(name, this.house.rooms.enter(name, { admit: decide, dismiss }));
+    this.exits.set(name, this.leader.rooms.enter(name, visitor));
   }
 
   private leave(room: string): void {
@@ -117,7 +128,7 @@ export class Guest {
   private claim(name: string, mayHave: boolean): void {
     if (mayHave) this.claims.add(name);
     else this.claims.delete(name);
-    attempt(this.session.context, () => this.house.announcer.claim(name, this, mayHave));
+    attempt(this.session.context, () => this.leader.announcer.claim(name, this, mayHave));
   }
 
   private withdraw(): void {

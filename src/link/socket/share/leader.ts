@@ -4,36 +4,46 @@
 import { Bus } from '../../../bus/bus.js';
 import type { Context } from '../../session/carrier.js';
 import type { LinkStatus } from '../../session/status.js';
-import { toFailure } from '../../wire/failures.js';
 import type { Id } from '../../wire/protocol.js';
 import { connectSocket, type SocketLink } from '../client/link-socket.js';
 import { Rooms } from '../client/rooms.js';
 import type { ServerAddress } from '../client/server-link.js';
-import { Guest, type House } from './guest.js';
-import { directLine, lineNameOf, lobbyNameOf, openChannel, type Knock, type Line, type Lobby } from './line.js';
+import { Guest, type LeaderParts, type TabLine } from './guest.js';
+import { directLine, linkOfLine, lobbyNameOf, newLeaderLock, openChannel, type Line, type Lobby } from './line.js';
+import { holdLock, watchLock } from './locks.js';
 import { leaderHasGone } from './tab.js';
 
 const EVERYTHING = ['**'];
 
-/** The last messages of a tab that has closed may arrive after its lock is free. */
-const LAST_WORDS_MS = 250;
+/** How long a final close waits for the tabs to confirm it. */
+const CONFIRM_MS = 1000;
 
-/** How long a final close waits for a tab to confirm it. */
-const FAREWELL_MS = 1000;
+interface Tab extends TabLine {
+  /** It is replaced for each connection. */
+  guest: Guest;
+}
 
 export class Leader {
-  /** Settles when the lead may pass on. After a final close that is once the tabs have closed, or one would try again. */
-  farewell: Promise<void> | undefined = undefined;
-  /** Each with what ends the watch for its tab's death. */
-  private readonly guests = new Map<Guest, () => void>();
+  /** There after a final close. The lead must not pass on before this, or a tab that hasn't heard yet would connect again. */
+  tabsHaveClosed: Promise<void> | undefined = undefined;
+  private readonly tabs = new Set<Tab>();
+  /** The names of the other tabs' lines. */
+  private readonly known = new Set<string>();
+  /** The id of this tab's link. */
+  private readonly self: Id;
   private readonly upstream: SocketLink;
-  private readonly house: House;
+  private readonly parts: LeaderParts;
+  private readonly lock = newLeaderLock();
+  private unlock: (() => void) | undefined = undefined;
   private lobby: Lobby | undefined = undefined;
+  /** No tab's link opens before all the tabs are found, or some would miss the events that have waited in the others. */
+  private isFindingTabs = false;
   private finalCause: unknown = undefined;
   private onLastGone: (() => void) | undefined = undefined;
 
   /** It throws for a URL that is none. */
-  constructor(server: ServerAddress, { label, report }: Pick<Context, 'label' | 'report'>) {
+  constructor(server: ServerAddress, { id, label, report }: Context) {
+    this.self = id;
     const bus = new Bus();
     const onError = (error: unknown): void => {
       // Each tab reports a final close for itself.
@@ -44,87 +54,102 @@ export class Leader {
     // The commands that have waited in all the tabs may be more than the server takes at once.
     this.upstream = connectSocket(bus, server, { ...options, onStatus }, { keepsPace: true });
     const rooms = Rooms.of(this.upstream, { mayHoldBack: false });
-    this.house = { bus, options, rooms, announcer: this.upstream.announcer, onGone: (guest) => this.drop(guest) };
-  }
-
-  /** Whether it takes up new lines. */
-  get isServing(): boolean {
-    return this.upstream.session.lifecycle.state !== 'closed';
-  }
-
-  /** Calls the other tabs. */
-  openLobby(name: string): void {
-    this.lobby = openChannel(lobbyNameOf(name));
-    this.lobby.hear = (news) => {
-      if (news?.kind === 'knock') this.answer(news);
-    };
-    this.lobby.post({ kind: 'leading' });
+    this.parts = { bus, options, rooms, announcer: this.upstream.announcer };
   }
 
   /** Gives this tab's end of a new line. */
-  lineFor(self: Id): Line {
+  openOwnLine(): Line {
     const [near, far] = directLine();
-    this.take(new Guest(this.house, far, self), () => {});
+    this.add({ line: far, link: this.self });
     return near;
+  }
+
+  serveOthers(name: string): void {
+    this.isFindingTabs = true;
+    this.unlock = holdLock(this.lock, () => void this.findTabs(name));
   }
 
   /** Closes the socket. The tabs wait for the next leader. */
   stop(): void {
     this.lobby?.close();
-    this.dismissAll(leaderHasGone());
+    for (const tab of this.tabs) {
+      tab.guest.end(leaderHasGone());
+      this.remove(tab);
+    }
     this.upstream.session.close();
+    this.unlock?.();
   }
 
-  private answer({ line, link }: Knock): void {
-    const guest = new Guest(this.house, openChannel(lineNameOf(line)), link);
-    const watch = new AbortController();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const onFree = (): void => {
-      if (!watch.signal.aborted) timer = setTimeout(() => this.drop(guest), guest.isGreeted ? LAST_WORDS_MS : 0);
-    };
-    navigator.locks.request(lineNameOf(line), { signal: watch.signal }, onFree).catch(() => {});
-    this.take(guest, () => {
-      watch.abort();
-      clearTimeout(timer);
+  private get status(): LinkStatus {
+    return this.upstream.session.lifecycle.status;
+  }
+
+  /** It finds them by their locks, since a busy tab doesn't answer in the lobby. Later tabs announce themselves. */
+  private async findTabs(name: string): Promise<void> {
+    this.lobby = openChannel(lobbyNameOf(name));
+    this.lobby.hear = (news) => news?.kind === 'here' && this.takeUp(news.line, name);
+    this.lobby.post({ kind: 'leading' });
+    const { held = [] } = await navigator.locks.query().catch((): LockManagerSnapshot => ({}));
+    for (const lock of held) this.takeUp(lock.name ?? '', name);
+    this.isFindingTabs = false;
+    this.greet(this.tabs);
+  }
+
+  private takeUp(lineName: string, name: string): void {
+    const link = linkOfLine(lineName, name);
+    if (link === undefined || link === this.self || this.known.has(lineName) || this.status === 'closed') return;
+    const stopWatching = watchLock(lineName, () => this.remove(tab));
+    const line: Line = openChannel(lineName, () => {
+      this.known.delete(lineName);
+      stopWatching();
     });
+    this.known.add(lineName);
+    const tab = this.add({ line, link, leaderLock: this.lock });
   }
 
-  private take(guest: Guest, stopWatching: () => void): void {
-    const { session, allowance } = this.upstream;
-    this.guests.set(guest, stopWatching);
-    if (session.lifecycle.status === 'open') guest.greet(allowance.terms);
+  private add(tabLine: TabLine): Tab {
+    const tab: Tab = { ...tabLine, guest: new Guest(this.parts, tabLine) };
+    tab.line.hear = (note) => {
+      if (typeof note !== 'string' && note.kind === 'gone') this.remove(tab);
+      else tab.guest.hear(note);
+    };
+    this.tabs.add(tab);
+    this.greet([tab]);
+    return tab;
   }
 
-  private drop(guest: Guest): void {
-    this.guests.get(guest)?.();
-    this.guests.delete(guest);
-    guest.close();
-    if (this.guests.size === 0) this.onLastGone?.();
+  private remove(tab: Tab): void {
+    this.tabs.delete(tab);
+    tab.line.close();
+    tab.guest.close();
+    if (this.tabs.size === 0) this.onLastGone?.();
+  }
+
+  private greet(tabs: Iterable<Tab>): void {
+    if (this.status !== 'open' || this.isFindingTabs) return;
+    for (const { guest } of tabs) guest.greet(this.upstream.allowance.terms);
   }
 
   private followServer(status: LinkStatus, cause: unknown): void {
-    if (status === 'open') for (const guest of this.guests.keys()) guest.greet(this.upstream.allowance.terms);
-    else if (status === 'waiting') this.dismissAll(cause);
+    if (status === 'open') this.greet(this.tabs);
+    else if (status === 'waiting') this.beginNextTurn(cause);
     else if (cause !== undefined) this.closeForGood(cause);
   }
 
-  private dismissAll(cause: unknown): void {
-    for (const guest of [...this.guests.keys()]) {
-      guest.dismiss({ kind: 'end', failure: toFailure(cause, true) });
-      this.drop(guest);
-    }
+  private beginNextTurn(cause: unknown): void {
+    for (const { guest } of this.tabs) guest.end(cause);
+    for (const tab of this.tabs) tab.guest = new Guest(this.parts, tab);
   }
 
   private closeForGood(cause: unknown): void {
     this.finalCause = cause;
-    this.lobby?.close();
-    this.farewell = new Promise((resolve) => {
-      const timer = setTimeout(resolve, FAREWELL_MS);
+    this.tabsHaveClosed = new Promise((resolve) => {
+      const timer = setTimeout(resolve, CONFIRM_MS);
       this.onLastGone = () => {
         clearTimeout(timer);
         resolve();
       };
     });
-    for (const guest of this.guests.keys()) guest.dismiss({ kind: 'end', failure: toFailure(cause), isFinal: true });
+    for (const { guest } of this.tabs) guest.end(cause, { isFinal: true });
   }
 }

@@ -1,40 +1,64 @@
-// How the tabs that share a socket talk. Each tab has a *line* to the leader, which lasts for at most one connection.
-// A line is a BroadcastChannel of its own, so that no other tab has to read what it carries. The tabs find their leader
-// in the *lobby*, which is one channel for all of them.
+// How the tabs that share a socket talk. Each tab has a *line*: a BroadcastChannel that only it and the leader open, so
+// that no other tab has to read what it carries. The *lobby* is one channel for all the tabs, where they announce their lines.
+//
+// A line outlasts connections and leaders, so a tab that is busy while either changes still finds all that was sent to it.
+// For each connection the leader begins a new *turn* on the line, and both sides ignore what belongs to an earlier turn.
 //
 // Tabs of different releases meet here, so these names and shapes are a part of the link protocol.
 
-import type { Failure, Id } from '../../wire/protocol.js';
+import { newId, type Failure, type Id } from '../../wire/protocol.js';
 
 export const leadNameOf = (name: string): string => `busbar.socket.${name}`;
 
 export const lobbyNameOf = (name: string): string => `busbar.lobby.${name}`;
 
-/** The name of a line's channel, and of the Web Lock that its tab holds until it ends the line or dies. */
-export const lineNameOf = (id: Id): string => `busbar.line.${id}`;
+/** The name of a line's channel, and of the Web Lock that its tab holds. `link` is the id of the tab's link. */
+export const newLineName = (name: string, link: Id): string => `busbar.line.${link}.${newId()}.${name}`;
 
-/** A tab asks the leader to take up a line. `link` is the id of the tab's link. */
-export interface Knock {
-  kind: 'knock';
-  line: Id;
-  link: Id;
+export const newLeaderLock = (): string => `busbar.leader.${newId()}`;
+
+/** The id of the tab's link, if `line` is a line of the socket with this name. */
+export function linkOfLine(line: string, name: string): Id | undefined {
+  const [, link, nameThere] = /^busbar\.line\.(\d+)\.\d+\.([^]+)$/.exec(line) ?? [];
+  return nameThere === name ? Number(link) : undefined;
 }
 
-/** A new leader has started. Each tab ends its line, and knocks with a new one. */
+/** A tab announces its line: when it has the line's lock, and to each new leader. */
+export interface Here {
+  kind: 'here';
+  line: string;
+}
+
+/** A new leader has started. */
 export interface Leading {
   kind: 'leading';
 }
 
-/** Either side's last word on a line. The leader says why, and whether the server has closed for good. */
-export interface End {
-  kind: 'end';
-  failure?: Failure;
-  isFinal?: boolean;
+/** The leader begins a turn, and the tab sends this back. `turn` is also the `from` of the leader's frames. */
+export interface Begin {
+  kind: 'begin';
+  turn: Id;
+  /** From a leader in another tab: a Web Lock that it holds for as long as it leads. */
+  lock?: string;
 }
 
-/** A line carries frames as JSON text, and then an `End`. */
-export type Line = Channel<string | End>;
-export type Lobby = Channel<Knock | Leading>;
+/** The leader ends a turn. It says why, and whether the server has closed for good. */
+export interface End {
+  kind: 'end';
+  turn: Id;
+  failure: Failure;
+  isFinal: boolean;
+}
+
+/** The tab has closed its line. */
+export interface Gone {
+  kind: 'gone';
+}
+
+/** Frames go as JSON text. */
+export type Note = string | Begin | End | Gone;
+export type Line = Channel<Note>;
+export type Lobby = Channel<Here | Leading>;
 
 /** Once it is closed, it neither posts nor hears. */
 export interface Channel<Data> {
@@ -56,11 +80,14 @@ function createChannel<Data>(post: (data: Data) => void, onClose?: () => void): 
   return channel;
 }
 
-export function openChannel<Data>(name: string): Channel<Data> {
+export function openChannel<Data>(name: string, onClose?: () => void): Channel<Data> {
   const broadcast = new BroadcastChannel(name);
   const channel = createChannel<Data>(
     (data) => broadcast.postMessage(data),
-    () => broadcast.close(),
+    () => {
+      broadcast.close();
+      onClose?.();
+    },
   );
   broadcast.onmessage = ({ data }) => channel.hear?.(data);
   return channel;

@@ -11,8 +11,8 @@ import { Announcer } from '../client/announcer.js';
 import { linkSocket } from '../client/link-socket.js';
 import { checkAddress, publicLinkOf, supplyFor, type ServerAddress } from '../client/server-link.js';
 import { Leader } from './leader.js';
-import { leadNameOf } from './line.js';
-import { tabAdapter, type TabAdapter } from './tab.js';
+import { leadNameOf, type Line } from './line.js';
+import { openLine, TabAdapter } from './tab.js';
 
 function canShare(): boolean {
   try {
@@ -34,44 +34,56 @@ function canShare(): boolean {
 export function shareSocket(bus: AnyBus, name: string, server: ServerAddress, options: CommonLinkOptions = {}): Link {
   const announcer = new Announcer(wiringOf(bus));
   checkName(name);
-  checkAddress(server);
+  checkAddress(server, 'after the name ');
   if (!canShare()) return linkSocket(bus, server, options);
   const candidacy = new AbortController();
   let leader: Leader | undefined;
   let adapter: TabAdapter | undefined;
+  const session = connect(bus, options, { ...supplyFor(announcer), open, onClose: resign });
+
+  function lineFor(self: Id): Line {
+    return leader ? leader.openOwnLine() : openLine(name, self);
+  }
 
   function open(self: Id): TabAdapter {
-    const ownLine = leader?.isServing ? leader.lineFor(self) : undefined;
-    adapter = tabAdapter({ name, self, announcer, ownLine });
+    adapter = new TabAdapter(lineFor(self), self, announcer);
     return adapter;
   }
 
-  /** It leads until `term` aborts. With no `lobby`, it leads only this tab. */
-  function startLeading(term: AbortSignal, lobby?: string): void {
-    if (session.lifecycle.state === 'closed') return;
+  /** Serves this tab until `term` aborts. A URL that is none closes the link. */
+  function takeSocket(term: AbortSignal): void {
+    const { context, lifecycle } = session;
+    if (lifecycle.state === 'closed') return;
     try {
-      leader = new Leader(server, session.context);
+      leader = new Leader(server, context);
     } catch (error) {
       session.close(error);
-      return session.context.report(error);
+      return context.report(error);
     }
-    const current = leader;
-    term.addEventListener('abort', () => current.stop());
-    if (lobby !== undefined) current.openLobby(lobby);
-    adapter?.changeLeader();
+    term.addEventListener('abort', stepDown);
+    adapter?.switchTo(() => lineFor(context.id));
   }
 
-  /** This is put off, so that the tab's last frames reach its own leader before the socket closes. */
-  async function resign(): Promise<void> {
-    await leader?.farewell;
-    candidacy.abort();
+  function startLeading(term: AbortSignal): void {
+    takeSocket(term);
+    leader?.serveOthers(name);
   }
 
-  const session = connect(bus, options, { ...supplyFor(announcer), open, onClose: () => void resign() });
+  function stepDown(): void {
+    leader?.stop();
+    leader = undefined;
+    adapter?.switchTo(() => lineFor(session.context.id));
+  }
+
+  /** It takes at least a microtask, in which this tab's last frames reach its own leader. */
+  function resign(): void {
+    void Promise.resolve(leader?.tabsHaveClosed).then(() => candidacy.abort());
+  }
+
   if (session.lifecycle.state !== 'closed') {
     const { signal } = candidacy;
-    // A browser refuses locks in a sandboxed frame, and where storage is blocked.
-    lead(leadNameOf(name), (term) => startLeading(term, name), { signal, onError: () => startLeading(signal) });
+    // `lead` fails where the browser refuses locks: in a sandboxed frame, or with storage blocked. The tab then goes alone.
+    lead(leadNameOf(name), startLeading, { signal, onError: () => takeSocket(signal) });
   }
   return publicLinkOf({ session, announcer });
 }

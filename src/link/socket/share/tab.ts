@@ -1,107 +1,134 @@
-// A tab's end of one line, as the transport that its link talks through. To the link, the leader is its server.
+// A tab's end of its line, as the transport that its link talks through. To the link, the leader is its server.
 
 import type { Adapter, Listener } from '../../transports/transport.js';
 import { fromFailure } from '../../wire/failures.js';
 import { parse, stringify } from '../../wire/json.js';
 import type { Hello, Message } from '../../wire/messages.js';
-import { newId, type Id } from '../../wire/protocol.js';
+import type { Id } from '../../wire/protocol.js';
 import { readMessage } from '../../wire/reader.js';
 import { Allowance } from '../client/allowance.js';
 import type { Announcer } from '../client/announcer.js';
-import { lineNameOf, lobbyNameOf, openChannel, type End, type Line, type Lobby } from './line.js';
+import {
+  lobbyNameOf,
+  newLineName,
+  openChannel,
+  type Begin,
+  type End,
+  type Line,
+  type Lobby,
+  type Note,
+} from './line.js';
+import { holdLock, watchLock } from './locks.js';
 
-export interface TabAdapter extends Adapter {
-  /** Ends the line, because another leader has started. */
-  changeLeader(): void;
-}
-
-export interface TabSettings {
-  /** The name that the tabs share. */
-  name: string;
-  /** The id of the tab's link. */
-  self: Id;
-  announcer: Announcer;
-  /** There if this tab leads. */
-  ownLine: Line | undefined;
-}
+/** The leader adds its own id to an event. Leaving room for that lets the tab refuse what would be too large for the server. */
+const ROOM_FOR_LEADER = /* @__PURE__ */ ' '.repeat(32);
 
 export const leaderHasGone = (): Error => new Error('The tab that held the connection has given it up');
 
-/** A tab's knock stands for its hello and its offer, and the end of its line for its goodbye. */
-const isGreeting = ({ kind }: Message): boolean => kind === 'hello' || kind === 'offer' || kind === 'bye';
-
-/** The leader keeps the server's limits for the rest, and only these have a caller to be told. */
-const isUsers = ({ kind }: Message): boolean => kind === 'event' || kind === 'value' || kind === 'call';
-
-/** Opens a line, and knocks once the tab holds the line's lock. `release` frees that lock. */
-function knock({ name, self }: TabSettings, onLeading: () => void): { line: Line; release(): void } {
-  const id = newId();
-  const line: Line = openChannel(lineNameOf(id));
+/** Opens a line that any leader can find. Closing it frees its lock. */
+export function openLine(name: string, self: Id): Line {
+  const lineName = newLineName(name, self);
   const lobby: Lobby = openChannel(lobbyNameOf(name));
-  const life = new AbortController();
-  const ended = new Promise((resolve) => life.signal.addEventListener('abort', resolve));
-  lobby.hear = (news) => {
-    if (news?.kind === 'leading') onLeading();
-  };
-  function hold(): Promise<unknown> {
-    lobby.post({ kind: 'knock', line: id, link: self });
-    return ended;
-  }
-  // Where locks are refused, the tab makes a socket of its own.
-  navigator.locks.request(lineNameOf(id), { signal: life.signal }, hold).catch(() => {});
-  function release(): void {
+  const announce = (): void => lobby.post({ kind: 'here', line: lineName });
+  const unlock = holdLock(lineName, () => {
+    lobby.hear = (news) => news?.kind === 'leading' && announce();
+    announce();
+  });
+  return openChannel(lineName, () => {
     lobby.close();
-    life.abort();
-  }
-  return { line, release };
+    unlock();
+  });
 }
 
-export function tabAdapter(settings: TabSettings): TabAdapter {
-  const { self, announcer, ownLine } = settings;
-  const { line, release } = ownLine ? { line: ownLine, release: undefined } : knock(settings, changeLeader);
-  const allowance = new Allowance();
-  let listener: Listener | undefined;
+export class TabAdapter implements Adapter {
+  readonly whenHidden = 'close';
+  private readonly allowance = new Allowance();
+  private listener: Listener | undefined = undefined;
+  /** Missing while no leader serves the line. */
+  private turn: Id | undefined = undefined;
+  private stopWatchingLeader: (() => void) | undefined = undefined;
 
-  function changeLeader(): void {
-    listener?.end(leaderHasGone(), 'prompt');
+  /** `self` is the id of the tab's link. */
+  constructor(
+    private line: Line,
+    private readonly self: Id,
+    private readonly announcer: Announcer,
+  ) {
+    line.hear = (note) => this.hear(note);
   }
 
-  function post(message: Message): void {
-    if (isGreeting(message)) return;
+  /** Called when this tab gains or loses the lead. A link that has left this transport, as a hidden page's has, needs no line. */
+  switchTo(open: () => Line): void {
+    if (!this.listener) return;
+    this.close();
+    this.line = open();
+    this.line.hear = (note) => this.hear(note);
+    this.endTurn(leaderHasGone());
+  }
+
+  post(message: Message): void {
+    const { kind } = message;
+    // The leader takes every tab for a peer that offers nothing, so the tab needs no handshake.
+    if (kind === 'hello' || kind === 'offer' || kind === 'bye') return;
     const text = stringify(message);
-    if (isUsers(message) && 'name' in message) allowance.check(message.name, text);
-    line.post(text);
-    if (message.kind === 'event' && message.stamp) announcer.noteWrite(message.name);
+    const hasUsersValue = kind === 'event' || kind === 'value' || kind === 'call';
+    if (hasUsersValue) this.allowance.check(message.name, text + ROOM_FOR_LEADER);
+    this.line.post(text);
+    if (kind === 'event' && message.stamp) this.announcer.noteWrite(message.name);
   }
 
-  function startConnection({ terms }: Hello): void {
-    allowance.start(terms);
-    announcer.start((name, mayHave) => post({ kind: 'has', from: self, name, mayHave }));
-  }
-
-  function hear(data: string | End): void {
-    if (typeof data !== 'string') return listener?.end(fromFailure(data.failure), data.isFinal ? 'final' : 'prompt');
-    const frame = parse(data);
-    const message = readMessage(frame);
-    if (!message) return listener?.data(frame);
-    if (message.kind === 'hello') startConnection(message);
-    listener?.message(message);
-  }
-
-  function listen(given: Listener): () => void {
-    listener = given;
-    line.hear = hear;
+  listen(listener: Listener): () => void {
+    this.listener = listener;
     return () => {
-      listener = undefined;
-      announcer.stop();
+      this.listener = undefined;
+      this.announcer.stop();
     };
   }
 
-  function close(): void {
-    line.post({ kind: 'end' });
-    line.close();
-    release?.();
+  close(): void {
+    this.stopWatchingLeader?.();
+    this.line.post({ kind: 'gone' });
+    this.line.close();
   }
 
-  return { whenHidden: 'close', post, listen, close, changeLeader };
+  private hear(note: Note): void {
+    if (typeof note === 'string') this.read(parse(note));
+    else if (note.kind === 'begin') this.begin(note);
+    else if (note.kind === 'end' && note.turn === this.turn) this.end(note);
+  }
+
+  private read(frame: unknown): void {
+    const message = readMessage(frame);
+    if (!message) return this.listener?.data(frame);
+    if (message.from !== this.turn) return;
+    if (message.kind === 'hello') this.startConnection(message);
+    this.listener?.message(message);
+  }
+
+  private startConnection({ terms }: Hello): void {
+    this.allowance.start(terms);
+    this.announcer.start((name, mayHave) => this.post({ kind: 'has', from: this.self, name, mayHave }));
+  }
+
+  private begin({ turn, lock }: Begin): void {
+    // A leader that crashes doesn't end its turn, and the next leader may be too busy to begin one soon.
+    this.endTurn(leaderHasGone());
+    // That has run the user's code, which may have closed the link.
+    if (!this.listener) return;
+    this.turn = turn;
+    if (lock) this.stopWatchingLeader = watchLock(lock, () => this.endTurn(leaderHasGone()));
+    this.line.post({ kind: 'begin', turn });
+  }
+
+  private end({ failure, isFinal }: End): void {
+    if (isFinal) this.listener?.end(fromFailure(failure), 'final');
+    else this.endTurn(fromFailure(failure));
+  }
+
+  private endTurn(cause: unknown): void {
+    if (this.turn === undefined) return;
+    this.turn = undefined;
+    this.stopWatchingLeader?.();
+    this.listener?.restart(cause);
+  }
 }
