@@ -7565,40 +7565,6 @@ var exported = (function (exports) {
         }
     }
 
-    /******************************************************************************
-    Copyright (c) Microsoft Corporation.
-
-    Permission to use, copy, modify, and/or distribute this software for any
-    purpose with or without fee is hereby granted.
-
-    THE SOFTWARE IS PROVIDED "AS IS" AND THE AUTHOR DISCLAIMS ALL WARRANTIES WITH
-    REGARD TO THIS SOFTWARE INCLUDING ALL IMPLIED WARRANTIES OF MERCHANTABILITY
-    AND FITNESS. IN NO EVENT SHALL THE AUTHOR BE LIABLE FOR ANY SPECIAL, DIRECT,
-    INDIRECT, OR CONSEQUENTIAL DAMAGES OR ANY DAMAGES WHATSOEVER RESULTING FROM
-    LOSS OF USE, DATA OR PROFITS, WHETHER IN AN ACTION OF CONTRACT, NEGLIGENCE OR
-    OTHER TORTIOUS ACTION, ARISING OUT OF OR IN CONNECTION WITH THE USE OR
-    PERFORMANCE OF THIS SOFTWARE.
-    ***************************************************************************** */
-    /* global Reflect, Promise, SuppressedError, Symbol, Iterator */
-
-
-    function __rest(s, e) {
-        var t = {};
-        for (var p in s) if (Object.prototype.hasOwnProperty.call(s, p) && e.indexOf(p) < 0)
-            t[p] = s[p];
-        if (s != null && typeof Object.getOwnPropertySymbols === "function")
-            for (var i = 0, p = Object.getOwnPropertySymbols(s); i < p.length; i++) {
-                if (e.indexOf(p[i]) < 0 && Object.prototype.propertyIsEnumerable.call(s, p[i]))
-                    t[p[i]] = s[p[i]];
-            }
-        return t;
-    }
-
-    typeof SuppressedError === "function" ? SuppressedError : function (error, suppressed, message) {
-        var e = new Error(message);
-        return e.name = "SuppressedError", e.error = error, e.suppressed = suppressed, e;
-    };
-
     // The `rooms` option: which function decides on a room, and what its answer means.
     const NO_RULES = [];
     function readRules(table) {
@@ -7630,8 +7596,9 @@ var exported = (function (exports) {
     function listsFor(room, verdict) {
         if (!verdict)
             return undefined;
-        const _a = verdict === true ? { incoming: [] } : verdict, { incoming: names } = _a, others = __rest(_a, ["incoming"]);
-        if (!Array.isArray(names) || !names.every(isName) || Object.keys(others).length > 0)
+        const grant = verdict === true ? { incoming: [] } : verdict;
+        const names = grant.incoming;
+        if (!Array.isArray(names) || !names.every(isName) || Object.keys(grant).length > 1)
             throw new TypeError(`The rule of the room "${room}" must give true, false, or an object that has only "incoming", an array of names`);
         return { outgoing: [`${room}.**`], incoming: names.map((name) => `${room}.${name}`) };
     }

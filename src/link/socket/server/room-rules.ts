@@ -57,8 +57,9 @@ export function ruleFor(rules: Rules, room: string): RoomRule | undefined {
  */
 export function listsFor(room: string, verdict: Verdict): Lists | undefined {
   if (!verdict) return undefined;
-  const { incoming: names, ...others } = verdict === true ? { incoming: [] } : verdict;
-  if (!Array.isArray(names) || !names.every(isName) || Object.keys(others).length > 0)
+  const grant = verdict === true ? { incoming: [] } : verdict;
+  const names = grant.incoming;
+  if (!Array.isArray(names) || !names.every(isName) || Object.keys(grant).length > 1)
     throw new TypeError(
       `The rule of the room "${room}" must give true, false, or an object that has only "incoming", an array of names`,
     );
