@@ -78,6 +78,18 @@ test('a final close ends the link in every tab, and a tab that has signed in the
   expect(own.closes).toHaveLength(1);
 });
 
+test('an invalid URL closes the link, and goes to onError', async ({ share, serve }) => {
+  const tab = await share((await serve()).url);
+  const outcomes = await tab.run(async () => {
+    const errors = [];
+    const { ready } = BusbarSocket.shareSocket(bus, 'other', 'ftp://127.0.0.1', {
+      onError: ({ name }) => errors.push(name),
+    });
+    return [await outcome(ready), errors];
+  });
+  expect(outcomes).toEqual(['CLOSED', ['SyntaxError']]);
+});
+
 test('in a sandboxed frame, which is refused Web Locks, the link has a socket of its own', async ({
   open,
   serve,

@@ -209,6 +209,18 @@ test("a command that follows a join finds the room's handler, also if the server
   }
 });
 
+test("an error of the connection goes to the leader's onError alone", async () => {
+  const { openTabs, pass } = createWorld({ isAway: true });
+  const [first, second] = await openTabs({ name: 'other' }, { name: 'other' });
+  const errors = [first, second].map(({ busbar, bus }) => {
+    const heard = [];
+    busbar.shareSocket(bus, 'shop', () => Promise.reject('No token'), { onError: (error) => heard.push(error) });
+    return heard;
+  });
+  await pass(50);
+  expect(errors.sort()).toEqual([[], ['No token']]);
+});
+
 describe('a final close', () => {
   test('closes every tab with no second try, and a later link tries anew', async () => {
     const { server, openTabs, pass, browser, outcome } = createWorld();

@@ -5,8 +5,8 @@ import { clone, createRealm, CURRENT, Target } from '../realm.js';
 /** A message or a lock takes up to this many milliseconds to reach a tab. */
 export const BROWSER_MS = 5;
 
-/** `onPost(tab, data)` sees what a tab posts on a channel. */
-export function createBrowser({ clock, random, onPost = (..._) => {} }) {
+/** `onPost(data)` sees what a tab posts on a channel. */
+export function createBrowser({ clock, random, onPost }) {
   const channels = new Set();
   /** For each lock, its holder and then those who wait. */
   const locks = new Map();
@@ -67,7 +67,7 @@ export function createBrowser({ clock, random, onPost = (..._) => {} }) {
       }
       postMessage(data) {
         if (!channels.has(this)) throw new Error('The channel is closed');
-        onPost(tab, data);
+        onPost?.(data);
         // A browser may drop what a closing tab posts.
         if (tab.isMute) return;
         for (const other of channels) {

@@ -45,7 +45,7 @@ export async function run(plan) {
     };
     const wire = createSocketWire(planned, { clock, random, onFrame });
     wire.serve((socket) => server.accept(socket, index));
-    const browser = createBrowser({ clock, random, onPost: (_, data) => noteDeparture(data) });
+    const browser = createBrowser({ clock, random, onPost: noteDeparture });
     return { ...planned, index, wire, browser, open: [] };
   });
 
