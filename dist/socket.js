@@ -9101,7 +9101,7 @@ var exported = (function (exports) {
         }
         takeUp(lineName, name) {
             const link = linkOfLine(lineName, name);
-            if (link === undefined || link === this.self || this.known.has(lineName) || this.status === 'closed')
+            if (link === undefined || this.known.has(lineName) || this.status === 'closed')
                 return;
             const stopWatching = watchLock(lineName, () => this.remove(tab));
             const line = openChannel(lineName, () => {

@@ -155,8 +155,11 @@ describe('a tab that is busy', () => {
   test.each(['a dropped connection', 'a change of leader'])(
     'through %s hears what waited in another tab',
     async (what) => {
-      const { openTabs, pass, wire } = createWorld();
+      const { openTabs, pass, wire, clock } = createWorld();
       const [leader, tab, busy] = await openTabs({}, {}, {});
+      const { query } = tab.locks;
+      // The next leader finds the busy tab only after it has its connection.
+      tab.locks.query = () => new Promise((resolve) => clock.after(100, () => resolve(query())));
       const thaw = busy.freeze();
       if (what === 'a change of leader') leader.close();
       else wire.cut();

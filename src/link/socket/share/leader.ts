@@ -97,7 +97,7 @@ export class Leader {
 
   private takeUp(lineName: string, name: string): void {
     const link = linkOfLine(lineName, name);
-    if (link === undefined || link === this.self || this.known.has(lineName) || this.status === 'closed') return;
+    if (link === undefined || this.known.has(lineName) || this.status === 'closed') return;
     const stopWatching = watchLock(lineName, () => this.remove(tab));
     const line: Line = openChannel(lineName, () => {
       this.known.delete(lineName);
