@@ -45,6 +45,10 @@ export function connectSocket(
  * @example
  * linkSocket(bus, 'wss://example.com/bus', { outgoing: ['order.*'], incoming: ['stock.**'] });
  */
-export function linkSocket(bus: AnyBus, server: ServerAddress, options: CommonLinkOptions = {}): Link {
+export function linkSocket(
+  bus: AnyBus,
+  server: string | URL | (() => Socket | Promise<Socket>),
+  options: CommonLinkOptions = {},
+): Link {
   return publicLinkOf(connectSocket(bus, server, options));
 }

@@ -9,7 +9,8 @@ import type { CommonLinkOptions, Link } from '../../session/options.js';
 import type { Id } from '../../wire/protocol.js';
 import { Announcer } from '../client/announcer.js';
 import { linkSocket } from '../client/link-socket.js';
-import { checkAddress, publicLinkOf, supplyFor, type ServerAddress } from '../client/server-link.js';
+import { checkAddress, publicLinkOf, supplyFor } from '../client/server-link.js';
+import type { Socket } from '../socket.js';
 import { Leader } from './leader.js';
 import { leadNameOf, type Line } from './line.js';
 import { openLine, TabAdapter } from './tab.js';
@@ -31,7 +32,12 @@ function canShare(): boolean {
  * @example
  * shareSocket(bus, `shop:${userId}`, 'wss://example.com/bus', { outgoing: ['order.*'], incoming: ['stock.**'] });
  */
-export function shareSocket(bus: AnyBus, name: string, server: ServerAddress, options: CommonLinkOptions = {}): Link {
+export function shareSocket(
+  bus: AnyBus,
+  name: string,
+  server: string | URL | (() => Socket | Promise<Socket>),
+  options: CommonLinkOptions = {},
+): Link {
   const announcer = new Announcer(wiringOf(bus));
   checkName(name);
   checkAddress(server, 'after the name ');
