@@ -2344,13 +2344,14 @@ var exported = (function (exports) {
     /** How many events may wait for one link, and how many commands for all the links of a bus. */
     const QUEUE_LIMIT = 10000;
     const messageOf = (cause) => { var _a; return String((_a = cause === null || cause === void 0 ? void 0 : cause.message) !== null && _a !== void 0 ? _a : cause); };
-    /** `what` is what had yet to happen. */
-    function closed(what, cause) {
-        const message = `The link closed before ${what}`;
+    /** A `CLOSED` error. Its cause, if it has one, also ends its message. */
+    function closedError(message, cause) {
         if (cause === undefined)
             return new BusError('CLOSED', message);
         return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
     }
+    /** `what` is what had yet to happen. */
+    const closed = (what, cause) => closedError(`The link closed before ${what}`, cause);
     const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
     function overflow(name, awaitsDecision) {
         const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';

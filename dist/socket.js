@@ -1187,13 +1187,14 @@ var exported = (function (exports) {
     /** How many events may wait for one link, and how many commands for all the links of a bus. */
     const QUEUE_LIMIT = 10000;
     const messageOf = (cause) => { var _a; return String((_a = cause === null || cause === void 0 ? void 0 : cause.message) !== null && _a !== void 0 ? _a : cause); };
-    /** `what` is what had yet to happen. */
-    function closed(what, cause) {
-        const message = `The link closed before ${what}`;
+    /** A `CLOSED` error. Its cause, if it has one, also ends its message. */
+    function closedError(message, cause) {
         if (cause === undefined)
             return new BusError('CLOSED', message);
         return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
     }
+    /** `what` is what had yet to happen. */
+    const closed = (what, cause) => closedError(`The link closed before ${what}`, cause);
     const unanswered = (name, cause) => closed(`"${name}" had an answer`, cause);
     function overflow(name, awaitsDecision) {
         const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
@@ -6146,12 +6147,7 @@ var exported = (function (exports) {
     //
     // A membership ends by a refusal, with its last visitor, or with the link. While any is not admitted, the link is in the
     // state `joining`, so events and commands wait here and the server has to keep nothing.
-    function linkClosed(room, cause) {
-        const message = `The link to the room "${room}" has closed`;
-        if (cause === undefined)
-            return new BusError('CLOSED', message);
-        return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
-    }
+    const linkClosed = (room, cause) => closedError(`The link to the room "${room}" has closed`, cause);
     class Rooms {
         /** The leader of a shared socket holds nothing back, because each tab does so for its own joins. */
         static of(link, { mayHoldBack = true } = {}) {
@@ -6460,8 +6456,9 @@ var exported = (function (exports) {
 
     // Unpacks a server's batches and pieces, and passes on the frames in order.
     /**
-     * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
-     * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
+     * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right
+     * behind it wait for this many microtasks, or a later event would overtake the result. A timer would be exact, but a
+     * hidden tab's are throttled.
      */
     const MICROTASKS_AFTER_RESULT = 50;
     const isResult = (message) => (message === null || message === void 0 ? void 0 : message.kind) === 'result' || (message === null || message === void 0 ? void 0 : message.kind) === 'error' || (message === null || message === void 0 ? void 0 : message.kind) === 'decision';
@@ -7530,6 +7527,41 @@ var exported = (function (exports) {
         }
     }
 
+    // Takes a client's events and retained values onto the server's bus, under the server's own ids and clock.
+    /** The origin and the latest serial of all the events that come from clients. */
+    let origin;
+    let serial = 0;
+    function receiveEvent(client, event) {
+        const { bus, context, host, clock } = client;
+        const { name } = event;
+        if (event.stamp)
+            event.stamp = clock.toOurs(name, event.stamp);
+        if (!admit$1(context, client, event))
+            return;
+        origin !== null && origin !== void 0 ? origin : (origin = newId());
+        serial++;
+        event.serial = serial;
+        // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
+        event.via = [origin, ...event.via.slice(-MAX_HOPS)];
+        const needsStamp = !event.stamp && !!topicAt(bus, name);
+        if (needsStamp)
+            event.stamp = clock.stampNow(name);
+        receiveWrite(client, event, () => deliverEvent(host.route, client, event, needsStamp));
+    }
+    function receiveValue(client, value) {
+        const { context, host, clock } = client;
+        value.stamp = clock.toOurs(value.name, value.stamp);
+        if (admit$1(context, client, value))
+            receiveWrite(client, value, () => host.route.receiveValue(client, value));
+    }
+    function receiveWrite(client, { kind, name, args, stamp }, deliver) {
+        const audience = stamp && client.host.audienceOf(name);
+        if (audience)
+            audience.takeWrite(client, { kind, args, stamp }, deliver);
+        else
+            deliver();
+    }
+
     // Gives envelopes to one client's socket in order, with their stamps shifted to that client's clock.
     /** A stamp must be shifted to the client's clock, and a long text goes in pieces only to a client that reads them. */
     const dependsOnClient = ({ stamp, text }) => !!stamp || text.length > PIECE_LENGTH;
@@ -7618,8 +7650,8 @@ var exported = (function (exports) {
             this.client = client;
             this.settings = settings;
             this.memberships = new Map();
-            /** Those whose function has yet to answer, even if they have ended. */
-            this.deciding = new Set();
+            /** Those that have ended before their function has answered. */
+            this.abandoned = new Set();
         }
         /** Those of the rooms that the client is in. */
         get lists() {
@@ -7660,8 +7692,9 @@ var exported = (function (exports) {
             const { size } = this.memberships;
             if (size >= maxRooms)
                 return `this client has ${size} rooms, which is the server's maxRooms`;
-            const abandoned = [...this.deciding].filter((membership) => !this.lasts(membership)).length;
-            return abandoned < MAX_ABANDONED ? undefined : `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
+            if (this.abandoned.size < MAX_ABANDONED)
+                return undefined;
+            return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
         }
         lasts(membership) {
             return this.memberships.get(membership.name) === membership;
@@ -7670,7 +7703,6 @@ var exported = (function (exports) {
             const { name, controller } = membership;
             const leave = () => this.refuse(membership, denied(`The server has put this client out of "${name}"`));
             let lists;
-            this.deciding.add(membership);
             try {
                 lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
             }
@@ -7679,7 +7711,8 @@ var exported = (function (exports) {
                 if (this.lasts(membership))
                     this.client.report(error);
             }
-            this.deciding.delete(membership);
+            membership.hasAnswer = true;
+            this.abandoned.delete(membership);
             if (lists)
                 this.admit(membership, lists);
             else
@@ -7708,6 +7741,8 @@ var exported = (function (exports) {
         end(membership, cause, tellClient) {
             const { name, controller, timer, lists } = membership;
             this.memberships.delete(name);
+            if (!membership.hasAnswer)
+                this.abandoned.add(membership);
             clearTimeout(timer);
             if (lists)
                 this.client.narrow(lists, cause);
@@ -8399,9 +8434,6 @@ var exported = (function (exports) {
 
     // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
     // Nothing that it claims counts against anyone else, and it learns little.
-    /** The origin and the latest serial of all the events that come from clients. */
-    let origin;
-    let serial = 0;
     const NO_PEERS = /* @__PURE__ */ new Map();
     function bare(failure) {
         if (!('message' in failure))
@@ -8581,9 +8613,9 @@ var exported = (function (exports) {
                 return;
             switch (message.kind) {
                 case 'event':
-                    return this.receiveEvent(message);
+                    return receiveEvent(this, message);
                 case 'value':
-                    return this.receiveValue(message);
+                    return receiveValue(this, message);
                 case 'want':
                     return values.receive(Object.assign(Object.assign({}, message), { stamp: clock.toOurs(message.name, message.stamp) }));
                 case 'unwant':
@@ -8620,35 +8652,6 @@ var exported = (function (exports) {
             const text = `"${name}" is refused: ${maxCommands} commands are in flight`;
             const failure = { name: 'BusError', message: text, code: 'OVERFLOW' };
             this.sendFollowUp({ message: { kind: 'error', from: SERVER, to, call, name, failure }, name });
-        }
-        receiveEvent(event) {
-            const { host, clock } = this;
-            const { name } = event;
-            if (event.stamp)
-                event.stamp = clock.toOurs(name, event.stamp);
-            if (!admit$1(this.context, this, event))
-                return;
-            origin !== null && origin !== void 0 ? origin : (origin = newId());
-            serial++;
-            event.serial = serial;
-            // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
-            event.via = [origin, ...event.via.slice(-MAX_HOPS)];
-            const needsStamp = !event.stamp && !!topicAt(this.bus, name);
-            if (needsStamp)
-                event.stamp = clock.stampNow(name);
-            this.receiveWrite(event, () => deliverEvent(host.route, this, event, needsStamp));
-        }
-        receiveValue(value) {
-            value.stamp = this.clock.toOurs(value.name, value.stamp);
-            if (admit$1(this.context, this, value))
-                this.receiveWrite(value, () => this.host.route.receiveValue(this, value));
-        }
-        receiveWrite({ kind, name, args, stamp }, deliver) {
-            const audience = stamp && this.host.audienceOf(name);
-            if (audience)
-                audience.takeWrite(this, { kind, args, stamp }, deliver);
-            else
-                deliver();
         }
     }
 

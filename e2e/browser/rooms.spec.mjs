@@ -78,6 +78,21 @@ test('a final close ends the link in every tab, and a tab that has signed in the
   expect(own.closes).toHaveLength(1);
 });
 
+test("a worker shares its page's socket", async ({ share, serve }) => {
+  const own = await serve();
+  const tab = await share(`${own.url}/?user=page`);
+  const answer = await tab.run(async (url) => {
+    await server.ready;
+    const code = `importScripts('${location.origin}/dist/busbar.min.js', '${location.origin}/dist/socket.min.js');
+      const bus = new Busbar.Bus();
+      BusbarSocket.shareSocket(bus, 'shop', '${url}/?user=worker', { outgoing: ['who'] });
+      bus.send('who').then((who) => postMessage(who));`;
+    window.worker = new Worker(URL.createObjectURL(new Blob([code], { type: 'text/javascript' })));
+    return new Promise((resolve) => (window.worker.onmessage = ({ data }) => resolve(data)));
+  }, own.url);
+  expect([answer, own.links.size]).toEqual(['page', 1]);
+});
+
 test('an invalid URL closes the link, and goes to onError', async ({ share, serve }) => {
   const tab = await share((await serve()).url);
   const outcomes = await tab.run(async () => {

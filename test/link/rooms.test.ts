@@ -435,6 +435,13 @@ describe('a limit is named', () => {
     await expect(Promise.all([rooms[99].ready, last.ready])).resolves.toHaveLength(2);
   });
 
+  test('for more rooms than the option allows, which counts the undecided ones too', async () => {
+    const { link } = await member(serveRooms(never, { maxRooms: 1 }));
+    const outcome = join(link, 'chat.43').ready.catch(String);
+    await pass();
+    expect(await outcome).toContain('maxRooms');
+  });
+
   test('for a decision that never comes, and the commands that waited outlast it', async () => {
     const server = serveRooms(never);
     server.bus.handle('open.ask', () => 'answered');
@@ -468,6 +475,16 @@ describe('a limit is named', () => {
     await pass(1000);
     post('join', 'chat.42', 1002);
     expect(server.visits).toHaveLength(1001);
+  });
+
+  test('for none of the joins that were decided before they were left', async () => {
+    const server = serveRooms();
+    const { post } = server.raw();
+    for (let id = 1; id <= 1002; id++) {
+      post('join', 'chat.42', id);
+      await pass(0);
+    }
+    expect(server.visits).toHaveLength(1002);
   });
 
   test('for a name that is too long, and the client stays', async () => {

@@ -7,12 +7,14 @@ export const QUEUE_LIMIT = 10_000;
 
 export const messageOf = (cause: unknown): string => String((cause as Error | undefined)?.message ?? cause);
 
-/** `what` is what had yet to happen. */
-export function closed(what: string, cause?: unknown): BusError {
-  const message = `The link closed before ${what}`;
+/** A `CLOSED` error. Its cause, if it has one, also ends its message. */
+export function closedError(message: string, cause?: unknown): BusError {
   if (cause === undefined) return new BusError('CLOSED', message);
   return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
 }
+
+/** `what` is what had yet to happen. */
+export const closed = (what: string, cause?: unknown): BusError => closedError(`The link closed before ${what}`, cause);
 
 export const unanswered = (name: string, cause?: unknown): BusError => closed(`"${name}" had an answer`, cause);
 

@@ -5,8 +5,9 @@ import type { Message, Piece } from '../../wire/messages.js';
 import { readMessage } from '../../wire/reader.js';
 
 /**
- * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right behind it wait for this
- * many microtasks, or a later event would overtake the result. A timer would be exact, but a hidden tab's are throttled.
+ * A result, or a decision on a room, settles a promise, so its caller goes on only in a microtask. The frames right
+ * behind it wait for this many microtasks, or a later event would overtake the result. A timer would be exact, but a
+ * hidden tab's are throttled.
  */
 const MICROTASKS_AFTER_RESULT = 50;
 

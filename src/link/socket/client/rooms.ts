@@ -14,7 +14,7 @@ import { nameAt, topicsOf, type Topic } from '../../retained/topic.js';
 import type { Peer } from '../../routing/members.js';
 import { tell } from '../../session/carrier.js';
 import type { Session, SessionRooms } from '../../session/session.js';
-import { messageOf } from '../../wire/errors.js';
+import { closedError, messageOf } from '../../wire/errors.js';
 import type { Decision } from '../../wire/messages.js';
 import { newId, type Id } from '../../wire/protocol.js';
 import { isInRoom } from '../socket.js';
@@ -39,11 +39,8 @@ interface Membership {
   pendingLeave?: () => void;
 }
 
-function linkClosed(room: string, cause?: unknown): BusError {
-  const message = `The link to the room "${room}" has closed`;
-  if (cause === undefined) return new BusError('CLOSED', message);
-  return Object.assign(new BusError('CLOSED', `${message}: ${messageOf(cause)}`), { cause });
-}
+const linkClosed = (room: string, cause?: unknown): BusError =>
+  closedError(`The link to the room "${room}" has closed`, cause);
 
 export class Rooms implements SessionRooms {
   private readonly memberships = new Map<string, Membership>();

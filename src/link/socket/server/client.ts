@@ -1,21 +1,20 @@
 // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it.
 // Nothing that it claims counts against anyone else, and it learns little.
 
-import { topicAt } from '../../retained/topic.js';
 import { Stage, type LinkedBus, type Member, type Peer } from '../../routing/members.js';
-import { admit, deliverEvent } from '../../session/events.js';
 import type { Letter } from '../../session/outbox.js';
 import type { CommonLinkOptions, Settings } from '../../session/options.js';
 import { ServedCommands, type ServingContext } from '../../session/served.js';
 import { StatusNews, type LinkStatus } from '../../session/status.js';
-import type { BusEvent, Call, Decision, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
-import { ANYONE, MAX_HOPS, newId, type Failure, type Id } from '../../wire/protocol.js';
+import type { Call, Decision, Message, Offering, RetainedMessage, Value } from '../../wire/messages.js';
+import { ANYONE, type Failure, type Id } from '../../wire/protocol.js';
 import { isCount } from '../../wire/reader.js';
 import { SERVER, type Socket } from '../socket.js';
 import { ClientClock } from './clock.js';
 import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
 import type { Guard } from './guard.js';
 import { takesNoCommand, type ClientHost, type Lists } from './host.js';
+import { receiveEvent, receiveValue } from './intake.js';
 import { Mailbox } from './mailbox.js';
 import { Envelope, type Recipient } from './post-office.js';
 import type { Rules } from './room-rules.js';
@@ -30,10 +29,6 @@ export interface ClientSettings extends Settings, SocketSettings {
   onStatus: CommonLinkOptions['onStatus'];
   onClosed(): void;
 }
-
-/** The origin and the latest serial of all the events that come from clients. */
-let origin: Id | undefined;
-let serial = 0;
 
 const NO_PEERS = /* @__PURE__ */ new Map<Id, Peer>();
 
@@ -60,7 +55,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
   readonly news: StatusNews;
   readonly values: ClientValues;
   private readonly connection: Connection;
-  private readonly clock: ClientClock;
+  readonly clock: ClientClock;
   private readonly mailbox: Mailbox;
   private readonly served: ServedCommands;
   /** The sender of the client's first command stands for all of them, so the client is one peer whatever it says. */
@@ -72,7 +67,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
   private rooms: ClientRooms | undefined = undefined;
 
   constructor(
-    private readonly host: ClientHost,
+    readonly host: ClientHost,
     socket: Socket,
     private readonly settings: ClientSettings,
   ) {
@@ -236,9 +231,9 @@ export class Client implements Member, Recipient, ConnectionEvents {
     if (this.status === 'closed') return;
     switch (message.kind) {
       case 'event':
-        return this.receiveEvent(message);
+        return receiveEvent(this, message);
       case 'value':
-        return this.receiveValue(message);
+        return receiveValue(this, message);
       case 'want':
         return values.receive({ ...message, stamp: clock.toOurs(message.name, message.stamp) });
       case 'unwant':
@@ -275,31 +270,5 @@ export class Client implements Member, Recipient, ConnectionEvents {
     const text = `"${name}" is refused: ${maxCommands} commands are in flight`;
     const failure = { name: 'BusError', message: text, code: 'OVERFLOW' };
     this.sendFollowUp({ message: { kind: 'error', from: SERVER, to, call, name, failure }, name });
-  }
-
-  private receiveEvent(event: BusEvent): void {
-    const { host, clock } = this;
-    const { name } = event;
-    if (event.stamp) event.stamp = clock.toOurs(name, event.stamp);
-    if (!admit(this.context, this, event)) return;
-    origin ??= newId();
-    serial++;
-    event.serial = serial;
-    // The buses that it lists stay, which ends a ring through two clients. A lie there hides only the client's own event.
-    event.via = [origin, ...event.via.slice(-MAX_HOPS)];
-    const needsStamp = !event.stamp && !!topicAt(this.bus, name);
-    if (needsStamp) event.stamp = clock.stampNow(name);
-    this.receiveWrite(event, () => deliverEvent(host.route, this, event, needsStamp));
-  }
-
-  private receiveValue(value: Value): void {
-    value.stamp = this.clock.toOurs(value.name, value.stamp);
-    if (admit(this.context, this, value)) this.receiveWrite(value, () => this.host.route.receiveValue(this, value));
-  }
-
-  private receiveWrite({ kind, name, args, stamp }: BusEvent | Value, deliver: () => void): void {
-    const audience = stamp && this.host.audienceOf(name);
-    if (audience) audience.takeWrite(this, { kind, args, stamp }, deliver);
-    else deliver();
   }
 }

@@ -22,6 +22,8 @@ interface Membership {
   name: string;
   joinId: Id;
   controller: AbortController;
+  /** Its function has answered, or has thrown. */
+  hasAnswer?: boolean;
   /** Runs while it is pending. */
   timer?: ReturnType<typeof setTimeout>;
   /** There once the client has been let in. */
@@ -32,8 +34,8 @@ const denied = (message: string): BusError => new BusError('DENIED', message);
 
 export class ClientRooms {
   private readonly memberships = new Map<string, Membership>();
-  /** Those whose function has yet to answer, even if they have ended. */
-  private readonly deciding = new Set<Membership>();
+  /** Those that have ended before their function has answered. */
+  private readonly abandoned = new Set<Membership>();
 
   constructor(
     private readonly client: Client,
@@ -78,8 +80,8 @@ export class ClientRooms {
     const { maxRooms } = this.settings.limits;
     const { size } = this.memberships;
     if (size >= maxRooms) return `this client has ${size} rooms, which is the server's maxRooms`;
-    const abandoned = [...this.deciding].filter((membership) => !this.lasts(membership)).length;
-    return abandoned < MAX_ABANDONED ? undefined : `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
+    if (this.abandoned.size < MAX_ABANDONED) return undefined;
+    return `the server is still deciding on ${MAX_ABANDONED} abandoned joins`;
   }
 
   private lasts(membership: Membership): boolean {
@@ -90,14 +92,14 @@ export class ClientRooms {
     const { name, controller } = membership;
     const leave = (): void => this.refuse(membership, denied(`The server has put this client out of "${name}"`));
     let lists: Lists | undefined;
-    this.deciding.add(membership);
     try {
       lists = listsFor(name, await rule(name, { peer: this.settings.peer, signal: controller.signal, leave }));
     } catch (error) {
       // After its signal has aborted, a function is expected to throw.
       if (this.lasts(membership)) this.client.report(error);
     }
-    this.deciding.delete(membership);
+    membership.hasAnswer = true;
+    this.abandoned.delete(membership);
     if (lists) this.admit(membership, lists);
     else this.refuse(membership, denied(`The server denies this client the room "${name}"`));
   }
@@ -126,6 +128,7 @@ export class ClientRooms {
   private end(membership: Membership, cause: BusError, tellClient?: () => void): void {
     const { name, controller, timer, lists } = membership;
     this.memberships.delete(name);
+    if (!membership.hasAnswer) this.abandoned.add(membership);
     clearTimeout(timer);
     if (lists) this.client.narrow(lists, cause);
     tellClient?.();
