@@ -250,8 +250,9 @@ test('an event ends in a ring through two clients that are also linked to each o
 });
 
 test('a thousand clients that come and go leave nothing behind', () => {
+  // The code that V8 optimises during the run lies on the heap too, and varies by hundreds of kilobytes.
   const { grown, handles } = JSON.parse(
-    execFileSync(process.execPath, ['--expose-gc', 'e2e/support/socket-churn.mjs'], { timeout: 50_000 }),
+    execFileSync(process.execPath, ['--expose-gc', '--no-opt', 'e2e/support/socket-churn.mjs'], { timeout: 50_000 }),
   );
   // Keeping one link for each would take several megabytes.
   expect(grown).toBeLessThan(600_000);
