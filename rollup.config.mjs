@@ -13,8 +13,8 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
  */
 const entries = [
   { name: 'busbar', global: 'Busbar', source: 'index' },
-  { name: 'nats', global: 'BusbarNats', source: 'link/nats/index' },
-  { name: 'socket', global: 'BusbarSocket', source: 'link/socket/index' },
+  { name: 'nats', global: 'BusbarNats', source: 'nats/index' },
+  { name: 'socket', global: 'BusbarSocket', source: 'entries/socket' },
   { name: 'inspect', global: 'BusbarInspect', source: 'inspect/index' },
   {
     name: 'calamity',

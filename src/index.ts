@@ -7,9 +7,9 @@ export { iterate } from './bus/iterate.js';
 export { Emitter, mixin } from './core/emitter.js';
 export { bridge } from './dom/bridge.js';
 export { lead } from './lead/lead.js';
-export { link } from './link/link.js';
-export { persist } from './link/persist.js';
-export { retain } from './link/retain.js';
+export { link } from './full/link.js';
+export { persist } from './retained/persist.js';
+export { retain } from './retained/retain.js';
 export { version } from './version.js';
 
 export type { AnyBus, ChildBus } from './bus/bus.js';
@@ -59,12 +59,12 @@ export type {
   BridgeTarget,
 } from './dom/types.js';
 export type { LeadOptions } from './lead/lead.js';
-export type { LinkOptions } from './link/link.js';
-export type { PersistOptions } from './link/persist.js';
-export type { Retained, RetainedValue, RetainOptions } from './link/retain.js';
-export type { CommonLinkOptions, Link, Transfer } from './link/session/options.js';
-export type { LinkStatus } from './link/session/status.js';
-export type { Check, CheckContext, StandardSchema } from './link/session/validate.js';
-export type { PersistStorage } from './link/stored.js';
-export type { Endpoint } from './link/transports/index.js';
-export type { Transport } from './link/transports/transport.js';
+export type { LinkOptions } from './full/link.js';
+export type { PersistOptions } from './retained/persist.js';
+export type { Retained, RetainedValue, RetainOptions } from './retained/retain.js';
+export type { CommonLinkOptions, Link, Transfer } from './link/options.js';
+export type { LinkStatus } from './link/status.js';
+export type { Check, CheckContext, StandardSchema } from './full/validate.js';
+export type { PersistStorage } from './retained/stored.js';
+export type { Endpoint } from './transports/index.js';
+export type { Transport } from './transports/transport.js';

@@ -1,7 +1,7 @@
 // Finds the links that an inspector reports on.
 
 import type { Wiring } from '../bus/wiring.js';
-import { membersOf, type Hub, type Member } from '../link/routing/members.js';
+import { membersOf, type Hub, type Member } from '../routing/members.js';
 
 /** Returns every link of a bus's family. On a server, each client counts as one link. */
 export function linksOf(bus: Wiring): Member[] {

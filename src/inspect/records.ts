@@ -1,7 +1,7 @@
 // The records that `inspect` gives to its callback.
 
 import type { BusErrorCode } from '../bus/error.js';
-import type { LinkStatus } from '../link/session/status.js';
+import type { LinkStatus } from '../link/status.js';
 
 /** The fields that every record of `inspect` has. */
 export interface BaseRecord<Kind extends string> {

@@ -1,10 +1,10 @@
 // Looks for likely mistakes in one event. Each check returns the text of a warning, or `undefined`.
 
 import type { Wiring } from '../bus/wiring.js';
-import { waysToHandlers } from '../link/routing/choice.js';
-import { ancestry, candidatesFor, isHandled } from '../link/routing/family.js';
-import { membersOf, type LinkedBus, type LinkTrail } from '../link/routing/members.js';
-import type { Holding } from '../link/retained/topic.js';
+import { waysToHandlers } from '../routing/choice.js';
+import { ancestry, candidatesFor, isHandled } from '../routing/family.js';
+import { membersOf, type LinkedBus, type LinkTrail } from '../routing/members.js';
+import type { Holding } from '../retained/topic.js';
 import { labelOf } from './links.js';
 import { isMisspelling } from './spelling.js';
 

@@ -5,8 +5,8 @@
 import type { Bus } from '../bus/bus.js';
 import { sharedLine } from '../bus/line.js';
 import type { Wiring } from '../bus/wiring.js';
-import { afterEvents, isBehindCause, nextPlace, type HoldingLine } from './routing/causes.js';
-import { ancestry, takenAs } from './routing/family.js';
+import { afterEvents, isBehindCause, nextPlace, type HoldingLine } from './causes.js';
+import { ancestry, takenAs } from '../routing/family.js';
 import {
   membersOf,
   type Hub,
@@ -15,10 +15,10 @@ import {
   type Peer,
   type Slot,
   type Waiter,
-} from './routing/members.js';
-import type { Item, Queue } from './routing/queue.js';
-import type { Value, Want } from './wire/messages.js';
-import type { Id } from './wire/protocol.js';
+} from '../routing/members.js';
+import type { Item, Queue } from '../routing/queue.js';
+import type { Value, Want } from '../wire/messages.js';
+import type { Id } from '../wire/protocol.js';
 
 /**
  * Upgrades a hub in place. The links of an earlier release keep the hub object that they began with, so that same

@@ -3,7 +3,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
-import { linkSocket } from '../../src/link/socket/index.js';
+import { linkSocket } from '../../src/entries/socket.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
 

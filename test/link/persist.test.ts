@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus, persist, retain } from '../../src/index.js';
-import { linkSocket } from '../../src/link/socket/index.js';
+import { linkSocket } from '../../src/entries/socket.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';

@@ -2,7 +2,7 @@
 
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
-import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { ALL, createNetwork } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
 

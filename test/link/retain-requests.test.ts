@@ -2,7 +2,7 @@
 
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
-import { acceptSocket } from '../../src/link/socket/index.js';
+import { acceptSocket } from '../../src/entries/socket.js';
 import { shapeOf, shapesLike } from '../support/frames.js';
 import { heapInUse } from '../support/helpers.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';

@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus, iterate, link, retain } from '../../src/index.js';
-import { acceptSocket, join } from '../../src/link/socket/index.js';
+import { acceptSocket, join } from '../../src/entries/socket.js';
 import { codeOf, createNetwork, heardBy } from '../support/network.js';
 import { createServer, pass, sentBy } from '../support/server.js';
 import { fakeSocket } from '../support/socket.js';

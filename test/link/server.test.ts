@@ -2,7 +2,7 @@
 
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
-import { acceptSocket } from '../../src/link/socket/index.js';
+import { acceptSocket } from '../../src/entries/socket.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, heardBy } from '../support/network.js';
 import { createServer, pass, sentBy } from '../support/server.js';

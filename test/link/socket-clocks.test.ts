@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Bus, retain } from '../../src/index.js';
-import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { createRandom } from '../simulation/random.js';
 import { createNetwork, heardBy } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';

@@ -3,7 +3,7 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { Bus, retain } from '../../src/index.js';
-import { linkSocket } from '../../src/link/socket/index.js';
+import { linkSocket } from '../../src/entries/socket.js';
 import { shapeOf } from '../support/frames.js';
 import { ALL, codeOf, heardBy } from '../support/network.js';
 import { createServer, pass, sentBy } from '../support/server.js';

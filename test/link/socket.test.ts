@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Bus, link, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
-import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { ALL } from '../support/network.js';
 import { fakeSocket } from '../support/socket.js';
 import addedIn03 from './frames-v1-added-0.3.json';

@@ -14,7 +14,7 @@ const GLOBALS =
 const compile = (code) => runInThisContext(`(function ({ ${GLOBALS} }) {${code}\n})`);
 
 function bundleSource() {
-  const contents = ['index', 'link/socket/index', 'inspect/index'].map((file) => `export * from './src/${file}.ts';`);
+  const contents = ['index', 'entries/socket', 'inspect/index'].map((file) => `export * from './src/${file}.ts';`);
   const stdin = { contents: contents.join(''), resolveDir: process.cwd() };
   return buildSync({ stdin, bundle: true, format: 'cjs', write: false }).outputFiles[0].text;
 }

@@ -2,7 +2,7 @@
 
 import { onTestFinished, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
-import { acceptSocket, linkSocket } from '../../src/link/socket/index.js';
+import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { ALL } from './network.js';
 import { fakeSocket } from './socket.js';
 

@@ -1,7 +1,7 @@
 // The part of the panel that shows the current state: each link's status, and the retained values.
 
-import { ancestry } from '../../link/routing/family.js';
-import type { LinkedBus } from '../../link/routing/members.js';
+import { ancestry } from '../../routing/family.js';
+import type { LinkedBus } from '../../routing/members.js';
 import { labelOf, linksOf } from '../links.js';
 import type { StatusRecord } from '../records.js';
 import { badge, element } from './elements.js';

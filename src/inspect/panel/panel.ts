@@ -4,7 +4,7 @@ import type { AnyBus } from '../../bus/bus.js';
 import { globalBus } from '../../bus/global.js';
 import { wiringOf } from '../../bus/wiring.js';
 import { expected } from '../../core/checks.js';
-import { createFilter } from '../../link/routing/filter.js';
+import { createFilter } from '../../link/filter.js';
 import { inspect } from '../inspect.js';
 import { button, element } from './elements.js';
 import { entryOf, type Entry } from './entries.js';

@@ -1,0 +1,14 @@
+// The public names of `busbar/socket`.
+
+export { join } from '../socket/join.js';
+export { linkSocket } from '../full/socket/link-socket.js';
+export { acceptSocket } from '../server/accept.js';
+export { shareSocket } from '../full/share/share-socket.js';
+
+export type { CommonLinkOptions, Link } from '../link/options.js';
+export type { LinkStatus } from '../link/status.js';
+export type { JoinOptions, Room } from '../socket/join.js';
+export type { AcceptOptions } from '../server/accept.js';
+export type { SocketLimits } from '../server/limits.js';
+export type { RoomContext, RoomRule } from '../server/room-rules.js';
+export type { Socket } from '../transports/socket.js';

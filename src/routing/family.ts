@@ -1,0 +1,51 @@
+// How a name changes between a bus and its ancestors, and which of their links it may take.
+
+import type { Wiring } from '../bus/wiring.js';
+import type { LinkedBus, Member } from './members.js';
+
+/** A link that a command may take, and the command's name there. */
+export interface Candidate {
+  member: Member;
+  name: string;
+}
+
+/** A bus and its ancestors, each with the prefix that a name has gained by the time that it gets there. */
+export function ancestry(start: Wiring): Map<LinkedBus, string> {
+  const prefixes = new Map<Wiring, string>();
+  let prefix = '';
+  for (let bus: Wiring | undefined = start; bus; bus = bus.parent) {
+    prefixes.set(bus, prefix);
+    prefix = bus.prefix + prefix;
+  }
+  return prefixes;
+}
+
+/**
+ * Turns an ancestor's name into the name on the link's own bus. It returns `undefined` if the link doesn't let that
+ * name in.
+ */
+export function takenAs(member: Member, prefix: string, name: string): string | undefined {
+  const rest = name.slice(prefix.length);
+  return rest && name.startsWith(prefix) && member.takes(rest) ? rest : undefined;
+}
+
+/**
+ * Whether a bus or one of its ancestors has a handler for the command. A bus of 0.1.0 doesn't reveal its handlers here.
+ */
+export const isHandled = (bus: Wiring, name: string): boolean =>
+  [...ancestry(bus)].some(([at, prefix]) => at.commands?.lists[prefix + name]);
+
+/**
+ * The links that let a command out, except the link that it came by. This runs for every command, so it avoids the map
+ * that `ancestry` would build.
+ */
+export function candidatesFor(members: Iterable<Member>, bus: Wiring, name: string, source?: Member): Candidate[] {
+  const candidates: Candidate[] = [];
+  for (let at: Wiring | undefined = bus; at; at = at.parent) {
+    for (const member of members) {
+      if (member.bus === at && member !== source && member.sends(name)) candidates.push({ member, name });
+    }
+    name = at.prefix + name;
+  }
+  return candidates;
+}

@@ -1,0 +1,43 @@
+// Gives envelopes to one client's socket in order, with their stamps shifted to that client's clock.
+
+import { PIECE_LENGTH } from '../wire/sizes.js';
+import type { ClientClock } from './clock.js';
+import type { Connection } from './connection.js';
+import type { Envelope } from './post-office.js';
+
+/**
+ * Whether an envelope can't be sent until the client has greeted. A stamp must be shifted to the client's clock, and a
+ * long text goes in pieces only to a client that can read pieces.
+ */
+const dependsOnClient = ({ stamp, text }: Envelope): boolean => !!stamp || text.length > PIECE_LENGTH;
+
+export class Mailbox {
+  /** The envelopes that wait until the client has told its clock, and which frames it can read. */
+  private early: Envelope[] | undefined = [];
+  private earlyLength = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly clock: ClientClock,
+  ) {}
+
+  take(envelope: Envelope): void {
+    const { early, clock, connection } = this;
+    const { text, stamp } = envelope;
+    // Once one envelope waits, those behind it wait too, which keeps their order.
+    if (early && (early.length > 0 || dependsOnClient(envelope))) {
+      this.earlyLength += text.length;
+      if (connection.mayTakeMore(this.earlyLength)) early.push(envelope);
+    } else {
+      connection.writer.write(stamp && clock.isShifted ? envelope.withStamp(clock.toTheirs(stamp)) : text);
+    }
+  }
+
+  /** Sends the envelopes that have waited. From now on, no envelope waits. */
+  stopWaiting(): void {
+    const { early } = this;
+    if (!early) return;
+    this.early = undefined;
+    for (const envelope of early) this.take(envelope);
+  }
+}
