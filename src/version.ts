@@ -1,2 +1,2 @@
 /** The version of Busbar. */
-export const version: string = '0.3.0';
+export const version: string = '0.4.0';
