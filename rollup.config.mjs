@@ -10,9 +10,12 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 /**
  * One row for each import. `source` is its module under src/, and `module` another one for ESM alone.
  * `original` is the id of the library that it stands in for. With `single`, `require` and the global give the default export itself.
+ * `includes` lists the other imports of which it has every name. Its browser file answers to their AMD ids too.
  */
 const entries = [
-  { name: 'busbar', global: 'Busbar', source: 'index' },
+  { name: 'busbar', global: 'Busbar', source: 'index', includes: ['core'] },
+  { name: 'core', global: 'Busbar', source: 'entries/core' },
+  { name: 'direct', global: 'Busbar', source: 'entries/direct', includes: ['core'] },
   { name: 'nats', global: 'BusbarNats', source: 'nats/index' },
   { name: 'socket', global: 'BusbarSocket', source: 'entries/socket' },
   { name: 'inspect', global: 'BusbarInspect', source: 'inspect/index' },
@@ -28,6 +31,10 @@ const entries = [
   { name: 'observable', original: 'observable_js', global: 'Observable', source: 'drop-ins/observable', single: true },
   { name: 'ventage', original: 'ventage', global: 'Ventage', source: 'drop-ins/ventage', single: true },
 ];
+
+/** A browser file that is no import. A bundler needs none, since it keeps one copy of what two imports share. */
+const full = { name: 'full', global: 'Busbar', source: 'entries/full', includes: ['busbar', 'core'] };
+const browserFiles = [...entries, full];
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -86,10 +93,16 @@ const modern = {
 /** Calamity exports itself as `C`, and only the build has the very object that `require` gives. */
 const selfExport = ({ name }) => (name === 'calamity' ? 'exports.C = exports;' : '');
 
+/** The CommonJS modules and the browser files come from one compilation, and only the latter include `full`. */
+const withoutFull = { name: 'without-full', generateBundle: (_, files) => void delete files[`cjs/${full.name}.js`] };
+
 // ES2017 is what Browserify, webpack 4 and the r.js optimizer can all parse.
 const legacy = {
-  input: Object.fromEntries(entries.map(({ name, source }) => [name, `src/${source}.ts`])),
-  output: [{ ...modules('cjs', 'cjs', 'js'), outro: selfExport }, modules('staging', 'es', 'js')],
+  input: Object.fromEntries(browserFiles.map(({ name, source }) => [name, `src/${source}.ts`])),
+  output: [
+    { ...modules('cjs', 'cjs', 'js'), outro: selfExport, plugins: [withoutFull] },
+    modules('staging', 'es', 'js'),
+  ],
   plugins: [typescript({ noEmitOnError: true, target: 'ES2017', outDir: 'dist' })],
 };
 
@@ -100,10 +113,18 @@ const [WRAPPER_START, WRAPPER_END] = readFileSync('src/umd.js', 'utf8')
 // The r.js optimizer finds the wrapper's `define` by its name.
 const MINIFY = { ecma: 2017, maxWorkers: 1, mangle: { reserved: ['define'] } };
 
+const specifierOf = (name) => (name === 'busbar' ? name : `busbar/${name}`);
+
+/** The ids under which require.js finds a file that a plain tag has loaded. */
+function amdIdsOf({ name, includes = [], original }) {
+  const imports = name === full.name ? includes : [name, ...includes];
+  return [...imports.map(specifierOf), ...(original ? [original] : [])];
+}
+
 /** The UMD files are bundled from the staged ES2017 modules, which saves compiling for each. */
-function umd({ name, global, original }) {
-  const ids = [name === 'busbar' ? name : `busbar/${name}`, ...(original ? [original] : [])];
-  const start = WRAPPER_START.replace('GLOBAL, IDS', `'${global}', ${JSON.stringify(ids)}`);
+function umd(file) {
+  const { name, global } = file;
+  const start = WRAPPER_START.replace('GLOBAL, IDS', `'${global}', ${JSON.stringify(amdIdsOf(file))}`);
   const output = {
     format: 'iife',
     name: 'exported',
@@ -122,4 +143,4 @@ function umd({ name, global, original }) {
   };
 }
 
-export default [modern, legacy, ...entries.map(umd)];
+export default [modern, legacy, ...browserFiles.map(umd)];

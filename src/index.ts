@@ -1,63 +1,13 @@
 // The public names of `busbar`. Each is kept for ever once released.
 
-export { Bus } from './bus/bus.js';
-export { BusError } from './bus/error.js';
-export { globalBus } from './bus/global.js';
+export * from './entries/core.js';
 export { iterate } from './bus/iterate.js';
-export { Emitter, mixin } from './core/emitter.js';
-export { bridge } from './dom/bridge.js';
 export { lead } from './lead/lead.js';
 export { link } from './full/link.js';
 export { persist } from './retained/persist.js';
 export { retain } from './retained/retain.js';
-export { version } from './version.js';
 
-export type { AnyBus, ChildBus } from './bus/bus.js';
-export type { CommandContext, SocketPeer } from './bus/commands.js';
-export type { SendOptions, WaitOptions } from './bus/deadline.js';
-export type { BusErrorCode, Issue } from './bus/error.js';
-export type { GlobalEvents } from './bus/global.js';
-export type { StreamOptions } from './bus/stream.js';
-export type {
-  CommandHandler,
-  HandleOptions,
-  ItemOf,
-  IterateArgs,
-  IterateOptions,
-  PayloadOf,
-  SendArgs,
-} from './bus/types.js';
-export type { ErrorHandler } from './core/errors.js';
-export type {
-  AcceptedHandler,
-  AnyEvents,
-  AnyFunction,
-  ArgsOf,
-  EventMap,
-  HandlerArgs,
-  HandlerOf,
-  KnownName,
-  KnownNames,
-  NameOf,
-  NameOrPattern,
-  PatternOf,
-  PresetArgs,
-  RemainingArgs,
-  ResultOf,
-  TriggerArgs,
-} from './core/event-map.js';
-export type { EmitterOptions } from './core/state.js';
-export type { SubscribeOptions } from './core/subscriptions.js';
-export type { BridgeRulesOf } from './dom/checked-rules.js';
-export type { DomElement } from './dom/dom-types.js';
-export type {
-  BridgeOptions,
-  BridgePayload,
-  BridgeRule,
-  BridgeRuleLists,
-  BridgeRules,
-  BridgeTarget,
-} from './dom/types.js';
+export type { ItemOf, IterateArgs, IterateOptions } from './bus/types.js';
 export type { LeadOptions } from './lead/lead.js';
 export type { LinkOptions } from './full/link.js';
 export type { PersistOptions } from './retained/persist.js';
