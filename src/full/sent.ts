@@ -12,7 +12,7 @@ import { isObject } from '../wire/reader.js';
 import { tell, type Context } from './carrier.js';
 import { sendFailure } from '../link/failure.js';
 import type { Outbox } from './outbox.js';
-import { SentStream } from '../link/sent-stream.js';
+import { SentStream } from './sent-stream.js';
 import { startWatchdog } from './watchdog.js';
 
 interface Sent {

@@ -6,7 +6,7 @@ import type { Line } from '../bus/line.js';
 import { wiringOf, type Inspector, type Reply, type Trail, type Wiring } from '../bus/wiring.js';
 import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
-import { ancestry, isHandled } from '../routing/family.js';
+import { ancestry, isHandled } from '../link/family.js';
 import type { LinkTrail, Member } from '../routing/members.js';
 import { attach } from './attach.js';
 import { labelOf, linksOf } from './links.js';

@@ -2,7 +2,7 @@
 
 import type { Wiring } from '../bus/wiring.js';
 import { waysToHandlers } from '../routing/choice.js';
-import { ancestry, candidatesFor, isHandled } from '../routing/family.js';
+import { ancestry, candidatesFor, isHandled } from '../link/family.js';
 import { membersOf, type LinkedBus, type LinkTrail } from '../routing/members.js';
 import type { Holding } from '../retained/topic.js';
 import { labelOf } from './links.js';

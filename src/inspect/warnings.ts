@@ -1,7 +1,7 @@
 // Looks for likely mistakes in a bus's subscriptions, its command handlers, and its links' `outgoing` and `incoming`.
 
 import type { HandlerTable, Wiring } from '../bus/wiring.js';
-import { ancestry } from '../routing/family.js';
+import { ancestry } from '../link/family.js';
 import { linksOf } from './links.js';
 
 /**

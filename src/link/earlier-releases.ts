@@ -6,7 +6,7 @@ import type { Bus } from '../bus/bus.js';
 import { sharedLine } from '../bus/line.js';
 import type { Wiring } from '../bus/wiring.js';
 import { afterEvents, isBehindCause, nextPlace, type HoldingLine } from './causes.js';
-import { ancestry, takenAs } from '../routing/family.js';
+import { ancestry, takenAs } from './family.js';
 import {
   membersOf,
   type Hub,

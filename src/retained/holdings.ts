@@ -1,7 +1,7 @@
 // How a holder joins its topic, catches up, and leaves.
 
 import { askOlderLinks, whenOlderHolderEnds } from '../link/earlier-releases.js';
-import { ancestry } from '../routing/family.js';
+import { ancestry } from '../link/family.js';
 import type { LinkedBus, Slot } from '../routing/members.js';
 import { FULL_DEPTH, newId } from '../wire/protocol.js';
 import { countRequest, latestHolding, noteFollower, tidyNow } from './requests.js';

@@ -5,7 +5,7 @@
 // handler.
 
 import { GATEWAY, MAX_HOPS } from '../wire/protocol.js';
-import type { Candidate } from './family.js';
+import type { Candidate } from '../link/family.js';
 import { Stage, type Peer, type PeerOffer } from './members.js';
 import { gatewaysOf } from './offers.js';
 

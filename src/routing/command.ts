@@ -10,7 +10,7 @@ import { ANYONE } from '../wire/protocol.js';
 import { nextPlace } from '../link/causes.js';
 import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
-import { candidatesFor, isHandled, type Candidate } from './family.js';
+import { candidatesFor, isHandled, type Candidate } from '../link/family.js';
 import { awaitsDecision, Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
 import { OlderPeers } from './older-peers.js';
 import { Payload } from './payload.js';

@@ -6,7 +6,7 @@ import { enqueueAmongOlderLinks } from '../link/earlier-releases.js';
 import type { Returned } from '../wire/messages.js';
 import { bestFreeWay, isInReach, waysToHandlers, type Way } from './choice.js';
 import { Command, takeTurn, type Dispatcher, type Request } from './command.js';
-import { candidatesFor, type Candidate } from './family.js';
+import { candidatesFor, type Candidate } from '../link/family.js';
 import type { Sender } from './members.js';
 
 /**

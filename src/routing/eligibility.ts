@@ -6,7 +6,7 @@
 
 import { MAX_HOPS } from '../wire/protocol.js';
 import { ECHO_FREE_DISTANCE, waysToHandlers, type Way } from './choice.js';
-import type { Candidate } from './family.js';
+import type { Candidate } from '../link/family.js';
 import { Stage, type Member } from './members.js';
 
 interface Wait {

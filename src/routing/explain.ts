@@ -1,7 +1,7 @@
 // Says why no link took a command.
 
 import type { Wiring } from '../bus/wiring.js';
-import { ancestry, candidatesFor } from './family.js';
+import { ancestry, candidatesFor } from '../link/family.js';
 import type { Departure, Hub, Member } from './members.js';
 
 /**

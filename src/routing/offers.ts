@@ -3,7 +3,7 @@
 import { isPattern } from '../core/patterns.js';
 import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
 import { isName } from '../wire/reader.js';
-import { ancestry, takenAs } from './family.js';
+import { ancestry, takenAs } from '../link/family.js';
 import { createFilter } from '../link/filter.js';
 import { Stage, type Gateway, type Member, type Peer } from './members.js';
 

@@ -1,6 +1,6 @@
 // The payload of a command that may have to wait, before it is known which link will take it.
 
-import type { Candidate } from './family.js';
+import type { Candidate } from '../link/family.js';
 import type { Member, Snapshot } from './members.js';
 
 interface Copy {

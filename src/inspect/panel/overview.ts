@@ -1,6 +1,6 @@
 // The part of the panel that shows the current state: each link's status, and the retained values.
 
-import { ancestry } from '../../routing/family.js';
+import { ancestry } from '../../link/family.js';
 import type { LinkedBus } from '../../routing/members.js';
 import { labelOf, linksOf } from '../links.js';
 import type { StatusRecord } from '../records.js';

@@ -1,7 +1,7 @@
 // How a name changes between a bus and its ancestors, and which of their links it may take.
 
 import type { Wiring } from '../bus/wiring.js';
-import type { LinkedBus, Member } from './members.js';
+import type { LinkedBus, Member } from '../routing/members.js';
 
 /** A link that a command may take, and the command's name there. */
 export interface Candidate {

@@ -7,8 +7,8 @@ import { closed } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
 import type { Call, Items, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
-import { attempt } from '../full/carrier.js';
-import type { FollowUps } from './failure.js';
+import { attempt } from './carrier.js';
+import type { FollowUps } from '../link/failure.js';
 
 export class SentStream {
   /** The link that serves the stream. On NATS that is `ANYONE` until its first pulse. */
