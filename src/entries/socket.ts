@@ -5,7 +5,8 @@ export { linkSocket } from '../full/socket/link-socket.js';
 export { acceptSocket } from '../server/accept.js';
 export { shareSocket } from '../full/share/share-socket.js';
 
-export type { CommonLinkOptions, Link } from '../link/options.js';
+export type { CommonLinkOptions } from '../full/options.js';
+export type { Link } from '../link/options.js';
 export type { LinkStatus } from '../link/status.js';
 export type { JoinOptions, Room } from '../socket/join.js';
 export type { AcceptOptions } from '../server/accept.js';

@@ -1,15 +1,14 @@
 // The handshake: who is on the other side of a transport, and what each side offers.
 // Each side says `hello` when it starts, and answers a `hello` with its `offer`. An offer makes its sender a peer.
 
-import { shared } from '../core/hidden.js';
-import { freePlacesOf, isOlderPeerRestarting } from '../link/earlier-releases.js';
 import { GRACE_MS } from '../routing/hub.js';
 import type { Peer } from '../routing/members.js';
 import { offersFor, takeOffers } from '../routing/offers.js';
 import type { Adapter } from '../transports/transport.js';
 import type { Bye, Greeting, Hello, Offering } from '../wire/messages.js';
-import { ANYONE, EDITION, newId, type Id, type Offer } from '../wire/protocol.js';
+import { ANYONE, EDITION, realmId, type Id, type Offer } from '../wire/protocol.js';
 import { tell } from './carrier.js';
+import { freePlacesOf, isOlderPeerRestarting } from './earlier-releases.js';
 import type { Session } from './session.js';
 
 /** Tabs that crash say no goodbye, so past this many peers the oldest is forgotten. */
@@ -36,7 +35,6 @@ export function createHandshake(session: Session, transport: Adapter): Handshake
   const { context, member, lifecycle, route } = session;
   const { id, label, hub } = context;
   const { peers } = member;
-  const realm = shared('realm', newId);
   /**
    * The peers that a newcomer once seemed to have replaced. If such a peer answers again, it is accepted without
    * replacing anyone. Otherwise two peers would oust each other for ever.
@@ -60,7 +58,7 @@ export function createHandshake(session: Session, transport: Adapter): Handshake
 
   function sendOffer(offers: Offer[]): void {
     lastOffered = JSON.stringify(offers);
-    tell(context, { kind: 'offer', from: id, realm, offers, edition: EDITION });
+    tell(context, { kind: 'offer', from: id, realm: realmId(), offers, edition: EDITION });
   }
 
   function endPause(): void {

@@ -1,12 +1,12 @@
 // The state of a link, what moves it from one state to another, and what each state means to its hub and its user.
 
 import type { Relay } from '../bus/wiring.js';
-import type { LinkRoute } from '../retained/route.js';
 import { watchExit } from '../link/exit.js';
+import { createNews, type LinkStatus } from '../link/status.js';
+import type { LinkRoute } from '../retained/route.js';
 import { Stage, type Member } from '../routing/members.js';
 import type { Context } from './carrier.js';
-import type { CommonLinkOptions } from '../link/options.js';
-import { StatusNews, type LinkStatus } from '../link/status.js';
+import type { CommonLinkOptions } from './options.js';
 
 interface Meaning {
   stage: Stage;
@@ -80,7 +80,7 @@ export function createLifecycle(
   { member, relay, route, onStatus, onEnter }: LifecycleParts,
 ): Lifecycle {
   const { bus, hub } = context;
-  const news = new StatusNews(context, onStatus);
+  const news = createNews(context, onStatus);
   let stops: (() => void)[] = [];
 
   function attach(): void {

@@ -1,33 +1,27 @@
 // Takes one link's messages through the hub's queue to the link's carrier, and copies each message that has to wait.
 
 import { nextPlace } from '../link/causes.js';
-import { awaitsDecision, Stage, type Member, type Snapshot } from '../routing/members.js';
+import type { Letter } from '../link/letter.js';
+import type { Snapshot } from '../link/member.js';
+import { attempt, type Reporter } from '../link/report.js';
+import { awaitsDecision, Stage, type Member } from '../routing/members.js';
 import type { Item, Obstacle } from '../routing/queue.js';
 import { overflow, QUEUE_LIMIT, sending, unsendable } from '../wire/errors.js';
-import type { BusEvent, Message, Value } from '../wire/messages.js';
-import { attempt, type Context } from './carrier.js';
-
-/** A message, and what the outbox needs to know to send it. */
-export interface Letter {
-  message: Message;
-  /** The event or command that the message is about. Its name is needed for `transfer` and for errors. */
-  name: string;
-  /** The user's values in the message. The `transfer` option may pick objects from them. */
-  values?: unknown[];
-  /** The objects to transfer, if they are known already. */
-  moved?: object[];
-}
+import type { BusEvent, Value } from '../wire/messages.js';
+import type { Context } from './carrier.js';
 
 export class Outbox {
   /** How many of this link's events are in the queue. */
   queuedEvents = 0;
   readonly links: Member[];
+  readonly report: Reporter;
 
   constructor(
     readonly context: Context,
     readonly member: Member,
   ) {
     this.links = [member];
+    this.report = context.report;
   }
 
   /** Whether the hub knows of the link. If it doesn't, the link has no peer and expects none. */

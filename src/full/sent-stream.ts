@@ -3,12 +3,12 @@
 
 import { cannotStream } from '../bus/error.js';
 import type { Flow, Reply } from '../bus/wiring.js';
-import { closed } from '../wire/errors.js';
+import type { FollowUps } from '../link/letter.js';
+import { attempt } from '../link/report.js';
+import { lostItem } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
 import type { Call, Items, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
-import { attempt } from './carrier.js';
-import type { FollowUps } from '../link/failure.js';
 
 export class SentStream {
   /** The link that serves the stream. On NATS that is `ANYONE` until its first pulse. */
@@ -37,7 +37,7 @@ export class SentStream {
   /** Takes items or a pulse. If an item has been lost, it returns the error with which the stream is to end. */
   receive(message: Items | Pulse): Error | undefined {
     this.servedBy = message.from;
-    if (message.count !== this.flow.given) return this.lostItem();
+    if (message.count !== this.flow.given) return lostItem(this.name);
     if (message.kind === 'pulse') this.tell();
     else this.receiveItems(message);
     return undefined;
@@ -49,7 +49,7 @@ export class SentStream {
     if (isOlderPeer) reply.reject(cannotStream(this.name, 'its handler on NATS'));
     else if (last.kind === 'error') reply.reject(fromFailure(last.failure));
     else if (last.value === this.flow.given) reply.resolve(undefined);
-    else reply.reject(this.lostItem());
+    else reply.reject(lostItem(this.name));
   }
 
   stop(): void {
@@ -74,10 +74,6 @@ export class SentStream {
     if (to === ANYONE) return;
     this.toldAt = Date.now();
     const message = { kind: 'read', from, to, call, count: this.toldRead } as const;
-    attempt(outbox.context, () => outbox.sendFollowUp({ message, name }));
-  }
-
-  private lostItem(): Error {
-    return closed(`"${this.name}" had ended`, new Error('A part of the stream was lost on the way'));
+    attempt(outbox, () => outbox.sendFollowUp({ message, name }));
   }
 }

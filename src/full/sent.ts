@@ -2,15 +2,16 @@
 
 import { noHandler } from '../bus/error.js';
 import type { Cancel, Reply } from '../bus/wiring.js';
+import { sendFailure } from '../link/failure.js';
+import { asStream } from '../link/streams.js';
 import { ownLoadOf } from '../routing/choice.js';
 import { Stage, type Peer, type Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
+import { isObject } from '../wire/fields.js';
 import type { Call, Items, Progress, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, type Id } from '../wire/protocol.js';
-import { isObject } from '../wire/reader.js';
 import { tell, type Context } from './carrier.js';
-import { sendFailure } from '../link/failure.js';
 import type { Outbox } from './outbox.js';
 import { SentStream } from './sent-stream.js';
 import { startWatchdog } from './watchdog.js';
@@ -51,8 +52,8 @@ export class SentCommands {
     if (isPassedOn) peer.passing = (peer.passing ?? 0) + 1;
     reply.sentTo = label;
     try {
-      const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload, buffer: flow?.buffer };
-      if (flow) sent.stream = new SentStream(this.outbox, message, flow);
+      const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
+      if (flow) sent.stream = new SentStream(this.outbox, asStream(message, flow), flow);
       this.outbox.post({ message, name, values: [payload], moved });
     } catch (error) {
       this.finish(sent)?.reject(error);

@@ -2,18 +2,16 @@
 
 import { noHandler } from '../bus/error.js';
 import { serveLocally } from '../bus/pump.js';
-import { isStream } from '../bus/source.js';
 import type { Cancel } from '../bus/wiring.js';
+import { sendFailure } from '../link/failure.js';
+import { sendResult } from '../link/result.js';
 import type { LinkReply, Member, Receipt } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
 import type { Abort, Call, Read, Recall, Returned } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, type Id } from '../wire/protocol.js';
-import { isObject } from '../wire/reader.js';
 import type { Context } from './carrier.js';
-import { sendFailure } from '../link/failure.js';
-import { ServedStream, type StreamOutbox } from '../link/served-stream.js';
-import { isOnlyStream, refuseStream } from '../link/unread-stream.js';
+import { serveStream, type StreamOutbox, type WatchedStream } from './served-stream.js';
 
 interface Served extends Receipt {
   peerId: Id;
@@ -30,7 +28,7 @@ interface Served extends Receipt {
    * not the check's result.
    */
   unchecked?: Returned;
-  stream?: ServedStream;
+  stream?: WatchedStream;
 }
 
 /** On a server, `peer` is the value that says who the client is. */
@@ -49,7 +47,7 @@ export class ServedCommands {
    * The running commands that are streams. The map avoids searching all the commands for each `read`. It is made with
    * the first stream.
    */
-  private streams: Map<string, ServedStream> | undefined = undefined;
+  private streams: Map<string, WatchedStream> | undefined = undefined;
 
   constructor(
     private readonly context: ServingContext,
@@ -137,7 +135,7 @@ export class ServedCommands {
   }
 
   private addStream(served: Served, message: Call): void {
-    served.stream = new ServedStream(this.outbox, this.context.id, message, (error) => this.fail(served, error));
+    served.stream = serveStream(this.outbox, this.context.id, message, (error) => this.fail(served, error));
     this.streams ??= new Map();
     this.streams.set(keyOf(served.peerId, served.call), served.stream);
   }
@@ -206,13 +204,7 @@ export class ServedCommands {
   private sendResult(served: Served, result: unknown): void {
     const { peerId: to, call, name, stream } = served;
     const value = stream ? stream.given : result;
-    const values = isObject(value) ? [value] : undefined;
-    try {
-      if (isObject(value) && isOnlyStream(value)) return this.sendError(served, refuseStream(name, value));
-      this.outbox.sendFollowUp({ message: { kind: 'result', from: this.context.id, to, call, value }, name, values });
-    } catch (error) {
-      this.sendError(served, isStream(value) ? refuseStream(name, value) : error);
-    }
+    sendResult(this.outbox, { kind: 'result', from: this.context.id, to, call, value }, name);
   }
 
   private sendError({ peerId, call, name, returned, moved, unchecked }: Served, error: unknown): void {

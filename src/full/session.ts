@@ -1,23 +1,24 @@
 // A session is one link's dealings with its peer or channel. This file puts its parts together, for every kind of link.
 
 import { wiringOf } from '../bus/wiring.js';
-import { expected } from '../core/checks.js';
 import { onAbort } from '../core/signals.js';
+import { idOf } from '../link/events.js';
+import { createFilter, type Filter } from '../link/filter.js';
+import type { Link } from '../link/options.js';
+import { attempt } from '../link/report.js';
 import { adoptOlderHolders } from '../retained/holdings.js';
 import { LinkRoute } from '../retained/route.js';
 import type { RoutedMember } from '../retained/topic.js';
 import { noteDeparture } from '../routing/explain.js';
-import { createFilter, type Filter } from '../link/filter.js';
-import { idOf } from '../routing/heard.js';
 import { hubOf } from '../routing/hub.js';
 import { Stage, type Departure, type Member } from '../routing/members.js';
 import { messageOf } from '../wire/errors.js';
 import type { BusEvent, CommandMessage, Decision, Message, RetainedMessage, Value } from '../wire/messages.js';
 import { ANYONE, newId, type Id } from '../wire/protocol.js';
-import { attempt, type Carrier, type Context } from './carrier.js';
+import type { Carrier, Context } from './carrier.js';
 import { admit, deliverEvent, relayTo } from './events.js';
 import { createLifecycle, type Lifecycle, type State } from './lifecycle.js';
-import { readOptions, type CommonLinkOptions, type Link } from '../link/options.js';
+import { readOptions, type CommonLinkOptions } from './options.js';
 import { Outbox } from './outbox.js';
 import { SentCommands } from './sent.js';
 import { ServedCommands } from './served.js';
@@ -53,9 +54,8 @@ export interface Session {
 /** Checks the options. The session does nothing until its lifecycle leaves the state `new`. */
 export function createSession(given: unknown, options: CommonLinkOptions, carrier: Carrier): Session {
   const bus = wiringOf(given);
-  if (options === null) throw expected('the options to be an object', options);
-  const { label = carrier.label, onStatus, signal } = options;
   const { outgoing, incoming, validator, report } = readOptions(options);
+  const { label = carrier.label, onStatus, signal } = options;
   const id = newId();
   const hub = hubOf(bus);
   const context: Context = { id, label, bus, hub, carrier, validator, report };
@@ -88,7 +88,7 @@ export function createSession(given: unknown, options: CommonLinkOptions, carrie
     snapshot: (name, payload) => outbox.snapshot(payload, { name, values: [payload] }),
     ask(name, stamp, requestId) {
       adoptOlderHolders(bus, name);
-      sendRetained({ kind: 'want', from: id, name, stamp, requestId });
+      sendRetained({ kind: 'want', from: id, name, stamp, requestId, hops: 0 });
     },
     answer: (name, args, stamp) => sendRetained({ kind: 'value', from: id, name, args, stamp }),
   };

@@ -62,7 +62,7 @@ function aboutCommand(bus: Wiring, name: string): string | undefined {
  * `watchers`.
  */
 export function holdingsOf(bus: Wiring, name: string): Partial<Holding>[] {
-  const slots = [...ancestry(bus)].flatMap(([at, prefix]) => at.slots?.get(prefix + name) ?? []);
+  const slots = [...ancestry<LinkedBus>(bus)].flatMap(([at, prefix]) => at.slots?.get(prefix + name) ?? []);
   return slots.filter((slot) => slot.holder);
 }
 

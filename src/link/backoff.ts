@@ -12,29 +12,18 @@ const LONGEST_LIMIT_MS = 10_000;
  */
 const SOUND_MS = 1000;
 
-export class Backoff {
-  private limit = FIRST_LIMIT_MS;
-  /** When a peer first answered on the current endpoint. */
-  private answeredAt: number | undefined;
-
-  /**
-   * `spread` is the longest random delay to add to a pause. It keeps the clients of a restarted server from all coming
-   * back at once.
-   */
-  constructor(private readonly spread = 0) {}
-
-  noteAnswer(): void {
-    this.answeredAt ??= Date.now();
-  }
-
-  /** The milliseconds to wait, now that the current endpoint has ended. */
-  nextPause(): number {
-    const wasSound = this.answeredAt !== undefined && Date.now() - this.answeredAt > SOUND_MS;
-    if (wasSound) this.limit = FIRST_LIMIT_MS;
-    const pause = (this.limit * (1 + Math.random())) / 2;
-    const delay = this.answeredAt !== undefined && this.spread ? this.spread * Math.random() : 0;
-    this.limit = Math.min(this.limit * 2, LONGEST_LIMIT_MS);
-    this.answeredAt = undefined;
-    return pause + delay;
-  }
+/**
+ * Returns a function that gives the milliseconds to wait after an endpoint has ended. Its `answeredAt` is when a peer
+ * first answered on that endpoint, if one did. `spread` is the longest random delay to add after such an endpoint. It
+ * keeps the clients of a restarted server from all coming back at once.
+ */
+export function createBackoff(spread = 0): (answeredAt: number | undefined) => number {
+  let limit = FIRST_LIMIT_MS;
+  return (answeredAt) => {
+    const wasAnswered = answeredAt !== undefined;
+    if (wasAnswered && Date.now() - answeredAt > SOUND_MS) limit = FIRST_LIMIT_MS;
+    const pause = (limit * (1 + Math.random())) / 2;
+    limit = Math.min(limit * 2, LONGEST_LIMIT_MS);
+    return wasAnswered && spread ? pause + spread * Math.random() : pause;
+  };
 }

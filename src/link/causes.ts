@@ -4,7 +4,7 @@
 
 import { sharedLine, type Line } from '../bus/line.js';
 import type { Wiring } from '../bus/wiring.js';
-import type { LinkTrail, Member } from '../routing/members.js';
+import type { BaseMember, BaseTrail } from './member.js';
 
 /**
  * The line, with the functions to call once its events have ended. The list is kept on the shared line because any copy
@@ -21,7 +21,7 @@ export function nextPlace(): number {
 
 export const isEventUnderWay = (): boolean => sharedLine().current !== undefined;
 
-function mayLeaveBy(member: Member, { origin, name, passed, isPiped }: LinkTrail): boolean {
+function mayLeaveBy(member: BaseMember, { origin, name, passed, isPiped }: BaseTrail): boolean {
   if (passed?.has(member)) return false;
   // A pipe may lead to any link. An event that began on a bus of 0.1.0 has no `origin`, so it may reach any link too.
   if (isPiped || !origin) return true;
@@ -35,7 +35,7 @@ function mayLeaveBy(member: Member, { origin, name, passed, isPiped }: LinkTrail
 }
 
 /** Whether an event that began before `place` is still under way, and may yet leave by one of the item's links. */
-export function isBehindCause(item: { place: number; links: Member[] }): boolean {
+export function isBehindCause(item: { place: number; links: BaseMember[] }): boolean {
   for (let event = sharedLine().current; event; event = event.outer) {
     if (event.place! < item.place && item.links.some((member) => mayLeaveBy(member, event))) return true;
   }

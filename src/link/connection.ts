@@ -1,18 +1,12 @@
-// Keeps a session connected to a transport. It listens to the transport, and leaves it while the page is hidden. If the
+// Keeps a link connected to a transport. It listens to the transport, and leaves it while the page is hidden. If the
 // link owns the transport, it replaces one that ends.
 
 import { hasPage, listenTo, type Adapter, type Ending } from '../transports/transport.js';
 import type { Message } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
-import { Backoff } from './backoff.js';
-import { attempt, tell, type Carrier } from '../full/carrier.js';
-import { Gatherer } from '../full/gatherer.js';
-import { createHandshake, type Handshake } from '../full/handshake.js';
-import type { State } from '../full/lifecycle.js';
-import type { CommonLinkOptions } from './options.js';
-import { startPresence, type Presence } from '../full/presence.js';
-import { createSession, type Session } from '../full/session.js';
+import { createBackoff } from './backoff.js';
+import { attempt, type Reporter } from './report.js';
 
 /**
  * When a hidden page is shown again, the peer of a port that the link owns has this long to answer. After that the port
@@ -20,11 +14,8 @@ import { createSession, type Session } from '../full/session.js';
  */
 const RETURN_MS = 3000;
 
-/** How one kind of link gets its transports. */
-export interface Supply extends Pick<
-  Carrier,
-  'label' | 'copy' | 'isJson' | 'toMove' | 'concurrency' | 'keepsPace' | 'leadsTo' | 'onFollowers'
-> {
+/** How a link gets its transports. */
+export interface Supply {
   /** Opens a transport. `self` is the id of the link. */
   open(self: Id): Adapter;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
@@ -34,128 +25,100 @@ export interface Supply extends Pick<
    * online.
    */
   isPersistent?: boolean;
-  terminateAfter?: number;
   /** Up to this many milliseconds are added to the pause after a transport that has had a peer. */
   spread?: number;
-  /** Called once, as the link closes. */
-  onClose?(): void;
 }
 
-/** What a link has while it listens to a transport. */
-interface Conversation {
-  handshake: Handshake;
-  presence?: Presence;
-  stopListening?: () => void;
+/** A link, as its connection sees it. A *conversation* lasts as long as one transport is listened to. */
+export interface Speaker {
+  id: Id;
+  label: string;
+  report: Reporter;
+  signal: AbortSignal | undefined;
+  /** Posts a message at once, and reports what that throws. */
+  tell(message: Message): void;
+  receive(message: Message): void;
+  /** Called as a conversation begins. It may return what to call as that conversation ends. */
+  begin(transport: Adapter): (() => void) | void;
+  /** Called once the conversation's `hello` has been sent. */
+  onGreeted?(): void;
+  /**
+   * All the peers are gone, and the link goes on. `canPost` is given only if that is because the page is hidden. It says
+   * whether the link still has its transport.
+   */
+  lose(cause: unknown, canPost?: boolean): void;
+  /** Closes the link, which then calls the connection's `stop`. */
+  close(cause?: unknown): void;
 }
 
-export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply): Session {
-  const { isOwned, isPersistent, terminateAfter } = supply;
-  const backoff = new Backoff(supply.spread);
-  const gatherer = new Gatherer((items) => attempt(context, () => transport?.post(items)));
-  let transport: Adapter | undefined;
-  let conversation: Conversation | undefined;
+export interface Connection {
+  transport?: Adapter;
+  /** Opens the first transport. An error here goes to the caller, and closes the link. */
+  start(): void;
+  /** Ends the transport. A `failure` goes to `onError`, unless the ending was expected. */
+  end(failure?: unknown, ending?: Ending): void;
+  /** Says goodbye, and leaves nothing behind. */
+  stop(): void;
+}
+
+export function createConnection(speaker: Speaker, { open, isOwned, isPersistent, spread }: Supply): Connection {
+  const { id, label, report, signal, tell, lose, close } = speaker;
+  const nextPause = createBackoff(spread);
+  const read = createReader(accept, report);
+  const connection: Connection = { start, end, stop };
+  /** While there is a conversation, the functions that end it. */
+  let conversation: ((() => void) | void)[] | undefined;
   /** The timer that opens the next transport. */
   let retry: ReturnType<typeof setTimeout> | undefined;
   /** The timer that runs from when a hidden page is shown again until a peer answers. */
   let returning: ReturnType<typeof setTimeout> | undefined;
+  /** When a peer first answered on the current transport. */
+  let answeredAt: number | undefined;
   let hasHadPeer = false;
+  let isStopped = false;
   let stopWatchingPage: (() => void) | undefined;
 
-  const session = createSession(bus, options, {
-    ...supply,
-    post(message, moved) {
-      conversation?.presence?.notice(message);
-      if (!gatherer.takes(message, moved)) transport?.post(message, moved);
-    },
-    toMove: (name, values) => (transport?.isBroadcast ? undefined : supply.toMove?.(name, values)),
-    offer: (offers) => conversation?.handshake.offer(offers),
-    poll: () => transport?.poll?.(),
-    watchdog: terminateAfter === undefined ? undefined : { milliseconds: terminateAfter, terminate: end },
-    stop() {
-      stopWatchingPage?.();
-      tell(context, { kind: 'bye', from: context.id, forGood: true });
-      discard();
-      supply.onClose?.();
-    },
-  });
-  const { context, lifecycle, member, route } = session;
-  const read = createReader(accept, context.report);
-
   function accept(message: Message): void {
-    if (!conversation || message.from === context.id) return;
-    const { handshake, presence } = conversation;
-    const peer = member.peers.get(message.from);
-    const wasSilent = peer?.isSilent;
-    if (wasSilent) peer.isSilent = false;
-    if (message.kind === 'offer') noteAnswer();
-    presence?.notice(message);
-    if (message.kind === 'hello' || message.kind === 'offer' || message.kind === 'bye') handshake.receive(message);
-    else session.receive(message);
-    if (wasSilent) context.hub.queue.advance();
-  }
-
-  function noteAnswer(): void {
-    hasHadPeer = true;
-    backoff.noteAnswer();
-    clearTimeout(returning);
-  }
-
-  function watchPeers({ isBroadcast = false }: Adapter): Presence | undefined {
-    // A port has one peer, such as a service worker. If that peer dies, the port is of no use, but a new port may reach
-    // the peer again.
-    const isReplaceable = !!isOwned && !isBroadcast;
-    const onGone = (peer: Id): void => (isReplaceable ? end() : accept({ kind: 'bye', from: peer, forGood: false }));
-    return startPresence({ self: context.id, mayHold: hasPage() || isBroadcast, watchesAll: isReplaceable, onGone });
+    if (!conversation || message.from === id) return;
+    if (message.kind === 'offer') {
+      hasHadPeer = true;
+      answeredAt ??= Date.now();
+      clearTimeout(returning);
+    }
+    speaker.receive(message);
   }
 
   /** Starts a conversation on the transport that the link has, or on a new one. */
-  function begin(): void {
-    const isRestart = lifecycle.state !== 'new';
-    transport ??= supply.open(context.id);
+  function begin(isRestart?: true): void {
+    const transport = (connection.transport ??= open(id));
     // The user's function may have ended the link while it made this endpoint.
-    if (options.signal?.aborted) session.close();
-    if (lifecycle.state === 'closed') return discard();
+    if (signal?.aborted) close();
+    if (isStopped) return discard();
 
-    const current: Conversation = { handshake: createHandshake(session, transport) };
+    const current: typeof conversation = [];
     conversation = current;
-    member.isBroadcast = transport.isBroadcast;
-    if (transport.needsLocks) current.presence = watchPeers(transport);
-    lifecycle.enter(transport.isBroadcast ? 'alone' : 'starting');
+    current.push(speaker.begin(transport));
     const stopListening = transport.listen({
       data: read,
-      message: (message) => attempt(context, () => accept(message)),
+      message: (message) => attempt(speaker, () => accept(message)),
       end(cause, ending) {
         if (conversation === current) end(cause, ending);
       },
-      restart,
-      unreadable: () => context.report(new Error(`A message from a peer of "${context.label}" could not be read`)),
+      unreadable: () => report(new Error(`A message from a peer of "${label}" could not be read`)),
     });
     // A transport may end before its `listen` has returned.
     if (conversation !== current) return stopListening?.();
-    current.stopListening = stopListening;
-    tell(context, { kind: 'hello', from: context.id, isRestart });
-    if (transport?.isBroadcast) route.greet();
-    session.review();
-  }
-
-  /**
-   * Begins the first conversation. An error here goes to the caller, who then gets no link to close, so this closes the
-   * link itself.
-   */
-  function beginFirst(): void {
-    try {
-      begin();
-    } catch (error) {
-      if (lifecycle.isAttached) session.close();
-      throw error;
-    }
+    current.push(stopListening);
+    tell({ kind: 'hello', from: id, isRestart });
+    speaker.onGreeted?.();
   }
 
   function beginAgain(): void {
     clearTimeout(retry);
     retry = undefined;
     try {
-      begin();
+      // Whatever led here has run the user's code, which may have closed the link.
+      if (!isStopped) begin(true);
     } catch (error) {
       end(error);
     }
@@ -163,79 +126,80 @@ export function connect(bus: unknown, options: CommonLinkOptions, supply: Supply
 
   /** Ends the conversation and every timer, and keeps the transport. */
   function fallSilent(): void {
-    const ended = conversation;
+    const ended = conversation ?? [];
     clearTimeout(retry);
     clearTimeout(returning);
     retry = undefined;
     conversation = undefined;
-    ended?.handshake.stop();
-    ended?.presence?.stop();
-    attempt(context, () => ended?.stopListening?.());
+    for (const stop of ended) attempt(speaker, () => stop?.());
   }
 
   /** Ends the conversation and drops the transport. If the link owns the transport, this closes it. */
   function discard(): void {
-    const discarded = transport;
-    transport = undefined;
+    const { transport } = connection;
+    connection.transport = undefined;
     fallSilent();
-    if (isOwned) attempt(context, () => discarded?.close?.());
+    if (isOwned) attempt(speaker, () => transport?.close?.());
   }
 
-  function losePeers(state: State, cause: unknown): void {
-    member.peers.clear();
-    route.loseAllPeers();
-    lifecycle.enter(state, cause);
-    session.dropCommands(undefined, cause);
-    session.review(true, cause);
-  }
-
-  /** Called when the transport has ended. A `failure` goes to `onError`, unless the ending was expected. */
   function end(failure?: unknown, ending?: Ending): void {
-    const cause = failure ?? new Error(`The other side of "${context.label}" has gone`);
+    const cause = failure ?? new Error(`The other side of "${label}" has gone`);
+    if (ending === 'restart') {
+      fallSilent();
+      lose(cause);
+      return beginAgain();
+    }
     discard();
     const isReplaced = isOwned && (hasHadPeer || isPersistent) && ending !== 'final';
-    if (isReplaced && lifecycle.state !== 'closed') {
-      retry = setTimeout(beginAgain, backoff.nextPause());
-      losePeers('starting', cause);
+    if (isReplaced && !isStopped) {
+      retry = setTimeout(beginAgain, nextPause(answeredAt));
+      answeredAt = undefined;
+      lose(cause);
     } else {
-      session.close(cause);
+      close(cause);
     }
-    if (failure != null && ending !== 'expected') context.report(cause);
-  }
-
-  function restart(cause: unknown): void {
-    fallSilent();
-    losePeers('starting', cause);
-    // Losing the peers has run the user's code, which may have closed the link.
-    if (lifecycle.state !== 'closed') beginAgain();
+    if (failure != null && ending !== 'expected') report(cause);
   }
 
   function hide(): void {
-    tell(context, { kind: 'bye', from: context.id, forGood: false });
-    if (isOwned && transport?.whenHidden === 'close') discard();
+    tell({ kind: 'bye', from: id, forGood: false });
+    if (isOwned && connection.transport?.whenHidden === 'close') discard();
     else fallSilent();
-    if (!lifecycle.isAttached) return;
-    // A page's last events still go out, if anything is there to take them.
-    const canPost = transport && lifecycle.state !== 'starting' && lifecycle.state !== 'greeted';
-    losePeers(canPost ? 'empty' : 'starting', new Error('The page was hidden'));
+    lose(new Error('The page was hidden'), !!connection.transport);
   }
 
   function show(): void {
     if (conversation || retry) return;
-    const fate = isOwned ? transport?.whenHidden : undefined;
+    const fate = isOwned && connection.transport?.whenHidden;
     if (fate === 'replace') discard();
     if (fate === 'check' && hasHadPeer) returning = setTimeout(end, RETURN_MS);
-    // Closing the transport has run the user's code, which may have closed the link.
-    if (lifecycle.state !== 'closed') beginAgain();
+    beginAgain();
   }
 
   function comeOnline(): void {
     if (isPersistent && retry) beginAgain();
   }
 
-  if (options.signal?.aborted) session.close();
-  else beginFirst();
-  if (hasPage() && lifecycle.state !== 'closed')
-    stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
-  return session;
+  function start(): void {
+    if (signal?.aborted) return close();
+    // If the endpoint can't be made, the link has not begun, and there is nothing to close.
+    connection.transport = open(id);
+    try {
+      begin();
+    } catch (error) {
+      close();
+      throw error;
+    }
+    if (hasPage() && !isStopped)
+      stopWatchingPage = listenTo(window, { pagehide: hide, pageshow: show, online: comeOnline });
+  }
+
+  function stop(): void {
+    isStopped = true;
+    stopWatchingPage?.();
+    tell({ kind: 'bye', from: id, forGood: true });
+    discard();
+  }
+
+  return connection;
 }

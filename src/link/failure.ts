@@ -4,14 +4,8 @@ import { messageOf } from '../wire/errors.js';
 import { toFailure } from '../wire/failures.js';
 import type { Abort, Rejection } from '../wire/messages.js';
 import type { Failure } from '../wire/protocol.js';
-import { attempt, type Context } from '../full/carrier.js';
-import type { Letter } from '../full/outbox.js';
-
-/** What sends the messages about a command that is in flight. */
-export interface FollowUps {
-  context: Pick<Context, 'report'>;
-  sendFollowUp(letter: Letter): void;
-}
+import type { FollowUps } from './letter.js';
+import { attempt } from './report.js';
 
 type Head = Omit<Rejection, 'failure'> | Omit<Abort, 'failure'>;
 
@@ -30,7 +24,7 @@ export function sendFailure(outbox: FollowUps, head: Head, thrown: unknown, move
       sendBare(toFailure(thrown, true));
     } catch (error) {
       // Only the message is sent. With its stack and its cause, this error might also be too large for a server.
-      attempt(outbox.context, () => sendBare({ name: 'Error', message: messageOf(error) }));
+      attempt(outbox, () => sendBare({ name: 'Error', message: messageOf(error) }));
     }
   }
 }

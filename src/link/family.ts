@@ -1,20 +1,20 @@
 // How a name changes between a bus and its ancestors, and which of their links it may take.
 
 import type { Wiring } from '../bus/wiring.js';
-import type { LinkedBus, Member } from '../routing/members.js';
+import type { BaseMember } from './member.js';
 
 /** A link that a command may take, and the command's name there. */
-export interface Candidate {
+export interface Choice<Member extends BaseMember> {
   member: Member;
   name: string;
 }
 
 /** A bus and its ancestors, each with the prefix that a name has gained by the time that it gets there. */
-export function ancestry(start: Wiring): Map<LinkedBus, string> {
-  const prefixes = new Map<Wiring, string>();
+export function ancestry<Bus extends Wiring>(start: Bus): Map<Bus, string> {
+  const prefixes = new Map<Bus, string>();
   let prefix = '';
   for (let bus: Wiring | undefined = start; bus; bus = bus.parent) {
-    prefixes.set(bus, prefix);
+    prefixes.set(bus as Bus, prefix);
     prefix = bus.prefix + prefix;
   }
   return prefixes;
@@ -24,7 +24,7 @@ export function ancestry(start: Wiring): Map<LinkedBus, string> {
  * Turns an ancestor's name into the name on the link's own bus. It returns `undefined` if the link doesn't let that
  * name in.
  */
-export function takenAs(member: Member, prefix: string, name: string): string | undefined {
+export function takenAs(member: BaseMember, prefix: string, name: string): string | undefined {
   const rest = name.slice(prefix.length);
   return rest && name.startsWith(prefix) && member.takes(rest) ? rest : undefined;
 }
@@ -39,8 +39,13 @@ export const isHandled = (bus: Wiring, name: string): boolean =>
  * The links that let a command out, except the link that it came by. This runs for every command, so it avoids the map
  * that `ancestry` would build.
  */
-export function candidatesFor(members: Iterable<Member>, bus: Wiring, name: string, source?: Member): Candidate[] {
-  const candidates: Candidate[] = [];
+export function candidatesFor<Member extends BaseMember>(
+  members: Iterable<Member>,
+  bus: Wiring,
+  name: string,
+  source?: Member,
+): Choice<Member>[] {
+  const candidates: Choice<Member>[] = [];
   for (let at: Wiring | undefined = bus; at; at = at.parent) {
     for (const member of members) {
       if (member.bus === at && member !== source && member.sends(name)) candidates.push({ member, name });

@@ -2,24 +2,15 @@
 
 import { checkHandler, checkName, checkSignal, expected } from '../core/checks.js';
 import type { AnyEvents, PatternOf } from '../core/event-map.js';
+import { createReporter, type Reporter } from './report.js';
 import type { LinkStatus } from './status.js';
-import { Validator, type Check } from '../full/validate.js';
 
-/**
- * The options that every kind of link takes. To check the names in `outgoing` and `incoming` against your event map,
- * write `satisfies CommonLinkOptions<YourEvents>` after the options.
- */
-export interface CommonLinkOptions<Events = AnyEvents> {
+/** The options that every link takes, direct or full. */
+export interface BaseOptions<Events = AnyEvents> {
   /** The names and patterns of the events and commands that this link may send to the other side. Default: none. */
   outgoing?: readonly PatternOf<Events>[];
   /** The names and patterns of the events and commands that this link accepts from the other side. Default: none. */
   incoming?: readonly PatternOf<Events>[];
-  /**
-   * Checks the values that come in by this link: an event's first argument, or a command's payload. Each key is a name
-   * or a pattern, and each entry is a schema or a function. Every entry whose key matches the name runs, and its result
-   * replaces the value.
-   */
-  validate?: { readonly [Name in PatternOf<Events>]?: Check };
   /** The name by which error messages and the inspector refer to this link. */
   label?: string;
   /** Called each time that the link's `status` changes. If the link has lost the other side, `cause` says why. */
@@ -66,32 +57,19 @@ function readList(option: string, patterns: readonly string[] = []): string[] {
   return [...patterns];
 }
 
-export function createReporter(onError: CommonLinkOptions['onError']): (error: unknown) => void {
-  return (error) => {
-    try {
-      (onError ?? console.error)(error);
-    } catch (failure) {
-      console.error(failure);
-    }
-  };
-}
-
-/** The options of every kind of link, in the form in which a link uses them. */
-export interface Settings {
+/** The options of every link, in the form in which a link uses them. */
+export interface BaseSettings {
   outgoing: string[];
   incoming: string[];
-  validator: Validator | undefined;
-  /** Gives an error to the link's `onError`. */
-  report: (error: unknown) => void;
+  report: Reporter;
 }
 
-/** Checks the options. The checks of `validate` get `peer` in their context. */
-export function readOptions(options: CommonLinkOptions, peer?: unknown): Settings {
-  const { validate, onStatus, onError, signal } = options;
+export function readBaseOptions(options: BaseOptions): BaseSettings {
+  if (options === null) throw expected('the options to be an object', options);
+  const { onStatus, onError, signal } = options;
   const outgoing = readList('outgoing', options.outgoing);
   const incoming = readList('incoming', options.incoming);
   if (onStatus) checkHandler(onStatus, 'onStatus');
   checkSignal(signal);
-  const validator = validate === undefined ? undefined : new Validator(validate, peer);
-  return { outgoing, incoming, validator, report: createReporter(onError) };
+  return { outgoing, incoming, report: createReporter(onError) };
 }

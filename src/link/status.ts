@@ -1,7 +1,8 @@
 // What a link's user learns of its status: by `ready`, by `onStatus`, and in the inspector.
 
+import type { Wiring } from '../bus/wiring.js';
 import { closed } from '../wire/errors.js';
-import { attempt, type Context } from '../full/carrier.js';
+import { attempt, type Reporter } from './report.js';
 
 /**
  * The state of a link. It is `'waiting'` while the link is not connected to the other side, `'open'` while it is
@@ -9,29 +10,34 @@ import { attempt, type Context } from '../full/carrier.js';
  */
 export type LinkStatus = 'waiting' | 'open' | 'closed';
 
-export class StatusNews {
-  readonly ready: Promise<void>;
-  /** The functions that settle `ready`. They are dropped once it has settled. */
-  private settle: { resolve(): void; reject(error: unknown): void } | undefined;
+export interface StatusNews {
+  ready: Promise<void>;
+  announce(status: LinkStatus, cause?: unknown): void;
+}
 
-  constructor(
-    private readonly context: Pick<Context, 'bus' | 'label' | 'report'>,
-    private readonly onStatus: ((status: LinkStatus, cause?: unknown) => void) | undefined,
-  ) {
-    this.ready = new Promise((resolve, reject) => {
-      this.settle = { resolve, reject };
-    });
-    // The user need not await `ready`, so its rejection must not count as unhandled.
-    this.ready.catch(() => {});
-  }
+/** Makes a `ready`, and the functions that settle it. */
+export function createReady(): [ready: Promise<void>, resolve: () => void, reject: (error: unknown) => void] {
+  let settlers: [resolve: () => void, reject: (error: unknown) => void];
+  const ready = new Promise<void>((...given) => (settlers = given));
+  // The user need not await `ready`, so its rejection must not count as unhandled.
+  ready.catch(() => {});
+  return [ready, ...settlers!];
+}
 
-  announce(status: LinkStatus, cause?: unknown): void {
-    const { context, onStatus } = this;
-    const { bus, label } = context;
-    if (status === 'open') this.settle?.resolve();
-    if (status === 'closed') this.settle?.reject(closed('a peer had answered', cause));
-    if (status !== 'waiting') this.settle = undefined;
+export function createNews(
+  link: { bus: Wiring; label: string; report: Reporter },
+  onStatus: ((status: LinkStatus, cause?: unknown) => void) | undefined,
+): StatusNews {
+  const [ready, resolve, reject] = createReady();
+  /** Avoids making an error, with its stack, for a `ready` that has resolved already. */
+  let hasOpened = false;
+  function announce(status: LinkStatus, cause?: unknown): void {
+    const { bus, label } = link;
+    if (status === 'open') resolve();
+    else if (status === 'closed' && !hasOpened) reject(closed('a peer had answered', cause));
+    hasOpened ||= status === 'open';
     bus.family.inspector?.notice(bus, 'status', label, status, cause);
-    attempt(context, () => onStatus?.(status, cause));
+    attempt(link, () => onStatus?.(status, cause));
   }
+  return { ready, announce };
 }

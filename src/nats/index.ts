@@ -3,11 +3,12 @@
 import type { AnyBus } from '../bus/bus.js';
 import { expected } from '../core/checks.js';
 import type { AnyEvents } from '../core/event-map.js';
+import type { State } from '../full/lifecycle.js';
+import type { CommonLinkOptions } from '../full/options.js';
+import { createSession } from '../full/session.js';
+import type { Link } from '../link/options.js';
 import type { Peer } from '../routing/members.js';
 import { takeOffers } from '../routing/offers.js';
-import type { State } from '../full/lifecycle.js';
-import type { CommonLinkOptions, Link } from '../link/options.js';
-import { createSession } from '../full/session.js';
 import { sending, unsendable } from '../wire/errors.js';
 import { copyAsJson, parse, stringify } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
@@ -23,7 +24,8 @@ import {
 import { createServing } from './serving.js';
 import { checkPrefix, replySubject, subjectFor, subjectOf, subjectsFor } from './subjects.js';
 
-export type { CommonLinkOptions, Link } from '../link/options.js';
+export type { CommonLinkOptions } from '../full/options.js';
+export type { Link } from '../link/options.js';
 export type { LinkStatus } from '../link/status.js';
 export type { NatsConnection, NatsMessage, NatsStatus, NatsSubscription } from './connection.js';
 

@@ -1,9 +1,9 @@
 // How a holder joins its topic, catches up, and leaves.
 
-import { askOlderLinks, whenOlderHolderEnds } from '../link/earlier-releases.js';
 import { ancestry } from '../link/family.js';
 import type { LinkedBus, Slot } from '../routing/members.js';
 import { FULL_DEPTH, newId } from '../wire/protocol.js';
+import { askOlderLinks, whenOlderHolderEnds } from './earlier-releases.js';
 import { countRequest, latestHolding, noteFollower, tidyNow } from './requests.js';
 import { startSearch } from './search.js';
 import { isLater } from './stamps.js';

@@ -6,14 +6,14 @@ import { wiringOf } from '../bus/wiring.js';
 import { checkHandler, expected } from '../core/checks.js';
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
+import { createReporter } from '../link/report.js';
+import type { LinkedBus } from '../routing/members.js';
+import { hasPage, listenTo } from '../transports/transport.js';
 import { checkRetain, retain, type RetainedValue, type RetainOptions } from './retain.js';
 import { isLater, NO_STAMP } from './stamps.js';
+import { createStore, type PersistStorage, type Stamped, type Store } from './stored.js';
 import { topicAt, type Holding } from './topic.js';
 import { spread } from './writes.js';
-import type { LinkedBus } from '../routing/members.js';
-import { createReporter } from '../link/options.js';
-import { createStore, type PersistStorage, type Stamped, type Store } from './stored.js';
-import { hasPage, listenTo } from '../transports/transport.js';
 
 /** Options of `persist`. */
 export interface PersistOptions<Value = unknown> extends RetainOptions {

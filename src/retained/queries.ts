@@ -20,7 +20,7 @@ export function sendQuery(topic: Topic, route: Route, { stamp, pending }: Query)
   const { requestId = newId(), hops = 0 } = pending ?? {};
   const { id, bus } = route.member;
   // On NATS every member would reply to all the others, and nobody could tell when the last had done so.
-  const needsReply = !!pending && route.kind !== 'NATS';
+  const needsReply = pending && route.kind !== 'NATS' ? true : undefined;
   const name = nameAt(topic, bus);
   route.send({ kind: 'want', from: id!, name, stamp, requestId, hops, needsReply });
 }

@@ -8,12 +8,12 @@ import { checkHandler, checkName, checkSignal, expected } from '../core/checks.j
 import type { EventMap, NameOf } from '../core/event-map.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
-import { deleteSlot, gateOlderBus } from '../link/earlier-releases.js';
+import type { Holder, LinkedBus } from '../routing/members.js';
+import { deleteSlot, gateOlderBus } from './earlier-releases.js';
 import { addHolding, adoptOlderHolder, catchUp, removeHolding } from './holdings.js';
 import { NO_STAMP } from './stamps.js';
 import type { Holding } from './topic.js';
 import { notify } from './writes.js';
-import type { Holder, LinkedBus } from '../routing/members.js';
 
 /** Options of `retain`. */
 export interface RetainOptions {

@@ -1,9 +1,9 @@
 // One link's part in retained values: what its messages and its changes of peer mean to the topics of its bus.
 
-import { answerOlderLinks, askOlderLinks, olderValueBelow } from '../link/earlier-releases.js';
 import type { LinkTrail, Member } from '../routing/members.js';
 import type { BusEvent, RetainedMessage, Searched, Value, Want } from '../wire/messages.js';
 import { ANYONE, FULL_DEPTH, type Id, type Stamp } from '../wire/protocol.js';
+import { answerOlderLinks, askOlderLinks, olderValueBelow } from './earlier-releases.js';
 import { adoptOlderHolders, installGate } from './holdings.js';
 import { dropQuery, forgetReply, settle } from './queries.js';
 import { Repeats } from './repeats.js';

@@ -3,9 +3,9 @@
 
 import { expected } from '../core/checks.js';
 import { messageOf } from '../wire/errors.js';
+import { isCount, isStamp } from '../wire/fields.js';
 import { toJson } from '../wire/json.js';
 import type { Stamp } from '../wire/protocol.js';
-import { isCount, isStamp } from '../wire/reader.js';
 
 /** The version of the stored format. Every later release must go on reading it. */
 const FORMAT = 1;

@@ -2,10 +2,10 @@
 
 import type { Wiring } from '../bus/wiring.js';
 import { report, type ErrorHandler } from '../core/errors.js';
-import { isOlderBus } from '../link/earlier-releases.js';
-import { trailFrom } from '../routing/heard.js';
+import { trailFrom } from '../link/events.js';
 import type { Holder, LinkedBus, LinkTrail } from '../routing/members.js';
 import { timeNow, type Stamp } from '../wire/protocol.js';
+import { isOlderBus } from './earlier-releases.js';
 import { noteAnswer } from './echoes.js';
 import { isLater, isSameWrite, isWriteId, laterOf, newWriteId } from './stamps.js';
 import {

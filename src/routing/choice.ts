@@ -5,8 +5,7 @@
 // handler.
 
 import { GATEWAY, MAX_HOPS } from '../wire/protocol.js';
-import type { Candidate } from '../link/family.js';
-import { Stage, type Peer, type PeerOffer } from './members.js';
+import { Stage, type Candidate, type Peer, type PeerOffer } from './members.js';
 import { gatewaysOf } from './offers.js';
 
 /** An offer whose distance exceeds the nearest offer's by no more than this can't be an echo of that offer. */

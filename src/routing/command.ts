@@ -4,14 +4,22 @@
 import { cannotStream, noHandler } from '../bus/error.js';
 import { serveLocally } from '../bus/pump.js';
 import type { Cancel, Wiring } from '../bus/wiring.js';
+import { nextPlace } from '../link/causes.js';
+import { candidatesFor, isHandled } from '../link/family.js';
 import { overflow, QUEUE_LIMIT, unanswered } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
 import { ANYONE } from '../wire/protocol.js';
-import { nextPlace } from '../link/causes.js';
 import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
-import { candidatesFor, isHandled, type Candidate } from '../link/family.js';
-import { awaitsDecision, Stage, type Hub, type LinkReply, type Member, type Sender } from './members.js';
+import {
+  awaitsDecision,
+  Stage,
+  type Candidate,
+  type Hub,
+  type LinkReply,
+  type Member,
+  type Sender,
+} from './members.js';
 import { OlderPeers } from './older-peers.js';
 import { Payload } from './payload.js';
 import type { Item, Loss, Obstacle } from './queue.js';

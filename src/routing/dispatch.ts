@@ -2,12 +2,12 @@
 // skips the queue and gets no `Command` object, which would have to be kept for as long as the command is in flight.
 
 import type { Cancel } from '../bus/wiring.js';
-import { enqueueAmongOlderLinks } from '../link/earlier-releases.js';
+import { candidatesFor } from '../link/family.js';
 import type { Returned } from '../wire/messages.js';
 import { bestFreeWay, isInReach, waysToHandlers, type Way } from './choice.js';
 import { Command, takeTurn, type Dispatcher, type Request } from './command.js';
-import { candidatesFor, type Candidate } from '../link/family.js';
-import type { Sender } from './members.js';
+import { enqueueAmongOlderLinks } from './earlier-releases.js';
+import type { Candidate, Sender } from './members.js';
 
 /**
  * Stands in for the `Command` object of a command that has left at once, and makes that object if it is needed after

@@ -6,8 +6,7 @@
 
 import { MAX_HOPS } from '../wire/protocol.js';
 import { ECHO_FREE_DISTANCE, waysToHandlers, type Way } from './choice.js';
-import type { Candidate } from '../link/family.js';
-import { Stage, type Member } from './members.js';
+import { Stage, type Candidate, type Member } from './members.js';
 
 interface Wait {
   /** The links that might have taken the command while it waited. */

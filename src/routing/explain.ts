@@ -2,7 +2,7 @@
 
 import type { Wiring } from '../bus/wiring.js';
 import { ancestry, candidatesFor } from '../link/family.js';
-import type { Departure, Hub, Member } from './members.js';
+import type { Departure, Hub, LinkedBus, Member } from './members.js';
 
 /**
  * How many departed links a hub remembers. It needs a limit, because a hub of many tabs sees links come and go without
@@ -29,7 +29,7 @@ function describeLists(members: Member[]): string {
 
 /** Returns the reasons why no link took a command, as whole sentences that each begin with a space. */
 export function explain({ routes, departures }: Hub, bus: Wiring, name: string): string {
-  const prefixes = ancestry(bus);
+  const prefixes = ancestry<LinkedBus>(bus);
   const reasons = new Set(candidatesFor(routes, bus, name).map(({ member }) => reasonOf(member)));
   for (const [{ id }, prefix] of prefixes) {
     for (const { busId, sends, reason } of departures) {

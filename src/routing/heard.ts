@@ -1,11 +1,9 @@
-// How an event is recognised across links. This file makes the trail of an event that has come in, and keeps the memory
-// by which a bus drops an event that comes again by another way.
+// The memory by which a bus drops an event that comes again by another way.
 
-import { SmallSet } from '../bus/trail.js';
 import { LONGEST_CACHED } from '../core/cache.js';
-import type { BusEvent, Value } from '../wire/messages.js';
-import { newId, type Id } from '../wire/protocol.js';
-import type { LinkedBus, LinkTrail, Member } from './members.js';
+import { idOf } from '../link/events.js';
+import type { Id } from '../wire/protocol.js';
+import type { LinkedBus } from './members.js';
 
 /** How many events make one generation. The events of the latest two generations are remembered one by one. */
 const GENERATION = 5000;
@@ -52,16 +50,6 @@ function createMemory(): NonNullable<LinkedBus['isNew']> {
   };
 }
 
-export function idOf(bus: LinkedBus): Id {
-  bus.id ??= newId();
-  return bus.id;
-}
-
-export function nextSerial(bus: LinkedBus): number {
-  bus.serial = (bus.serial ?? 0) + 1;
-  return bus.serial;
-}
-
 /**
  * Whether an event is coming to `bus` for the first time. `via` lists the buses that it has passed, and `serial` is the
  * number that the first of them gave it.
@@ -69,33 +57,4 @@ export function nextSerial(bus: LinkedBus): number {
 export function isNewAt(bus: LinkedBus, via: Id[], serial: number, name: string): boolean {
   bus.isNew ??= createMemory();
   return !via.includes(idOf(bus)) && bus.isNew(via[0], serial, name);
-}
-
-/**
- * The trail of a message that `origin` hears as `name`. It came by the link `from`, unless it is a stored value.
- * Writing the trail as one literal avoids the second allocation that adding fields to `startTrail()` would cause.
- */
-export function trailFrom(
-  from: Member | undefined,
-  origin: LinkedBus,
-  name: string,
-  message: BusEvent | Pick<Value, 'kind' | 'stamp'>,
-): LinkTrail {
-  const event = message.kind === 'event' ? message : undefined;
-  return {
-    heard: new SmallSet(),
-    origin,
-    name,
-    outer: undefined,
-    place: 0,
-    ran: 0,
-    isPiped: false,
-    passed: new SmallSet(from),
-    from,
-    via: event?.via,
-    serial: event?.serial,
-    stamp: message.stamp,
-    isCatchUp: !event,
-    onRejection: from?.report,
-  };
 }

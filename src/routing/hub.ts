@@ -2,9 +2,9 @@
 // current.
 
 import type { Wiring } from '../bus/wiring.js';
-import { adoptWaiters, takeOver } from '../link/earlier-releases.js';
 import type { Dispatcher } from './command.js';
 import { dispatchCommand } from './dispatch.js';
+import { adoptWaiters, takeOver } from './earlier-releases.js';
 import { explain } from './explain.js';
 import { isNewAt } from './heard.js';
 import { Stage, type Hub, type LinkTrail, type Member } from './members.js';

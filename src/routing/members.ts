@@ -2,13 +2,15 @@
 // so these shapes can gain members, but an existing member must never change. An optional member may be missing in an
 // earlier release.
 
-import type { Cancel, Few, Links, Reply, Trail, Wiring } from '../bus/wiring.js';
+import type { Cancel, Links, Reply, Wiring } from '../bus/wiring.js';
+import type { Choice } from '../link/family.js';
+import type { Filter } from '../link/filter.js';
+import type { BaseMember, BaseTrail, NamedBus, Snapshot } from '../link/member.js';
 import type { Returned } from '../wire/messages.js';
 import type { Id, Offer, Stamp } from '../wire/protocol.js';
-import type { Filter } from '../link/filter.js';
 import type { Queue } from './queue.js';
 
-/** What routing may do with a link. session/lifecycle.ts gives the stage of each of a link's states. */
+/** What routing may do with a link. full/lifecycle.ts gives the stage of each of a link's states. */
 export const enum Stage {
   /** Events and commands wait for a peer. */
   Waiting,
@@ -63,8 +65,7 @@ export interface Gateway {
   distance: number;
 }
 
-/** A copy of a value as it was at some moment, and the objects in that copy that are to be transferred. */
-export type Snapshot<Value> = [value: Value, moved: object[]];
+export type Candidate = Choice<Member>;
 
 /** What routed a command to a link, and can route it anew. */
 export interface Sender {
@@ -89,7 +90,7 @@ export interface LinkReply extends Reply {
 }
 
 /** One link, as its hub sees it. */
-export interface Member {
+export interface Member extends BaseMember {
   bus: LinkedBus;
   /**
    * The link's stage. The field keeps the name that 0.1.0 gave it. To open a link that has been greeted, the hub sets
@@ -98,13 +99,6 @@ export interface Member {
   state: Stage;
   markReady?(): void;
   peers: Map<Id, Peer>;
-  /**
-   * Whether `outgoing` lets a name out. A link to a window first checks whether the window has closed, and ends if it
-   * has.
-   */
-  sends(name: string): boolean;
-  /** Whether `incoming` lets a name in. */
-  takes(name: string): boolean;
   /** Sends a command to one of its peers at once. */
   call(peer: Peer, name: string, payload: unknown, reply: Reply, hops: number, moved?: object[], by?: Sender): Cancel;
   /** Asks the peers to return the commands that they can't pass to a handler yet, and whose senders want them back. */
@@ -113,17 +107,7 @@ export interface Member {
   offer(offers: Offer[]): void;
   /** Copies the payload of a command that is going to wait for this link. */
   snapshot?(name: string, payload: unknown): Snapshot<unknown>;
-  /** Gives an error to the link's `onError`. It needs no `this`. */
-  report?: (error: unknown) => void;
-  id?: Id;
-  label?: string;
-  status?: string;
-  outgoing?: readonly string[];
-  incoming?: readonly string[];
   concurrency?: number;
-  /** Whether values cross as JSON, and not as clones. */
-  isJson?: boolean;
-  isBroadcast?: boolean;
   /**
    * A copy of 0.2.0 calls `ask` to request a retained value from the link's peers, and `answer` to give them a value.
    */
@@ -182,17 +166,8 @@ export interface Hub extends Links {
   review(isLoss?: boolean, cause?: unknown): void;
 }
 
-/** What links add to an event's trail. */
-export interface LinkTrail extends Trail {
-  serial?: number;
-  /** The links of this realm that the event has come or left by. */
-  passed?: Few<Member>;
-  /** The link that the event came by. */
-  from?: Member;
-  /** Set if the event writes a retained value. */
-  stamp?: Stamp;
-  /** The event only brings a holder up to date, and is not news to anyone else. */
-  isCatchUp?: boolean;
+/** What full links add to an event's trail. */
+export interface LinkTrail extends BaseTrail<Member> {
   /**
    * The event is a client's write that came with no stamp. Such a client doesn't hold the value, so a handler that
    * stops the event on the server still undoes the write.
@@ -222,9 +197,7 @@ export interface Holder {
 }
 
 /** What links keep on a bus. */
-export interface LinkedBus extends Wiring {
-  id?: Id;
-  serial?: number;
+export interface LinkedBus extends NamedBus {
   slots?: Map<string, Slot>;
   /** Whether an event is new to this bus, and has not come by any link before. */
   isNew?: (origin: Id, serial: number, name: string) => boolean;

@@ -1,10 +1,10 @@
 // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
 
 import { isPattern } from '../core/patterns.js';
-import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
-import { isName } from '../wire/reader.js';
 import { ancestry, takenAs } from '../link/family.js';
 import { createFilter } from '../link/filter.js';
+import { isName } from '../wire/fields.js';
+import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
 import { Stage, type Gateway, type Member, type Peer } from './members.js';
 
 const EVERY_NAME = '**';

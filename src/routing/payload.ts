@@ -1,7 +1,7 @@
 // The payload of a command that may have to wait, before it is known which link will take it.
 
-import type { Candidate } from '../link/family.js';
-import type { Member, Snapshot } from './members.js';
+import type { Snapshot } from '../link/member.js';
+import type { Candidate, Member } from './members.js';
 
 interface Copy {
   isJson: boolean;

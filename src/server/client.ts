@@ -1,15 +1,15 @@
 // A server's link to one client. The client is a leaf: it is sent no commands, and nothing waits for it. Nothing that
 // the client claims can count against another client, and the server reveals little to it.
 
-import { Stage, type LinkedBus, type Member, type Peer } from '../routing/members.js';
-import type { Letter } from '../full/outbox.js';
-import type { CommonLinkOptions, Settings } from '../link/options.js';
+import type { CommonLinkOptions, Settings } from '../full/options.js';
 import { ServedCommands, type ServingContext } from '../full/served.js';
-import { StatusNews, type LinkStatus } from '../link/status.js';
+import type { Letter } from '../link/letter.js';
+import { createNews, type LinkStatus, type StatusNews } from '../link/status.js';
+import { Stage, type LinkedBus, type Member, type Peer } from '../routing/members.js';
+import { SERVER, type Socket } from '../transports/socket.js';
+import { isCount } from '../wire/fields.js';
 import type { Call, Decision, Message, Offering, RetainedMessage, Value } from '../wire/messages.js';
 import { ANYONE, type Failure, type Id } from '../wire/protocol.js';
-import { isCount } from '../wire/reader.js';
-import { SERVER, type Socket } from '../transports/socket.js';
 import { ClientClock } from './clock.js';
 import { Connection, type ConnectionEvents, type SocketSettings } from './connection.js';
 import type { Guard } from './guard.js';
@@ -82,7 +82,7 @@ export class Client implements Member, Recipient, ConnectionEvents {
     this.incoming = settings.incoming;
     this.report = report;
     this.context = { id: SERVER, label, bus, hub, peer, validator, report };
-    this.news = new StatusNews(this.context, settings.onStatus);
+    this.news = createNews(this.context, settings.onStatus);
     this.values = new ClientValues(this, host);
     this.connection = new Connection(socket, settings, this);
     this.clock = new ClientClock(bus);

@@ -1,10 +1,10 @@
 // The socket of one client: the heartbeat, reading within the limits, writing, and the end.
 
+import { beatOf, POLICY_VIOLATION, SERVER, TOO_LARGE, watch, type Socket, type Watched } from '../transports/socket.js';
+import { isCount } from '../wire/fields.js';
 import { stringify } from '../wire/json.js';
 import type { Beat, Message } from '../wire/messages.js';
-import { isCount } from '../wire/reader.js';
 import { PIECE_LENGTH } from '../wire/sizes.js';
-import { beatOf, POLICY_VIOLATION, SERVER, TOO_LARGE, watch, type Socket, type Watched } from '../transports/socket.js';
 import { sendEncoded } from './encoded.js';
 import { Guard } from './guard.js';
 import type { Limits } from './limits.js';
@@ -60,7 +60,7 @@ export class Connection implements Outlet {
     const { maxFrameSize, maxNameLength, maxDepth, maxCommands } = this.settings.limits;
     const terms = { maxFrameSize, maxNameLength, maxDepth, maxCommands };
     this.beat();
-    this.send(stringify({ kind: 'hello', from: SERVER, terms }));
+    this.send(stringify({ kind: 'hello', from: SERVER, isRestart: false, terms }));
   }
 
   beat(): void {

@@ -1,10 +1,9 @@
 // Reads a client's messages within its limits.
 
-import { beginsAsValue, fromFrame, isFrame, versionOf } from '../wire/frames.js';
+import { beginsAsValue, fieldsOf, isFrame, readMessage, versionOf } from '../wire/frames.js';
 import { parse } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
 import { VERSION } from '../wire/protocol.js';
-import { isWellFormed } from '../wire/reader.js';
 import { isDeeper, isLarger } from '../wire/sizes.js';
 import type { Limits } from './limits.js';
 import { Rate } from './rate.js';
@@ -60,9 +59,8 @@ export class Guard {
     const frame = parse(text);
     if (!isFrame(frame)) return breach('A message is no frame');
     if (versionOf(frame) !== VERSION) return breach(`This server speaks only version ${VERSION} of the link protocol`);
-    const message = fromFrame(frame);
-    if (!message || message.kind === 'beat') return message;
-    if (!isWellFormed(message)) return breach('A frame is malformed');
+    const message = readMessage(frame);
+    if (!message) return fieldsOf(frame) ? breach('A frame is malformed') : undefined;
     if ('name' in message && message.name.length > maxNameLength)
       return breach(`A name is longer than ${maxNameLength} characters`);
     // The other clients get the value as JSON writes it, and must be able to send it back.

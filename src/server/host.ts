@@ -2,16 +2,16 @@
 // It finds a client by what that client's lists match, and never goes through the others.
 
 import { SmallSet } from '../bus/trail.js';
+import { identify } from '../link/events.js';
+import { watchExit } from '../link/exit.js';
 import { LinkRoute } from '../retained/route.js';
 import { topicAt } from '../retained/topic.js';
-import { watchExit } from '../link/exit.js';
 import { hubOf } from '../routing/hub.js';
 import { Stage, type Host, type Hub, type LinkedBus, type LinkTrail, type Member } from '../routing/members.js';
 import { offersFor } from '../routing/offers.js';
-import { identify } from '../full/events.js';
+import { SERVER } from '../transports/socket.js';
 import type { RetainedMessage } from '../wire/messages.js';
 import { EDITION } from '../wire/protocol.js';
-import { SERVER } from '../transports/socket.js';
 import type { Audience } from './audience.js';
 import type { Client } from './client.js';
 import { Directory } from './directory.js';

@@ -5,7 +5,7 @@ import { nextPlace } from '../link/causes.js';
 import type { Hub, Member } from '../routing/members.js';
 import type { Item } from '../routing/queue.js';
 import { unsendable } from '../wire/errors.js';
-import { fromFrame, type Frame } from '../wire/frames.js';
+import { readMessage } from '../wire/frames.js';
 import { parse, stringify } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
 import type { Stamp } from '../wire/protocol.js';
@@ -28,7 +28,7 @@ export class Envelope {
 
   /** The text for a client whose clock differs. */
   withStamp(stamp: Stamp): string {
-    this.copy ??= fromFrame(parse(this.text) as Frame);
+    this.copy ??= readMessage(parse(this.text));
     return stringify({ ...this.copy, stamp } as Message);
   }
 }

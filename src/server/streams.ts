@@ -2,7 +2,7 @@
 
 import { LONGEST_READING_STEP } from '../bus/pump.js';
 import type { Flow } from '../bus/wiring.js';
-import type { Pacer } from '../link/served-stream.js';
+import type { Pacer } from '../full/served-stream.js';
 import type { Connection } from './connection.js';
 
 /** The largest buffer that a client gets for a stream, whatever it asks for. */

@@ -1,11 +1,11 @@
 // One client's part in retained values: the audiences that it is in, and its limit on them.
 
-import { topicAt } from '../retained/topic.js';
 import { isPattern } from '../core/patterns.js';
-import { attempt } from '../full/carrier.js';
+import { attempt } from '../link/report.js';
+import { topicAt } from '../retained/topic.js';
+import { SERVER } from '../transports/socket.js';
 import type { RetainedMessage, Value, Want } from '../wire/messages.js';
 import { FULL_DEPTH, type Stamp } from '../wire/protocol.js';
-import { SERVER } from '../transports/socket.js';
 import { Audience } from './audience.js';
 import type { Client } from './client.js';
 import type { ClientHost } from './host.js';

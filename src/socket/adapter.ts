@@ -86,7 +86,7 @@ export function adapterOf(coming: Socket | Promise<Socket>, allowance: Allowance
   function answerHello(hello: Hello, terms: Terms): void {
     allowance.start(terms);
     adapter.maxCommands = terms.maxCommands ?? undefined;
-    watched!.send(stringify({ kind: 'hello', from: ANYONE, time: timeNow() }));
+    watched!.send(stringify({ kind: 'hello', from: ANYONE, isRestart: false, time: timeNow() }));
     isGreeting = true;
     announcer.start((name, mayHave) => post({ kind: 'has', from: ANYONE, name, mayHave }));
     listener?.message(hello);

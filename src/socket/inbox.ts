@@ -1,8 +1,8 @@
 // Unpacks a server's batches and pieces, and passes on the frames in order.
 
+import { readMessage } from '../wire/frames.js';
 import { parse } from '../wire/json.js';
 import type { Message, Piece } from '../wire/messages.js';
-import { readMessage } from '../wire/reader.js';
 
 /**
  * A result, or a decision on a room, settles a promise, so the code that awaits it goes on only in a microtask. The

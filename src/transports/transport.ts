@@ -24,9 +24,10 @@ export interface Transport {
 
 /**
  * Qualifies an end that has a cause. `'expected'` means that such an end is normal, and not a failure to report.
- * `'final'` means that there is no use in trying again.
+ * `'final'` means that there is no use in trying again. `'restart'` means that only the peer is gone, and that another
+ * is expected on the same transport: the link calls `listen` again.
  */
-export type Ending = 'expected' | 'final';
+export type Ending = 'expected' | 'final' | 'restart';
 
 /** What an adapter tells its link. */
 export interface Listener {
@@ -36,8 +37,6 @@ export interface Listener {
   message(message: Message): void;
   /** The other side is gone. `cause` is given if that was a failure. */
   end(cause?: unknown, ending?: Ending): void;
-  /** The peer is gone, and another is expected on the same transport. The link calls `listen` again. */
-  restart(cause: unknown): void;
   /** Something has arrived that the platform couldn't read. */
   unreadable(): void;
 }

@@ -1,8 +1,7 @@
 // The adapter for another window or frame, at exactly one origin.
 
 import { expected } from '../core/checks.js';
-import { toFrame } from '../wire/frames.js';
-import { readMessage } from '../wire/reader.js';
+import { readMessage, toFrame } from '../wire/frames.js';
 import { listenTo, type Adapter } from './transport.js';
 
 /**

@@ -18,6 +18,9 @@ export const closed = (what: string, cause?: unknown): BusError => closedError(`
 
 export const unanswered = (name: string, cause?: unknown): BusError => closed(`"${name}" had an answer`, cause);
 
+export const lostItem = (name: string): BusError =>
+  closed(`"${name}" had ended`, new Error('A part of the stream was lost on the way'));
+
 export function overflow(name: string, awaitsDecision: boolean): BusError {
   const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
   return new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);

@@ -28,12 +28,7 @@ export function toJson(value: unknown): string {
   return text;
 }
 
-export function stringify(message: Message): string {
-  const frame = toFrame(message);
-  // JSON would turn an undefined payload or result into null, so it is left out.
-  if (frame[frame.length - 1] === undefined) frame.pop();
-  return toJson(frame);
-}
+export const stringify = (message: Message): string => toJson(toFrame(message));
 
 export function parse(text: string): unknown {
   try {

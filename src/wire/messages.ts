@@ -1,4 +1,4 @@
-// What links say to each other. frames.ts has the form that these messages take on the wire.
+// What links say to each other. fields.ts has the form that these messages take on the wire.
 
 import type { Failure, Id, Offer, Stamp } from './protocol.js';
 
@@ -161,9 +161,11 @@ export interface Call extends AboutCommand<'call'> {
   payload?: unknown;
   /** Set if the command is a stream. It says by how many items the handler may be ahead of the reader. */
   buffer?: number;
+  /** Only a stream has it. There the payload isn't last in the frame, and JSON would turn an undefined one into null. */
+  hasNoPayload?: boolean;
 }
 
-/** The next items of a stream. A message has one item until session/gatherer.ts adds to it. */
+/** The next items of a stream. A message has one item until full/gatherer.ts adds to it. */
 export interface Items extends AboutCommand<'items'> {
   /** How many items have been sent before these. */
   count: number;

@@ -1,6 +1,7 @@
 // The constants and small types of the link protocol, version 1. Every later release must go on reading it.
 
 import type { Issue } from '../bus/error.js';
+import { shared } from '../core/hidden.js';
 
 export const VERSION = 1;
 
@@ -23,6 +24,9 @@ export const ANYONE: Id = 0;
 
 /** How many links a command may cross. */
 export const MAX_HOPS = 16;
+
+/** The id of the page, worker or process that this code runs in. */
+export const realmId = (): Id => shared('realm', newId);
 
 /** How often the link that serves a stream asks whether its reader is still there. */
 export const PULSE_MS = 10_000;

@@ -2,15 +2,16 @@
 // there from the start and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
 
 import type { Bus } from '../../bus/bus.js';
+import { attempt } from '../../link/report.js';
 import { offersFor } from '../../routing/offers.js';
-import { attempt, tell } from '../carrier.js';
-import type { CommonLinkOptions } from '../../link/options.js';
-import { createSession, type Session } from '../session.js';
 import { toFailure } from '../../wire/failures.js';
 import { copyAsJson, parse, stringify } from '../../wire/json.js';
 import type { Join, Message, Terms } from '../../wire/messages.js';
 import { EDITION, type Id, type Offer } from '../../wire/protocol.js';
 import { createReader } from '../../wire/reader.js';
+import { tell } from '../carrier.js';
+import type { CommonLinkOptions } from '../options.js';
+import { createSession, type Session } from '../session.js';
 import type { Announcer } from '../socket/announcer.js';
 import type { Rooms, Visitor } from '../socket/rooms.js';
 import type { Line, Note } from './line.js';
@@ -78,7 +79,7 @@ export class Guest {
   greet(terms: Terms): void {
     const { context, member, route } = this.session;
     this.isGreeted = true;
-    tell(context, { kind: 'hello', from: context.id, terms });
+    tell(context, { kind: 'hello', from: context.id, isRestart: false, terms });
     this.offer(offersFor(context.hub.routes, member));
     route.greet();
   }

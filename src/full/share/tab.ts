@@ -1,12 +1,12 @@
 // A tab's end of its line, as the transport that its link talks through. To the link, the leader is its server.
 
+import { Allowance } from '../../socket/allowance.js';
 import type { Adapter, Listener } from '../../transports/transport.js';
 import { fromFailure } from '../../wire/failures.js';
+import { readMessage } from '../../wire/frames.js';
 import { parse, stringify } from '../../wire/json.js';
 import type { Hello, Message } from '../../wire/messages.js';
 import type { Id } from '../../wire/protocol.js';
-import { readMessage } from '../../wire/reader.js';
-import { Allowance } from '../../socket/allowance.js';
 import type { Announcer } from '../socket/announcer.js';
 import {
   lobbyNameOf,
@@ -135,6 +135,6 @@ export class TabAdapter implements Adapter {
     if (this.turn === undefined) return;
     this.turn = undefined;
     this.stopWatchingLeader?.();
-    this.listener?.restart(cause);
+    this.listener?.end(cause, 'restart');
   }
 }

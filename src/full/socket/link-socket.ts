@@ -2,11 +2,12 @@
 
 import type { AnyBus } from '../../bus/bus.js';
 import { wiringOf } from '../../bus/wiring.js';
-import { connect } from '../../link/connection.js';
-import type { CommonLinkOptions, Link } from '../../link/options.js';
-import type { Socket } from '../../transports/socket.js';
+import type { Link } from '../../link/options.js';
 import { adapterOf } from '../../socket/adapter.js';
 import { Allowance } from '../../socket/allowance.js';
+import type { Socket } from '../../transports/socket.js';
+import { connect } from '../connect.js';
+import type { CommonLinkOptions } from '../options.js';
 import { Announcer } from './announcer.js';
 import { checkAddress, publicLinkOf, supplyFor, type ServerAddress, type ServerLink } from './server-link.js';
 

@@ -1,11 +1,11 @@
 // What `linkSocket` and `shareSocket` have in common, and what `join` finds on the link that either returns.
 
 import { expected } from '../../core/checks.js';
-import type { Supply } from '../../link/connection.js';
 import type { Link } from '../../link/options.js';
-import type { Session } from '../session.js';
-import { copyAsJson } from '../../wire/json.js';
 import type { Socket } from '../../transports/socket.js';
+import { copyAsJson } from '../../wire/json.js';
+import type { Kind } from '../connect.js';
+import type { Session } from '../session.js';
 import type { Announcer } from './announcer.js';
 
 /** A server's URL, or a function that makes a socket to it. */
@@ -33,7 +33,7 @@ export function checkAddress(server: ServerAddress, place = ''): void {
   if (!globalThis.WebSocket) throw new TypeError('There is no global WebSocket: pass a function that makes one');
 }
 
-export const supplyFor = (announcer: Announcer): Omit<Supply, 'open'> => ({
+export const supplyFor = (announcer: Announcer): Omit<Kind, 'open'> => ({
   label: 'socket',
   isOwned: true,
   isPersistent: true,
