@@ -136,7 +136,7 @@ export interface Wiring {
   /** The text that is put before a name on its way to the parent. It is empty, or the namespace and a dot. */
   prefix: string;
   /** A bus and all its children share this one object. */
-  family: { links?: Links; inspector?: Inspector };
+  family: { links?: Links; inspector?: Inspector; onDirectLink?(link: object): void };
   /** Triggers an event, unless this bus has had that event already. */
   deliver: Relay;
   /** Passes matching events to `relay`, and returns a function that removes the relay. */

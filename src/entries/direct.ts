@@ -2,5 +2,11 @@
 
 export * from './core.js';
 export { iterate } from '../bus/iterate.js';
+export { link } from '../direct/link.js';
 
 export type { ItemOf, IterateArgs, IterateOptions } from '../bus/types.js';
+export type { LinkOptions } from '../direct/link.js';
+export type { BaseOptions as CommonLinkOptions, Link, Transfer } from '../link/options.js';
+export type { LinkStatus } from '../link/status.js';
+export type { Endpoint } from '../transports/index.js';
+export type { Transport } from '../transports/transport.js';

@@ -3,7 +3,7 @@
 import { noHandler } from '../bus/error.js';
 import type { Cancel, Reply } from '../bus/wiring.js';
 import { sendFailure } from '../link/failure.js';
-import { asStream } from '../link/streams.js';
+import { asStream } from '../link/stream-reader.js';
 import { ownLoadOf } from '../routing/choice.js';
 import { Stage, type Peer, type Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';

@@ -2,7 +2,7 @@
 
 import type { Flow } from '../bus/wiring.js';
 import type { FollowUps } from '../link/letter.js';
-import { createServedStream, type ServedStream } from '../link/streams.js';
+import { createServedStream, type ServedStream } from '../link/served-stream.js';
 import type { Call } from '../wire/messages.js';
 import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
 

@@ -54,3 +54,16 @@ export function candidatesFor<Member extends BaseMember>(
   }
   return candidates;
 }
+
+/** The commands that a link's peers can run on its bus and that bus's ancestors, by their names on the link. */
+export function handledVia(member: BaseMember): string[] {
+  return [...ancestry(member.bus)].flatMap(([bus, prefix]) =>
+    bus.handled().flatMap((name) => takenAs(member, prefix, name) ?? []),
+  );
+}
+
+/** Says why a link that lets a command out has not taken it, in a sentence that begins with a space. */
+export const reasonOf = ({ label = 'link', peers }: { label?: string; peers: { size: number } }): string =>
+  peers.size
+    ? ` No peer of "${label}" offers it: check the name, and incoming and handle() there.`
+    : ` "${label}" has no peer now.`;

@@ -1,7 +1,7 @@
 // Says why no link took a command.
 
 import type { Wiring } from '../bus/wiring.js';
-import { ancestry, candidatesFor } from '../link/family.js';
+import { ancestry, candidatesFor, reasonOf } from '../link/family.js';
 import type { Departure, Hub, LinkedBus, Member } from './members.js';
 
 /**
@@ -15,11 +15,6 @@ export function noteDeparture({ departures }: Hub, departure: Departure): void {
   const [oldest] = departures;
   if (departures.size > MAX_DEPARTURES) departures.delete(oldest);
 }
-
-const reasonOf = ({ label = 'link', peers }: Member): string =>
-  peers.size
-    ? ` No peer of "${label}" offers it: check the name, and incoming and handle() there.`
-    : ` "${label}" has no peer now.`;
 
 function describeLists(members: Member[]): string {
   const lists = JSON.stringify([...new Set(members.flatMap(({ outgoing = [] }) => outgoing))]);

@@ -1,5 +1,4 @@
-// A stream on one link: the call that begins it, and the handler's end, which sends the items and hears how far the
-// reader has come.
+// The handler's end of a stream on one link. It sends the items, and hears how far the reader has come.
 
 import type { Flow } from '../bus/wiring.js';
 import { closed } from '../wire/errors.js';
@@ -11,10 +10,6 @@ import { attempt } from './report.js';
 
 /** A handler that waits for its reader would wait for ever if the reader had died unnoticed. */
 const MOST_UNANSWERED_PULSES = 6;
-
-/** Makes a call into that of a stream. */
-export const asStream = (call: Call, { buffer }: Flow): Call =>
-  Object.assign(call, { buffer, hasNoPayload: call.payload === undefined });
 
 export interface ServedStream extends Flow {
   receive(read: Read): void;

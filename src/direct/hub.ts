@@ -1,0 +1,59 @@
+// What a bus sees of its direct links. It gives them the commands that it can't handle, and tells them of its handlers.
+
+import type { Wiring } from '../bus/wiring.js';
+import { idOf } from '../link/events.js';
+import { candidatesFor, reasonOf } from '../link/family.js';
+import { sendCommand } from './command.js';
+import { createQueue } from './queue.js';
+import type { Hub, Member } from './types.js';
+
+function refuseMixing(): never {
+  throw new TypeError(`A bus and its children can't have both direct and full links: import them all from "busbar"`);
+}
+
+const whyNot = (member: Member): string =>
+  member.isBroadcast ? ` A direct link sends no commands on a channel: import link from "busbar".` : reasonOf(member);
+
+export function hubOf({ family }: Wiring): Hub {
+  const hub = (family.links ??= createHub()) as Hub;
+  return hub.isDirect ? hub : refuseMixing();
+}
+
+function createHub(): Hub {
+  let hasNewOffers = false;
+  const routes = new Set<Member>();
+  const hub: Hub & { queue: never } = {
+    isDirect: true,
+    carriesStreams: true,
+    routes,
+    outbox: createQueue(),
+    waiting: new Set(),
+
+    // A full link reads this first, to find out whether the bus has its kind of hub. So does one of release 0.3.0.
+    get queue() {
+      return refuseMixing();
+    },
+
+    // Full links may form a ring, and bring a bus's own event back by another link.
+    admits: (bus, _, { via }) => !via?.includes(idOf(bus)),
+
+    request: (bus, name, payload, reply) => sendCommand(hub, bus, name, payload, reply),
+
+    explain: (bus, name) =>
+      candidatesFor(routes, bus, name)
+        .map(({ member }) => whyNot(member))
+        .join('') || ' No link that has a peer lists it in outgoing.',
+
+    changed() {
+      hasNewOffers = true;
+      queueMicrotask(hub.flush);
+    },
+
+    flush() {
+      if (!hasNewOffers) return;
+      hasNewOffers = false;
+      for (const member of routes) member.offer();
+    },
+  };
+  return hub;
+}
