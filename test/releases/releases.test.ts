@@ -7,7 +7,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { imports } from '../../e2e/support/imports.mjs';
 import { throwing } from '../support/helpers.js';
 import { ALL, codeOf, createNetwork, heardBy } from '../support/network.js';
-import { loadBrowserFile, released, RELEASES } from '../support/releases.js';
+import { loadBrowserFile, released, RELEASES, releasesSince } from '../support/releases.js';
 
 const built = (file, globals?) => loadBrowserFile(`dist/${file}.min.js`, globals);
 const copyOf = (release, file, globals?) =>
@@ -161,6 +161,20 @@ test.each(RELEASES)('onError can be set on a global bus that %s made', (release)
   expect(onError.mock.calls).toEqual([['oops', 'a']]);
 });
 
+test.each(['core', 'direct', 'full'].flatMap((file) => RELEASES.map((release) => [file, release])))(
+  "%s.js shares the global bus with %s, whose link works on this file's bus",
+  async (file, release) => {
+    const page = {};
+    const [net, bus, peer] = [createNetwork(), built(file, page).globalBus(), new copies.new.Bus()];
+    const [near, far] = net.pair();
+    expect(released(release, 'busbar', page).globalBus()).toBe(bus);
+    start(copies[release], bus, near);
+    start(built('full'), peer, far);
+    await expectToTalk(net, bus, peer);
+    await expectToTalk(net, peer, bus);
+  },
+);
+
 test('what require gives for Calamity is its own C', () => {
   for (const calamity of [built('calamity', {}), createRequire(import.meta.url)('busbar/calamity')])
     expect(calamity.C).toBe(calamity);
@@ -201,7 +215,7 @@ test("retain works on the first release's bus, and catches up there", async () =
   expect(seen).toEqual([0, 'far', 'near']);
 });
 
-describe('a link of 0.2.0 beside one of this release', () => {
+describe.each(releasesSince('0.2.0'))('a link of %s beside one of this release', (older) => {
   /** A bus with a link of each release, in that order. Only the older link carries anything. */
   async function mixed(order, options?) {
     const [net, page, worker, log] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus(), []];
@@ -216,7 +230,7 @@ describe('a link of 0.2.0 beside one of this release', () => {
     await net.settle();
     return { net, page, log };
   }
-  const orders = [[['0.2.0', 'new']], [['new', '0.2.0']]];
+  const orders = [[[older, 'new']], [['new', older]]];
 
   test.each(orders)("keeps a handler's events and commands in order (%j)", async (order) => {
     const [{ net, page, log }, controller] = [await mixed(order), new AbortController()];
@@ -292,19 +306,19 @@ test.each(RELEASES)(
   },
 );
 
-test("0.2.0's inspector and retain work with this release's bus and links", async () => {
+test.each(releasesSince('0.2.0'))("%s's inspector and retain work with this release's bus and links", async (older) => {
   const [net, a, b, records] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus(), []];
-  onTestFinished(released('0.2.0', 'inspect').inspect(a, (record) => records.push(record)));
+  onTestFinished(released(older, 'inspect').inspect(a, (record) => records.push(record)));
   copies.new.retain(b, 'x').set('far');
-  const value = copies['0.2.0'].retain(a, 'x');
+  const value = copies[older].retain(a, 'x');
   net.pair().forEach((endpoint, side) => start(copies.new, side ? b : a, endpoint, { ...ALL, label: 'peer' }));
   await net.settle();
   a.trigger('note');
   expect([value.get(), records.at(-1)]).toMatchObject(['far', { name: 'note', sentTo: ['peer'] }]);
 });
 
-describe('retained values with 0.2.0', () => {
-  const mixes = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [1, 2, 4].map((bit) => (bits & bit ? '0.2.0' : 'new')));
+describe.each(releasesSince('0.2.0'))('retained values with %s', (older) => {
+  const mixes = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [1, 2, 4].map((bit) => (bits & bit ? older : 'new')));
 
   test.each(mixes)('a bus of %s with a link of %s and retain of %s catches up, answers and follows', async (...mix) => {
     const [ofBus, ofLink, ofRetain] = mix.map((release) => copies[release]);
@@ -346,8 +360,8 @@ describe('retained values with 0.2.0', () => {
   );
 
   test.each([
-    ['0.2.0', 'new'],
-    ['new', '0.2.0'],
+    [older, 'new'],
+    ['new', older],
   ])('retain of %s and then of %s share one value, until both have ended', (...order) => {
     const [bus, controller] = [new copies.new.Bus(), new AbortController()];
     const values = order.map((release) => copies[release].retain(bus, 'x', 0, controller));
@@ -357,9 +371,9 @@ describe('retained values with 0.2.0', () => {
     expect([...values, ...again].map(({ get }) => get())).toEqual([1, 1, 'anew', 'anew']);
   });
 
-  test("a latecomer gets the value that 0.2.0's retain holds on a child", async () => {
+  test('a latecomer gets the value that the older retain holds on a child', async () => {
     const [net, page, peer] = [createNetwork(), new copies.new.Bus(), new copies.new.Bus()];
-    copies['0.2.0'].retain(page.child('c'), 'x').set('value');
+    copies[older].retain(page.child('c'), 'x').set('value');
     net.pair().forEach((endpoint, side) => start(copies.new, side ? peer : page, endpoint));
     await net.settle();
     const late = copies.new.retain(peer, 'c.x');
@@ -367,29 +381,29 @@ describe('retained values with 0.2.0', () => {
     expect(late.get()).toBe('value');
   });
 
-  test('a write from a bus of 0.1.0 with a link of 0.2.0 is not sent back to it', async () => {
+  test('a write from a bus of 0.1.0 with the older link is not sent back to it', async () => {
     const [net, page, peer] = [createNetwork(), new copies['0.1.0'].Bus(), new copies.new.Bus()];
     const [near, far] = net.pair();
-    start(copies['0.2.0'], page, near);
+    start(copies[older], page, near);
     start(copies.new, peer, far);
-    const [atPage, atPeer] = [copies['0.2.0'].retain(page, 'x'), copies.new.retain(peer, 'x')];
+    const [atPage, atPeer] = [copies[older].retain(page, 'x'), copies.new.retain(peer, 'x')];
     await net.settle();
     const heard = heardBy(page);
     atPage.set('once');
     await net.settle();
     expect([atPeer.get(), heard]).toEqual(['once', [['x', 'once']]]);
   });
+});
 
-  test.each(['0.1.0', '0.2.0'])('ready gives a peer of %s less than a second', async (release) => {
-    vi.useFakeTimers();
-    const [net, page, onReady] = [createNetwork(), new copies.new.Bus(), vi.fn()];
-    const [near, far] = net.pair();
-    start(copies.new, page, near);
-    start(copies[release], new copies[release].Bus(), far);
-    copies.new.retain(page, 'x').ready.then(onReady);
-    await net.pass(800);
-    expect(onReady).not.toHaveBeenCalled();
-    await net.pass(100);
-    expect(onReady).toHaveBeenCalled();
-  });
+test.each(['0.1.0', '0.2.0'])('ready gives a peer of %s less than a second', async (release) => {
+  vi.useFakeTimers();
+  const [net, page, onReady] = [createNetwork(), new copies.new.Bus(), vi.fn()];
+  const [near, far] = net.pair();
+  start(copies.new, page, near);
+  start(copies[release], new copies[release].Bus(), far);
+  copies.new.retain(page, 'x').ready.then(onReady);
+  await net.pass(800);
+  expect(onReady).not.toHaveBeenCalled();
+  await net.pass(100);
+  expect(onReady).toHaveBeenCalled();
 });

@@ -1,8 +1,8 @@
-// Streams beside the earlier releases, which can't carry them.
+// Streams beside the earlier releases. Those before 0.3.0 can't carry them.
 
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ALL, createNetwork } from '../support/network.js';
-import { loadBrowserFile, released, RELEASES } from '../support/releases.js';
+import { loadBrowserFile, released, releasesBefore, releasesSince } from '../support/releases.js';
 import { createServer, pass } from '../support/server.js';
 import { counter, drain, upTo } from '../support/streams.mjs';
 
@@ -27,14 +27,14 @@ function chain(...nodes) {
   nodes.slice(1).forEach((node, index) => net.pair().forEach((end, side) => [nodes[index], node][side].link(end)));
 }
 
-async function read({ bus }) {
+async function read({ bus }, { iterate } = current) {
   await net.settle();
-  const seen = drain(current.iterate(bus, 'rows', 50));
+  const seen = drain(iterate(bus, 'rows', 50));
   for (let round = 0; round < 20; round++) await net.settle().then(() => pass(0));
   return seen;
 }
 
-describe.each(RELEASES)('with %s', (release) => {
+describe.each(releasesBefore('0.3.0'))('with %s', (release) => {
   const older = released(release, 'busbar');
 
   test.each([
@@ -69,6 +69,28 @@ describe.each(RELEASES)('with %s', (release) => {
     const reader = nodeOf(older);
     chain(reader, nodeOf(current, counter().handler));
     expect(await read(reader)).toMatchObject(TOO_OLD);
+  });
+});
+
+describe.each(releasesSince('0.3.0'))('with %s', (release) => {
+  const copies = { [release]: released(release, 'busbar'), new: current };
+
+  test.each([[['new', release]], [[release, 'new']], [['new', release, 'new']], [[release, 'new', release]]])(
+    'a stream arrives whole, from the last of %j to the first',
+    async (way) => {
+      const nodes = way.map((name, index) => nodeOf(copies[name], index === way.length - 1 && counter().handler));
+      chain(...nodes);
+      expect(await read(nodes[0], copies[way[0]])).toEqual(WHOLE);
+    },
+  );
+
+  test.each([
+    [release, 'new'],
+    ['new', release],
+  ])("iterate of %s reads across a link of %s, on that link's bus", async (ofIterate, ofLink) => {
+    const reader = nodeOf(copies[ofLink]);
+    chain(reader, nodeOf(current, counter().handler));
+    expect(await read(reader, copies[ofIterate])).toEqual(WHOLE);
   });
 });
 

@@ -9,7 +9,11 @@ export function loadBrowserFile(path, globals = globalThis) {
   return module.exports;
 }
 
-export const RELEASES = ['0.1.0', '0.2.0'];
+export const RELEASES = ['0.1.0', '0.2.0', '0.3.0'];
+
+/** The releases that have what came with `first`, and those that lack it. */
+export const releasesSince = (first) => RELEASES.slice(RELEASES.indexOf(first));
+export const releasesBefore = (first) => RELEASES.slice(0, RELEASES.indexOf(first));
 
 /** A browser file of an earlier release, as it was published. Never edit those files. */
 export const released = (release, file, globals?) =>
