@@ -1,7 +1,7 @@
-// The wrapper of every browser file. The build fills in the three capital words.
-/* global GLOBAL, IDS, FACTORY, define, requirejs */
+// The wrapper of every browser file. The build fills in the four capital words.
+/* global GLOBAL, IDS, MERGE, FACTORY, define, requirejs */
 
-(function (name, ids, factory) {
+(function (name, ids, merge, factory) {
   if (typeof exports === 'object' && typeof module !== 'undefined') {
     module.exports = factory();
     return;
@@ -24,7 +24,8 @@
     return;
   }
 
-  const library = (globalThis[name] = factory());
+  const library = factory();
+  globalThis[name] = globalThis[name] ? merge(globalThis[name], library) : library;
   if (!script) return;
   const offer = () => {
     if (!hasRequireJs()) return;
@@ -34,4 +35,4 @@
   // If require.js is loaded later, the load event of its script fires before require.js has looked for any module.
   document.addEventListener('load', offer, true);
   offer();
-})(GLOBAL, IDS, FACTORY);
+})(GLOBAL, IDS, MERGE, FACTORY);

@@ -1,21 +1,10 @@
 // Runs one command on one local handler.
 
 import type { AnyFunction } from '../core/event-map.js';
+import type { SocketPeer } from './global.js';
 import type { Cancel, Reply } from './wiring.js';
 
-/**
- * Describes a client of your server. Add members to this interface, and it becomes the type of `peer` in every module.
- * `peer` is the value that the server gave to `acceptSocket` for that client.
- *
- * @example
- * declare module 'busbar' {
- *   interface SocketPeer {
- *     name: string;
- *   }
- * }
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- applications fill it
-export interface SocketPeer {}
+export type { SocketPeer };
 
 /** The second argument of a command's handler, after the payload. */
 export interface CommandContext {

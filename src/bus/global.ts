@@ -1,4 +1,5 @@
-// The one bus that a page or process shares.
+// The one bus that a page or process shares, and the interfaces that all the modules of an application share.
+// The built types pass on every export of this file, so each must be a public name of `busbar/core`.
 
 import { checkHandler } from '../core/checks.js';
 import type { AnyEvents, EventMap } from '../core/event-map.js';
@@ -19,6 +20,20 @@ import { Bus } from './bus.js';
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- applications fill it
 export interface GlobalEvents {}
+
+/**
+ * Describes a client of your server. Add members to this interface, and it becomes the type of `peer` in every module.
+ * `peer` is the value that the server gave to `acceptSocket` for that client.
+ *
+ * @example
+ * declare module 'busbar' {
+ *   interface SocketPeer {
+ *     name: string;
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- applications fill it
+export interface SocketPeer {}
 
 /** Finds the state of a bus that any copy of Busbar may have made. Each copy keeps that state under its own symbol. */
 function stateInAnyCopy(bus: object): EmitterState {

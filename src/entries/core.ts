@@ -8,10 +8,10 @@ export { bridge } from '../dom/bridge.js';
 export { version } from '../version.js';
 
 export type { AnyBus, ChildBus } from '../bus/bus.js';
-export type { CommandContext, SocketPeer } from '../bus/commands.js';
+export type { CommandContext } from '../bus/commands.js';
 export type { SendOptions, WaitOptions } from '../bus/deadline.js';
 export type { BusErrorCode, Issue } from '../bus/error.js';
-export type { GlobalEvents } from '../bus/global.js';
+export type { GlobalEvents, SocketPeer } from '../bus/global.js';
 export type { StreamOptions } from '../bus/stream.js';
 export type { CommandHandler, HandleOptions, PayloadOf, SendArgs } from '../bus/types.js';
 export type { ErrorHandler } from '../core/errors.js';

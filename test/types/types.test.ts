@@ -9,14 +9,17 @@ import { compile, createProgram } from '../../bench/compiler.mjs';
 import { typedApp } from '../../bench/typed-app.mjs';
 
 const PAGE = { lib: ['ES2022', 'DOM', 'DOM.Iterable'] };
+const BUNDLED = { module: 'Preserve', moduleResolution: 'Bundler' };
 const PROJECTS = {
   'a page': { folders: ['anywhere', 'page'], ...PAGE },
   'a worker': { folders: ['anywhere', 'worker'], lib: ['ES2022', 'WebWorker'] },
   'a Node project': { folders: ['anywhere', 'node'], lib: ['ES2022'], types: ['node'] },
   'a project that fills GlobalEvents and SocketPeer': { folders: ['global'], ...PAGE },
+  'a project that fills them through every import': { folders: ['filled'], ...PAGE },
+  'a bundled project that fills them through every import': { folders: ['filled'], ...PAGE, ...BUNDLED },
   'a project with schemas': { folders: ['schemas'], ...PAGE, skipLibCheck: true },
   // The NATS client's own types need a later library.
-  'what compiled with the first release': { folders: ['released'], ...PAGE, types: ['node'], skipLibCheck: true },
+  'what compiled with the earlier releases': { folders: ['released'], ...PAGE, types: ['node'], skipLibCheck: true },
 };
 
 const optionsOf = (ts, options) =>

@@ -2,6 +2,8 @@
 
 import 'busbar';
 import 'busbar/calamity';
+import 'busbar/core';
+import 'busbar/direct';
 import 'busbar/eve';
 import 'busbar/inspect';
 import 'busbar/mbus';
