@@ -1,5 +1,7 @@
 // The bytes that an import adds to an application: tree-shaken by esbuild, minified and gzipped.
+// And the bytes that a page downloads for a script file.
 
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
@@ -15,7 +17,9 @@ export function bundle(contents) {
   return buildSync(options).outputFiles[0].text;
 }
 
-export const sizeOf = (contents) => gzipSync(bundle(contents), { level: 9 }).length;
+const gzipped = (code) => gzipSync(code, { level: 9 }).length;
+
+export const sizeOf = (contents) => gzipped(bundle(contents));
 
 const names = (list, from = 'busbar') => `export { ${list} } from '${from}';`;
 
@@ -40,6 +44,11 @@ export const ourSizes = {
       `busbar/${name}`,
       () => sizeOf(names('default', `busbar/${name}`)),
     ]),
+  ),
+  ...Object.fromEntries(
+    ['core', 'direct', 'full']
+      .map((name) => `dist/${name}.min.js`)
+      .map((path) => [path, () => gzipped(readFileSync(path))]),
   ),
 };
 

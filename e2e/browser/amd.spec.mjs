@@ -2,18 +2,20 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import requirejs from 'requirejs';
 import { expect, test } from '../support/fixtures.mjs';
-import { imports } from '../support/imports.mjs';
+import { scripts, scriptSets } from '../support/imports.mjs';
 
 const tag = (src) => `<script src="${src}"></script>`;
-const [OURS, LOADER] = [imports.map(({ file }) => tag(`/dist/${file}.min.js`)).join(''), tag('/vendor/require.js')];
+const LOADER = tag('/vendor/require.js');
 
-for (const [order, tags] of Object.entries({ before: OURS + LOADER, after: LOADER + OURS })) {
-  test(`plain tags ${order} require.js set their globals, can be required, and harm no other module`, async ({
+for (const [order, files] of ['before', 'after'].flatMap((order) => scriptSets.map((files) => [order, files]))) {
+  test(`plain tags ${order} require.js set their globals, can be required, and harm no other module (${files[0].file}.js)`, async ({
     open,
   }) => {
     const tab = await open('/empty.html');
-    const ids = imports.flatMap(({ specifier, original, global }) =>
-      [specifier, original].filter(Boolean).map((id) => [id, global]),
+    const ours = files.map(({ file }) => tag(`/dist/${file}.min.js`)).join('');
+    const tags = order === 'before' ? ours + LOADER : LOADER + ours;
+    const ids = files.flatMap(({ specifier, original, global }) =>
+      [specifier, original, global === 'Busbar' && 'busbar/core'].filter(Boolean).map((id) => [id, global]),
     );
     const use = (ids) =>
       require(['/anonymous-module.js', '/vendor/raphael.js', ...ids.map(([id]) => id)], (other, Raphael, ...found) =>
@@ -34,23 +36,36 @@ for (const [order, tags] of Object.entries({ before: OURS + LOADER, after: LOADE
   });
 }
 
-/** Runs in the page: loads each import as `any-` and its file's name, and says what it delivered and if it set its global. */
-const loadEach = ({ loader, imports }) =>
+test('after plain tags of direct.js and full.js, each id gives its own kind of link', async ({ open }) => {
+  const tab = await open('/require.html');
+  for (const file of ['full', 'direct']) await tab.load(`/dist/${file}.min.js`);
+  const outcome = await tab.run(async () => {
+    const found = await new Promise((resolve) => require(['busbar', 'busbar/direct'], (...both) => resolve(both)));
+    return found.map(({ link, retain }) => [link === Busbar.link, typeof retain]);
+  });
+  expect(outcome).toEqual([
+    [true, 'function'],
+    [false, 'undefined'],
+  ]);
+});
+
+/** Runs in the page: loads each file as `any-` and its file's name, and says what it delivered and if it set its global. */
+const loadEach = ({ loader, scripts }) =>
   Promise.all(
-    imports.map(async ({ file, global }) => {
+    scripts.map(async ({ file, global }) => {
       const exported = await new Promise((resolve, reject) => window[loader]([`any-${file}`], resolve, reject));
       return [window.deliver[file](exported), window[global] === exported];
     }),
   );
-const LOADED = imports.map(() => ['delivered', false]);
-const pathsIn = (folder) => Object.fromEntries(imports.map(({ file }) => [`any-${file}`, `${folder}/${file}.min`]));
+const LOADED = scripts.map(() => ['delivered', false]);
+const pathsIn = (folder) => Object.fromEntries(scripts.map(({ file }) => [`any-${file}`, `${folder}/${file}.min`]));
 
 for (const [loader, src] of Object.entries({ requirejs: '/vendor/require.js', curl: '/vendor/curl.js' })) {
   test(`${loader} loads each file under any name, and no global is set`, async ({ open }) => {
     const tab = await open('/empty.html');
     for (const script of [src, '/deliver.js']) await tab.load(script);
     await tab.run(({ loader, paths }) => void window[loader].config({ paths }), { loader, paths: pathsIn('/dist') });
-    expect(await tab.run(loadEach, { loader, imports })).toEqual(LOADED);
+    expect(await tab.run(loadEach, { loader, scripts })).toEqual(LOADED);
   });
 }
 
@@ -69,6 +84,6 @@ test('a bundle of the r.js optimizer works by a plain tag, after require.js or a
   for (const loader of ['/vendor/require.js', '/vendor/almond.js']) {
     const tab = await open(`${origin}/empty.html`);
     for (const script of [loader, '/bundle.js', '/deliver.js']) await tab.load(script);
-    expect(await tab.run(loadEach, { loader: 'requirejs', imports })).toEqual(LOADED);
+    expect(await tab.run(loadEach, { loader: 'requirejs', scripts })).toEqual(LOADED);
   }
 });

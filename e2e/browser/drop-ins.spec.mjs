@@ -42,6 +42,14 @@ for (const [file, subscribe] of Object.entries(targets)) {
   });
 }
 
+test("Calamity's View renders, and hides at a click, on core.min.js and calamity.min.js", async ({ open }) => {
+  const tab = await open('/view.html');
+  const state = () => [window.heard, document.querySelector('#closeButton')?.offsetWidth > 0];
+  await tab.expect(state).toEqual([['beforeRender', 'afterRender'], true]);
+  await tab.click('#closeButton');
+  await tab.expect(state).toEqual([['beforeRender', 'afterRender', 'closeButtonClicked'], false]);
+});
+
 test('eve.f makes an onclick', async ({ open }) => {
   const tab = await open('/empty.html');
   await tab.load('/dist/eve.min.js');

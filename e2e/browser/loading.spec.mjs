@@ -1,10 +1,10 @@
 import { expect, test } from '../support/fixtures.mjs';
-import { imports } from '../support/imports.mjs';
+import { publicNames, scripts } from '../support/imports.mjs';
 
 test('each script tag sets its one global and no other', async ({ open }) => {
   const tab = await open('/empty.html');
   const globals = () => tab.run(() => Object.getOwnPropertyNames(window));
-  for (const { file, global } of imports) {
+  for (const { file, global } of scripts) {
     for (const name of [`${file}.js`, `${file}.min.js`]) {
       await tab.goto('/empty.html');
       await tab.load('/deliver.js');
@@ -22,7 +22,7 @@ test('each script tag sets its one global and no other', async ({ open }) => {
 
 test('each file runs in a worker', async ({ open }) => {
   const tab = await open('/empty.html');
-  for (const { file, global } of imports) {
+  for (const { file, global } of scripts) {
     const outcome = await tab.run((file) => {
       const worker = new Worker('/umd-worker.js');
       worker.postMessage(file);
@@ -31,6 +31,53 @@ test('each file runs in a worker', async ({ open }) => {
     expect(outcome).toEqual({ globals: [global], delivered: 'delivered' });
   }
 });
+
+test('of two files that set Busbar, neither takes a name away, and a full link wins', async ({ open }) => {
+  const tab = await open('/empty.html');
+  /** The two files in the order of their tags, and the one whose `link` the page has then. */
+  for (const [first, second, linking] of [
+    ['core', 'direct', 'direct'],
+    ['direct', 'core', 'direct'],
+    ['busbar', 'core', 'busbar'],
+    ['direct', 'full', 'full'],
+    ['full', 'direct', 'full'],
+    ['direct', 'busbar', 'busbar'],
+    ['full', 'busbar', 'busbar'],
+  ]) {
+    // Each file's own `link` is known by its text.
+    await tab.goto('/empty.html');
+    await tab.load(`/dist/${linking}.min.js`);
+    const link = await tab.run(() => Busbar.link.toString());
+    await tab.goto('/empty.html');
+    await tab.load(`/dist/${first}.min.js`);
+    await tab.run(() => void Busbar.globalBus().handle('ask', () => 'same bus'));
+    await tab.load(`/dist/${second}.min.js`);
+    const outcome = await tab.run(async () => [
+      Object.keys(Busbar).sort(),
+      Busbar.link.toString(),
+      await Busbar.globalBus().send('ask'),
+    ]);
+    expect(outcome).toEqual([[...new Set([...publicNames[first], ...publicNames[second]])].sort(), link, 'same bus']);
+  }
+});
+
+for (const files of [['direct'], ['full'], ['core', 'direct'], ['core', 'full']]) {
+  test(`with ${files.join('.js and ')}.js a command crosses a link, and inspect.js sees the link`, async ({ open }) => {
+    const tab = await open('/empty.html');
+    for (const file of [...files, 'inspect']) await tab.load(`/dist/${file}.min.js`);
+    const outcome = await tab.run(async () => {
+      const [near, far, { port1, port2 }, records] = [new Busbar.Bus(), new Busbar.Bus(), new MessageChannel(), []];
+      BusbarInspect.inspect(near, (record) => records.push(record));
+      far.handle('double', (value) => value * 2);
+      Busbar.link(near, port1, { outgoing: ['**'], label: 'far' });
+      Busbar.link(far, port2, { incoming: ['**'] });
+      const answer = await near.send('double', 21);
+      near.trigger('note');
+      return [answer, records.filter(({ name }) => name === 'note').map(({ sentTo }) => sentTo)];
+    });
+    expect(outcome).toEqual([42, [['far']]]);
+  });
+}
 
 test('a module script imports the ES modules as they are', async ({ open }) => {
   const tab = await open('/module.html');

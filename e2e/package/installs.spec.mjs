@@ -10,7 +10,7 @@ import { publint } from 'publint';
 import webpack from 'webpack';
 import { typedApp } from '../../bench/typed-app.mjs';
 import { brokenLinks } from '../support/doc-links.mjs';
-import { imports } from '../support/imports.mjs';
+import { imports, publicNames, scriptSets } from '../support/imports.mjs';
 import { run } from '../support/processes.mjs';
 import { sampleFile, samples } from '../support/samples.mjs';
 
@@ -20,9 +20,9 @@ const DELIVERED = JSON.stringify(imports.map(() => 'delivered'));
 let scratch, repository, tarball, installed;
 
 /** A script that passes an event through every import, which `load` gives an expression for. */
-const program = (load) =>
+const program = (load, entries = imports) =>
   `${readFileSync('e2e/pages/deliver.js', 'utf8')}
-  console.log(JSON.stringify([${imports.map((entry) => `globalThis.deliver.${entry.file}(${load(entry)})`)}]));`;
+  console.log(JSON.stringify([${entries.map((entry) => `globalThis.deliver.${entry.file}(${load(entry)})`)}]));`;
 
 function project(name) {
   const folder = join(scratch, name);
@@ -107,27 +107,54 @@ test("the root's lockfile, which an install from git resolves, has at most 400 p
   expect(Object.keys(packages).filter(Boolean).length).toBeLessThanOrEqual(400);
 });
 
-test('ESM and CommonJS export the same few names, agree on the version, and share the global bus', () => {
+/** What `expression` gives in the installed project. `esm` and `cjs` have each import, by the name of its file. */
+function inBothFormats(expression) {
+  const each = (load) => imports.map(({ file, specifier }) => `${file}: ${load}('${specifier}')`);
   const script = `
-    const [esm, cjs] = [await import('busbar'), (await import('node:module')).createRequire(import.meta.url)('busbar')];
-    console.log(JSON.stringify([Object.keys(esm), Object.keys(cjs).sort(), esm.version, esm.globalBus() === cjs.globalBus()]));`;
+    const require = (await import('node:module')).createRequire(import.meta.url);
+    const [esm, cjs] = [{ ${each('await import')} }, { ${each('require')} }];
+    console.log(JSON.stringify(${expression}));`;
   writeFileSync(join(installed, 'both.mjs'), script);
-  const names = [
-    'Bus',
-    'BusError',
-    'Emitter',
-    'bridge',
-    'globalBus',
-    'iterate',
-    'lead',
-    'link',
-    'mixin',
-    'persist',
-    'retain',
-    'version',
-  ];
+  return JSON.parse(run(installed, 'node', 'both.mjs'));
+}
+
+test('ESM, CommonJS and the browser files export the same few names', () => {
+  for (const [file, names] of Object.entries(publicNames)) {
+    const forms = [`require('busbar/dist/${file}.min.js')`, ...(file === 'full' ? [] : [`esm.${file}`, `cjs.${file}`])];
+    expect(inBothFormats(`[${forms}].map((form) => Object.keys(form).sort())`), file).toEqual(forms.map(() => names));
+  }
+});
+
+test('ESM and CommonJS agree on the version, and share the global bus', () => {
   const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-  expect(JSON.parse(run(installed, 'node', 'both.mjs'))).toEqual([names, names, version, true]);
+  const facts = '[esm.busbar.version, cjs.busbar.version, esm.busbar.globalBus() === cjs.busbar.globalBus()]';
+  expect(inBothFormats(facts)).toEqual([version, version, true]);
+});
+
+test('Bus, and all else of busbar/core, is the very same in busbar and in busbar/direct', () => {
+  const same = `[esm, cjs].map(({ busbar, core, direct }) =>
+    Object.keys(core).filter((name) => core[name] === busbar[name] && core[name] === direct[name]).sort())`;
+  expect(inBothFormats(same)).toEqual([publicNames.core, publicNames.core]);
+});
+
+test('an installed package takes members of GlobalEvents through each import, under every moduleResolution', () => {
+  const specifiers = ['busbar', 'busbar/core', 'busbar/direct'];
+  const files = specifiers.map((specifier, index) => {
+    const source = `import { globalBus } from '${specifier}';
+      declare module '${specifier}' { interface GlobalEvents { '${specifier}': () => void } }
+      export const bus = globalBus();
+      ${specifiers.map((name) => `bus.trigger('${name}');`).join(' ')}
+      // @ts-expect-error an unknown name
+      bus.trigger('other');`;
+    writeFileSync(join(installed, `fill-${index}.ts`), source);
+    return `fill-${index}.ts`;
+  });
+  // The newest compiler has deprecated node10.
+  const tsc = [resolve('node_modules/typescript-5.4/bin/tsc'), '--strict', '--declaration', '--target', 'es2022'];
+  for (const [resolution, module] of Object.entries({ node10: 'commonjs', node16: 'node16', bundler: 'esnext' })) {
+    const options = ['--skipDefaultLibCheck', '--moduleResolution', resolution, '--module', module];
+    expect(run(installed, 'node', ...tsc, ...options, ...files)).toBe('');
+  }
 });
 
 test('an application with 2,000 typed names compiles against the tarball, and delivers its events', () => {
@@ -148,13 +175,11 @@ test('Bower installs the browser files and the docs', () => {
   const settings = JSON.stringify({ storage, interactive: false, allow_root: true });
   const folder = install('from-bower', 'bower', repository, (at) => writeFileSync(join(at, '.bowerrc'), settings));
   const component = join(folder, 'bower_components/busbar');
-  const scripts = imports.map(({ file }) => readFileSync(join(component, `dist/${file}.min.js`), 'utf8'));
-  expect(
-    runAsScripts(
-      ...scripts,
-      program(({ global }) => global),
-    ),
-  ).toBe(DELIVERED);
+  for (const files of scriptSets) {
+    const scripts = files.map(({ file }) => readFileSync(join(component, `dist/${file}.min.js`), 'utf8'));
+    const use = program(({ global }) => global, files);
+    expect(runAsScripts(...scripts, use)).toBe(JSON.stringify(files.map(() => 'delivered')));
+  }
   expect(['dist/busbar.js', 'src'].map((path) => existsSync(join(component, path)))).toEqual([true, false]);
   expect(brokenLinks(component)).toEqual([]);
 });

@@ -1,4 +1,4 @@
-// For each import: a function that takes what it exports, passes one event through it, and returns
+// For each import and browser file: a function that takes what it exports, passes one event through it, and returns
 // what the handler got. It runs in pages, in workers and in Node.
 
 globalThis.deliver = {
@@ -9,6 +9,9 @@ globalThis.deliver = {
     bus.child('cart').trigger('add', 'delivered');
     return got;
   },
+  core: (exported) => globalThis.deliver.busbar(exported),
+  direct: (exported) => globalThis.deliver.busbar(exported),
+  full: (exported) => globalThis.deliver.busbar(exported),
   // These need a server or a bus, and have their own tests. Here each only has to load, and to refuse what is no bus.
   nats: ({ linkNats }) => globalThis.deliver.refusal(linkNats),
   socket: ({ linkSocket }) => globalThis.deliver.refusal(linkSocket),

@@ -9,6 +9,8 @@ const entry = (file, global, original) => ({
 
 export const imports = [
   entry('busbar', 'Busbar'),
+  entry('core', 'Busbar'),
+  entry('direct', 'Busbar'),
   entry('nats', 'BusbarNats'),
   entry('socket', 'BusbarSocket'),
   entry('inspect', 'BusbarInspect'),
@@ -18,3 +20,25 @@ export const imports = [
   entry('observable', 'Observable', 'observable_js'),
   entry('ventage', 'Ventage', 'ventage'),
 ];
+
+/** The browser files: one for each import, and full.js, which is no import and stands in for `busbar`. */
+export const scripts = [...imports, { ...imports[0], file: 'full' }];
+
+/** For each file that sets `Busbar`, the files of a page that loads it and all those that set another global. */
+export const scriptSets = scripts
+  .filter(({ global }) => global === 'Busbar')
+  .map((main) => [main, ...scripts.filter(({ global }) => global !== 'Busbar')]);
+
+const CORE = ['Bus', 'BusError', 'Emitter', 'bridge', 'globalBus', 'mixin', 'version'];
+const BUSBAR = [...CORE, 'iterate', 'lead', 'link', 'persist', 'retain'];
+
+/** All that a file exports, sorted. A name is kept for ever, so none may slip in. */
+export const publicNames = {
+  busbar: BUSBAR.toSorted(),
+  core: CORE,
+  direct: [...CORE, 'iterate', 'join', 'link', 'linkSocket'].sort(),
+  full: [...BUSBAR, 'join', 'linkSocket', 'shareSocket'].sort(),
+  nats: ['linkNats'],
+  socket: ['acceptSocket', 'join', 'linkSocket', 'shareSocket'],
+  inspect: ['inspect', 'showInspector'],
+};
