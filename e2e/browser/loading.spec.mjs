@@ -1,5 +1,5 @@
 import { expect, test } from '../support/fixtures.mjs';
-import { publicNames, scripts } from '../support/imports.mjs';
+import { scripts } from '../support/imports.mjs';
 
 test('each script tag sets its one global and no other', async ({ open }) => {
   const tab = await open('/empty.html');
@@ -34,6 +34,13 @@ test('each file runs in a worker', async ({ open }) => {
 
 test('of two files that set Busbar, neither takes a name away, and a full link wins', async ({ open }) => {
   const tab = await open('/empty.html');
+  // What each file has by itself. Its `link` is known by its text.
+  const alone = {};
+  for (const file of ['core', 'direct', 'busbar', 'full']) {
+    await tab.goto('/empty.html');
+    await tab.load(`/dist/${file}.min.js`);
+    alone[file] = await tab.run(() => ({ names: Object.keys(Busbar), link: String(Busbar.link) }));
+  }
   /** The two files in the order of their tags, and the one whose `link` the page has then. */
   for (const [first, second, linking] of [
     ['core', 'direct', 'direct'],
@@ -44,10 +51,6 @@ test('of two files that set Busbar, neither takes a name away, and a full link w
     ['direct', 'busbar', 'busbar'],
     ['full', 'busbar', 'busbar'],
   ]) {
-    // Each file's own `link` is known by its text.
-    await tab.goto('/empty.html');
-    await tab.load(`/dist/${linking}.min.js`);
-    const link = await tab.run(() => Busbar.link.toString());
     await tab.goto('/empty.html');
     await tab.load(`/dist/${first}.min.js`);
     await tab.run(() => void Busbar.globalBus().handle('ask', () => 'same bus'));
@@ -57,7 +60,8 @@ test('of two files that set Busbar, neither takes a name away, and a full link w
       Busbar.link.toString(),
       await Busbar.globalBus().send('ask'),
     ]);
-    expect(outcome).toEqual([[...new Set([...publicNames[first], ...publicNames[second]])].sort(), link, 'same bus']);
+    const names = new Set([...alone[first].names, ...alone[second].names]);
+    expect(outcome).toEqual([[...names].sort(), alone[linking].link, 'same bus']);
   }
 });
 
@@ -78,6 +82,30 @@ for (const files of [['direct'], ['full'], ['core', 'direct'], ['core', 'full']]
     expect(outcome).toEqual([42, [['far']]]);
   });
 }
+
+test('a direct link of direct.js and a full link of socket.js refuse to share a bus, in either order', async ({
+  open,
+}) => {
+  const tab = await open('/empty.html');
+  for (const file of ['direct', 'socket']) await tab.load(`/dist/${file}.min.js`);
+  const errors = await tab.run(() => {
+    const direct = (bus) => Busbar.link(bus, new MessageChannel().port1);
+    const full = (bus) => BusbarSocket.linkSocket(bus, () => new Promise(() => {}));
+    return [
+      [direct, full],
+      [full, direct],
+    ].map(([first, second]) => {
+      const bus = new Busbar.Bus();
+      first(bus);
+      try {
+        second(bus);
+      } catch (error) {
+        return String(error);
+      }
+    });
+  });
+  expect(errors).toEqual(Array(2).fill(expect.stringMatching(/^TypeError: .*direct/)));
+});
 
 test('a module script imports the ES modules as they are', async ({ open }) => {
   const tab = await open('/module.html');
