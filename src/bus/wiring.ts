@@ -105,6 +105,8 @@ export interface Links {
   explain?(bus: Wiring, name: string): string;
   /** Whether `request` supports streams, by obeying a reply's `flow`. */
   carriesStreams?: boolean;
+  /** Whether they are direct links, and not full ones. */
+  isDirect?: boolean;
 }
 
 /** The hooks that `inspect` installs on a family of buses, which is a bus and all its children. */
@@ -135,7 +137,7 @@ export interface Wiring {
   parent: Wiring | undefined;
   /** The text that is put before a name on its way to the parent. It is empty, or the namespace and a dot. */
   prefix: string;
-  /** A bus and all its children share this one object. */
+  /** A bus and all its children share this one object. `onDirectLink` is called with each new direct link. */
   family: { links?: Links; inspector?: Inspector; onDirectLink?(link: object): void };
   /** Triggers an event, unless this bus has had that event already. */
   deliver: Relay;

@@ -2,61 +2,70 @@
 
 import { cannotStream } from '../bus/error.js';
 import type { Cancel, Reply } from '../bus/wiring.js';
-import { sendFailure } from '../link/failure.js';
-import { asStream, createStreamReader } from '../link/stream-reader.js';
+import { nextPlace } from '../link/causes.js';
+import { sendThrown } from '../link/failure.js';
 import { lostItem, unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import type { Call, CommandMessage } from '../wire/messages.js';
-import type { Member, Peer } from './types.js';
-
-let calls = 0;
-
-export const isFull = ({ sent, places }: Peer): boolean => sent.size >= places;
+import type { Way } from './command.js';
+import { send } from './send.js';
 
 /** Sends a command to a peer at once, and returns a function that aborts it. */
-export function call(
-  { member, peer, name }: { member: Member; peer: Peer; name: string },
-  payload: unknown,
-  moved: object[] | undefined,
-  reply: Reply,
-): Cancel {
+export function call({ member, name, peer }: Way, payload: unknown, moved: object[] | undefined, reply: Reply): Cancel {
   const { flow } = reply;
-  if (flow && !peer.edition) throw cannotStream(name, 'the peer');
-  calls++;
-  const message: Call = { kind: 'call', from: member.id, to: peer.id, call: calls, name, hops: 0, payload };
-  const stream = flow && createStreamReader(member, asStream(message, flow), flow);
-  let isAwaited = true;
+  const { id: to, edition } = peer;
+  const number = nextPlace();
+  /** Missing once the sender has its answer, or has stopped waiting. */
+  let awaited: Reply | undefined = reply;
 
   /** A busy peer reads the abort only when its job is done, so the place stays taken until the peer answers. */
   function abort(reason: unknown): void {
-    if (isAwaited) sendFailure(member, { ...message, kind: 'abort' }, reason);
-    isAwaited = false;
+    if (awaited) sendThrown(member, reason, (failure) => send(member, name, ['abort', to, number, name, failure]));
+    awaited = undefined;
   }
 
   function giveUp(error: unknown): void {
-    if (isAwaited) reply.reject(error);
+    awaited?.reject(error);
     abort(error);
   }
 
-  function receive(answer: CommandMessage): void {
-    if (answer.kind === 'result' || answer.kind === 'error') {
-      peer.sent.delete(message.call);
-      member.hub.outbox.advance(() => isFull(peer));
-      if (!isAwaited) return;
-      isAwaited = false;
-      if (answer.kind === 'error') reply.reject(fromFailure(answer.failure));
-      else if (flow && answer.value !== flow.given) reply.reject(lostItem(name));
-      else reply.resolve(answer.value);
-    } else if (isAwaited && answer.kind === 'progress') {
-      reply.progress(answer.value);
-    } else if (isAwaited && 'count' in answer && stream?.receive(answer) === false) {
-      giveUp(lostItem(name));
-    }
+  /** Gives the place to a waiting command before any new command can take it. */
+  function finish(): Reply | undefined {
+    const last = awaited;
+    awaited = undefined;
+    member.sent.delete(number);
+    member.hub.advance(member.isFull);
+    return last;
   }
 
+  /** Tells the handler of a stream how far the reader has come. */
+  function tellRead(): void {
+    if (awaited && flow) send(member, name, ['read', to, number, flow.read]);
+  }
+
+  if (flow && !edition) throw cannotStream(name, 'the peer');
+  if (flow) flow.resume = tellRead;
+  // In a stream's frame the payload isn't last, and JSON would turn an undefined one into null.
+  const streamFields = flow ? [flow.buffer, payload === undefined] : [];
+  member.post(name, ['call', to, number, name, 0, payload, ...streamFields], moved);
   reply.sentTo = member.label;
-  member.post({ message, name, values: [payload], moved });
-  peer.turn = calls;
-  peer.sent.set(message.call, { receive, fail: (cause) => giveUp(unanswered(name, cause)) });
+  member.turn = number;
+  member.sent.set(number, {
+    peer: to,
+    drop(cause) {
+      giveUp(unanswered(name, cause));
+      member.sent.delete(number);
+    },
+    progress: (value) => awaited?.progress(value),
+    pulse: tellRead,
+    items(count, values) {
+      if (count !== flow?.given) giveUp(lostItem(name));
+      else if (awaited) values.forEach((value) => flow.give(value));
+    },
+    result(value) {
+      if (flow && value !== flow.given) finish()?.reject(lostItem(name));
+      else finish()?.resolve(value);
+    },
+    error: (_, failure) => finish()?.reject(fromFailure(failure)),
+  });
   return abort;
 }

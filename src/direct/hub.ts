@@ -23,10 +23,10 @@ function createHub(): Hub {
   let hasNewOffers = false;
   const routes = new Set<Member>();
   const hub: Hub & { queue: never } = {
+    ...createQueue(),
     isDirect: true,
     carriesStreams: true,
     routes,
-    outbox: createQueue(),
     waiting: new Set(),
 
     // A full link reads this first, to find out whether the bus has its kind of hub. So does one of release 0.3.0.

@@ -1,6 +1,7 @@
 // The direct link: one bus to one other bus, in a worker, a frame or a tab.
 
 import type { AnyBus } from '../bus/bus.js';
+import { wiringOf } from '../bus/wiring.js';
 import type { AnyEvents } from '../core/event-map.js';
 import { supplyOf, type EndpointLinkOptions } from '../link/endpoint.js';
 import type { BaseOptions, Link } from '../link/options.js';
@@ -24,6 +25,8 @@ export interface LinkOptions<Events = AnyEvents> extends BaseOptions<Events>, En
  * await bus.send('math.square', 7);
  */
 export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options: LinkOptions = {}): Link {
-  const [made] = connect(bus, options, { ...supplyOf(endpoint, options), serve });
+  wiringOf(bus);
+  const supply = supplyOf(endpoint, options);
+  const [made] = connect(bus, options, { ...supply, serve, places: () => supply.concurrency });
   return made;
 }

@@ -13,13 +13,13 @@ export interface Item {
   /** The links by which the item may leave. */
   links: BaseMember[];
   /** The blocked items that count towards the same limit. An item that is never blocked has none. */
-  waiting: Set<Item> | undefined;
+  waiting?: Set<Item>;
   /** Returns the function that sends or ends the item, or nothing if the item has to wait. */
   plan(): (() => void) | undefined;
   /** Copies the user's values, because the item has to wait. */
-  keep(): void;
+  keep?(): void;
   /** Takes an error that comes after the item's sender has gone on. */
-  fail(error: unknown): void;
+  report(error: unknown): void;
 }
 
 export interface Queue {
@@ -28,16 +28,18 @@ export interface Queue {
   remove(item: Item): void;
   /** Sends the blocked items that can go now. `isDone` avoids looking through all of a long queue after each job. */
   advance(isDone?: () => boolean): void;
-  /** Lets the held items go. With `link`, only those of that link go. */
-  release(link?: BaseMember): void;
+  /** Sends what is ready for a link that is about to close, even if it is held. */
+  sendBeforeClose(link: BaseMember): void;
 }
 
 export function createQueue(): Queue {
-  const held = new Set<Item>();
+  /** Sorted by `place`. An item that has been removed stays until its turn, which avoids searching a long array. */
+  const held: Item[] = [];
   const blocked = new Set<Item>();
+  const removed = new WeakSet<Item>();
 
   function remove(item: Item): void {
-    held.delete(item);
+    removed.add(item);
     item.waiting?.delete(item);
     blocked.delete(item);
   }
@@ -48,44 +50,56 @@ export function createQueue(): Queue {
     blocked.add(item);
   }
 
-  function add(item: Item): void {
-    const mustHold = held.size > 0 || isBehindCause(item);
-    const leave = !mustHold && item.plan();
-    if (leave) return leave();
-    item.keep();
-    if (!mustHold) return block(item);
-    if (!held.size) afterEvents(item.place, release);
-    held.add(item);
+  /** An event reaches its links after the events that it caused, so it may belong before them. */
+  function hold(item: Item): void {
+    let index = held.length;
+    if (!index) afterEvents(item.place, release);
+    while (held[index - 1]?.place > item.place) index--;
+    held.splice(index, 0, item);
   }
 
-  /** Planning and sending can run the user's code, which may take any item out of the queue. */
-  function retry(item: Item, from: Set<Item>): void {
+  function add(item: Item): void {
+    const mustHold = held[0]?.place <= item.place || isBehindCause(item);
+    const leave = !mustHold && item.plan();
+    if (leave) {
+      leave();
+    } else {
+      item.keep?.();
+      if (mustHold) hold(item);
+      else block(item);
+    }
+    release();
+  }
+
+  /** Planning can find that a window has closed, and so run the user's code, which may remove any item. */
+  function retry(item: Item): void {
     try {
       const leave = item.plan();
-      if (!from.has(item)) return;
-      held.delete(item);
+      if (removed.has(item)) return;
       if (!leave) return block(item);
       remove(item);
       leave();
     } catch (error) {
-      item.fail(error);
+      item.report(error);
     }
+  }
+
+  function release(): void {
+    while (held.length && !isBehindCause(held[0])) retry(held.shift()!);
   }
 
   function advance(isDone?: () => boolean): void {
     for (const item of blocked) {
       if (isDone?.()) return;
-      retry(item, blocked);
+      retry(item);
     }
   }
 
-  function release(link?: BaseMember): void {
-    // An event reaches its links after the events that it caused, so the items have to be sorted.
-    for (const item of [...held].sort((one, other) => one.place - other.place)) {
-      if (!link || item.links.includes(link)) retry(item, held);
+  function sendBeforeClose(link: BaseMember): void {
+    for (const item of [...blocked, ...held]) {
+      if (item.links.every((other) => other === link)) retry(item);
     }
-    if (!link && held.size) release();
   }
 
-  return { add, remove, advance, release };
+  return { add, remove, advance, sendBeforeClose };
 }

@@ -2,37 +2,41 @@
 
 import type { Relay } from '../bus/wiring.js';
 import { nextPlace } from '../link/causes.js';
-import { messageFor } from '../link/events.js';
-import type { Letter } from '../link/letter.js';
+import { identify, passes } from '../link/events.js';
 import type { BaseTrail } from '../link/member.js';
-import type { Item } from './queue.js';
+import type { Body } from '../wire/frames.js';
 import type { Member } from './types.js';
 
-/** `waiting` is given for an event, which waits for a peer. A message about a command has its peer already. */
-export function send(member: Member, letter: Letter, place = nextPlace(), waiting?: Set<Item>): void {
-  const { name } = letter;
-  const { routes, outbox } = member.hub;
+/**
+ * Sends a message about the event or command `name`. `moved` are the objects to transfer. An event has a `place` in the
+ * line, and waits for a peer. A message about a command has its peer already.
+ */
+export function send(member: Member, name: string, body: Body, moved?: object[], place?: number): void {
+  const { hub, waiting, report } = member;
 
   function leave(): void {
-    if (routes.has(member)) member.post(letter);
+    if (hub.routes.has(member)) member.post(name, body, moved);
   }
 
-  function keep(): void {
-    const [message, moved] = member.copy(letter.message, letter);
-    letter = { message, name, moved };
-  }
-
-  const plan: Item['plan'] = () => (waiting && member.holdsBack() ? undefined : leave);
-  outbox.add({ name, place, links: [member], waiting, plan, keep, fail: member.report });
+  hub.add({
+    name,
+    place: place ?? nextPlace(),
+    links: [member],
+    waiting,
+    plan: () => (place && member.holdsBack() ? undefined : leave),
+    keep: () => ([body, moved] = member.copy(name, body, moved)),
+    report,
+  });
 }
 
 /** A relay that sends each event once, unless the event has come by a link: a direct link passes nothing on. */
 export function relayTo(member: Member): Relay {
-  const waiting = new Set<Item>();
   return (name, args, trail: BaseTrail) => {
-    if (trail.from?.bus.family === member.bus.family || !member.sends(name)) return;
-    const message = messageFor(member, name, args, trail);
+    if (trail.from?.bus.family === member.bus.family || !member.sends(name) || !passes(member, trail)) return;
+    const via = identify(trail);
     // A retained value has to stay with its holder, so no part of it is transferred.
-    if (message) send(member, { message, name, values: trail.stamp ? undefined : args }, trail.place, waiting);
+    const moved = trail.stamp ? undefined : member.toMove(name, args);
+    // An event of a bus of 0.1.0 has no place.
+    send(member, name, ['event', name, args, via, trail.serial], moved, trail.place ?? nextPlace());
   };
 }

@@ -1,30 +1,35 @@
 // One direct link, and the protocol as it sees it. Each side says `hello` when it starts, and answers a `hello` with an
 // `offer`, which lists its commands. An offer makes its sender a peer, and opens the link. Then an `event` is triggered,
-// and a `call` is answered with a `result` or an `error`. A `bye` ends that. docs/protocol.md has every message.
+// and a `call` is answered with a `result` or an `error`. A `bye` ends that. docs/protocol.md has every frame.
 
+import { SmallSet, startTrail } from '../bus/trail.js';
 import { wiringOf } from '../bus/wiring.js';
+import type { AnyFunction } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
 import { createConnection, type Supply } from '../link/connection.js';
-import { trailFrom } from '../link/events.js';
 import { watchExit } from '../link/exit.js';
 import { handledVia } from '../link/family.js';
 import { createFilter } from '../link/filter.js';
-import type { Letter, Medium } from '../link/letter.js';
+import type { Medium } from '../link/medium.js';
 import { readBaseOptions, type BaseOptions, type Link } from '../link/options.js';
 import { attempt } from '../link/report.js';
 import { createNews, type LinkStatus } from '../link/status.js';
 import type { Adapter } from '../transports/transport.js';
+import { BASIC_CHECKS } from '../wire/checks.js';
 import { sending } from '../wire/errors.js';
-import type { BusEvent, Bye, Call, CommandMessage, Message, Offering } from '../wire/messages.js';
-import { EDITION, FULL_DEPTH, newId, realmId, type Offer } from '../wire/protocol.js';
+import { frameOf, isWellFormed, type Body, type Frame } from '../wire/frames.js';
+import { EDITION, FULL_DEPTH, newId, realmId, type Id } from '../wire/protocol.js';
 import { hubOf } from './hub.js';
-import { relayTo, send } from './send.js';
-import type { Member, Peer } from './types.js';
+import { relayTo } from './send.js';
+import { keyOf, type CallFields, type serve } from './serve.js';
+import type { Exchange, Member } from './types.js';
 
 /** What differs between `link` and `linkSocket`. */
 export interface Kind extends Supply, Medium {
   /** A link to a server has none, since a server sends no commands. */
-  serve?(member: Member, peer: Peer, call: Call): void;
+  serve?: typeof serve;
+  /** How many commands the link may have in flight. */
+  places(): number | undefined;
 }
 
 export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link, Member] {
@@ -37,19 +42,17 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
   const { label = kind.label, onStatus, signal } = options;
   const id = newId();
   const hub = hubOf(bus);
-  const { routes, outbox } = hub;
+  const { routes } = hub;
   const peers: Member['peers'] = new Map();
+  const sent: Member['sent'] = new Map();
+  const served = new Map<string, Exchange>();
   const isOutgoing = createFilter(outgoing);
   let expectsPeer = true;
   /** The latest offer, as text. While it is missing, no peer has asked for an offer, so changes are not sent. */
   let offered: string | undefined;
   let stops: (() => void)[] = [];
 
-  const toMove = ({ name, values, moved }: Omit<Letter, 'message'>): object[] | undefined =>
-    moved ?? (values && !member.isBroadcast ? kind.toMove?.(name, values) : undefined);
-
   const member: Member = {
-    id,
     bus,
     label,
     outgoing,
@@ -57,7 +60,10 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     report,
     hub,
     peers,
+    sent,
     offer,
+    turn: 0,
+    waiting: new Set(),
     status: 'waiting',
     isJson: kind.isJson,
     takes: createFilter(incoming),
@@ -66,28 +72,35 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
       return isOutgoing(name) && routes.has(member);
     },
     holdsBack: () => expectsPeer || !!member.rooms?.holdsBack(),
-    post(letter) {
+    isFull: () => sent.size >= (kind.places() ?? Infinity),
+    toMove: (name, values) => (member.isBroadcast ? undefined : sending(name, () => kind.toMove?.(name, values))),
+    copy: (name, value, moved = []) => sending(name, () => kind.copy(value, moved)),
+    post(name, body, moved) {
       hub.flush();
-      sending(letter.name, () => connection.transport?.post(letter.message, toMove(letter)));
+      sending(name, () => connection.transport?.post(frameOf(id, body), moved));
     },
-    copy: (value, about) => sending(about.name, () => kind.copy(value, toMove(about) ?? [])),
-    sendFollowUp: (letter) => send(member, letter),
   };
   const relay = relayTo(member);
   const { ready, announce } = createNews(member, onStatus);
   const causeOf = (what: string): Error => new Error(`A peer of "${label}" ${what}`);
 
-  function tell(message: Message): void {
-    attempt(member, () => connection.transport?.post(message));
+  /** Sends a message about the link itself at once. */
+  function tell(...body: Body): void {
+    attempt(member, () => connection.transport?.post(frameOf(id, body)));
   }
 
   function offer(): void {
     const names = kind.serve && !member.isBroadcast ? handledVia(member) : [];
-    const offers = names.map((name): Offer => [name, 0]);
-    const text = JSON.stringify(offers);
+    const text = JSON.stringify(names);
     if (offered === undefined || offered === text) return;
     offered = text;
-    tell({ kind: 'offer', from: id, realm: realmId(), offers, edition: EDITION });
+    tell(
+      'offer',
+      realmId(),
+      names.map((name) => [name, 0]),
+      null,
+      EDITION,
+    );
   }
 
   function attach(): void {
@@ -103,90 +116,82 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     for (const stop of stops.splice(0)) stop();
   }
 
-  /** Acts on a change of peers. The user hears of it last, so that what `onStatus` sends overtakes nothing. */
-  function review(gone: Peer[], cause?: unknown, status: LinkStatus = peers.size ? 'open' : 'waiting'): void {
+  /** Ends the commands in flight with the peers that pass the test, in both directions. */
+  function drop(isGone: (peer: Id) => boolean, cause: unknown): void {
+    for (const exchange of [...sent.values(), ...served.values()]) if (isGone(exchange.peer)) exchange.drop(cause);
+  }
+
+  /**
+   * Acts on a change of peers. `cause` is given if one has gone. The user hears of it last, so that what `onStatus`
+   * sends overtakes nothing.
+   */
+  function review(cause?: unknown, status: LinkStatus = peers.size ? 'open' : 'waiting'): void {
     const isNews = status !== member.status && member.status !== 'closed';
     if (isNews) member.status = status;
     member.cause = cause;
-    member.rooms?.followLink(cause);
-    for (const { sent, served } of gone) {
-      for (const exchange of [...sent.values(), ...served.values()]) exchange.fail(cause);
-      sent.clear();
-    }
-    outbox.advance();
+    member.rooms?.review();
+    if (cause || status === 'closed') drop((peer) => !peers.has(peer), cause);
+    hub.advance();
     if (isNews && status === member.status) announce(status, cause);
   }
 
-  function takePeers(): Peer[] {
-    const all = [...peers.values()];
-    peers.clear();
-    return all;
-  }
+  /** What to do with each kind of frame that is not about a command. Each gets the sender's id, and then the fields. */
+  const handlers: Record<string, AnyFunction> = {
+    hello(from: Id, isRestart: unknown) {
+      offered = '';
+      offer();
+      if (isRestart === true) drop((peer) => peer === from, causeOf('has lost its connection'));
+      hub.advance();
+    },
 
-  function receiveOffer({ from, realm, offers, edition }: Offering): void {
-    // A newcomer from another page or worker takes the place of a peer that has said no goodbye.
-    const [known] = peers.values();
-    const replaced = known && known.realm !== realm && !member.isBroadcast ? takePeers() : [];
-    const places = kind.concurrency ?? connection.transport!.maxCommands ?? Infinity;
-    const peer = peers.get(from) ?? { id: from, realm, edition, places, turn: 0, sent: new Map(), served: new Map() };
-    const reachable = member.isBroadcast ? [] : offers;
-    peers.set(
-      from,
-      Object.assign(peer, { offers: new Map(reachable.map(([name, distance]) => [name, { distance }])) }),
-    );
-    expectsPeer = false;
-    attach();
-    // The peer may have started first, so that this side has never had its `hello`.
-    offered ??= '';
-    offer();
-    review(replaced, replaced.length ? causeOf('was replaced') : undefined);
-  }
+    offer(from: Id, realm: Id, offers: [string, number][], _time: unknown, edition: number | undefined) {
+      // A newcomer from another page or worker takes the place of a peer that has said no goodbye.
+      const [known] = peers.values();
+      const isReplacing = known && known.realm !== realm && !member.isBroadcast;
+      if (isReplacing) peers.clear();
+      peers.set(from, { id: from, realm, edition, offers: new Map(member.isBroadcast ? [] : offers) });
+      expectsPeer = false;
+      attach();
+      // The peer may have started first, so that this side has never had its `hello`.
+      offered ??= '';
+      offer();
+      review(isReplacing ? causeOf('was replaced') : undefined);
+    },
 
-  function receiveBye({ forGood }: Bye, peer: Peer): void {
-    peers.delete(peer.id);
-    if (!peers.size && !member.isBroadcast) {
-      if (connection.transport!.isReloadable && !forGood) expectsPeer = true;
-      else detach();
-    }
-    review([peer], causeOf(forGood ? 'has closed its link' : 'has gone away'));
-  }
+    bye(from: Id, forGood: boolean) {
+      if (!peers.delete(from)) return;
+      if (!peers.size && !member.isBroadcast) {
+        if (connection.transport!.isReloadable && !forGood) expectsPeer = true;
+        else detach();
+      }
+      review(causeOf(forGood ? 'has closed its link' : 'has gone away'));
+    },
 
-  function receiveEvent(event: BusEvent): void {
-    const { name, args } = event;
-    // Without its stamp, the write of a retained value is a plain event.
-    event.stamp = undefined;
-    if (member.takes(name)) bus.deliver(name, args, trailFrom(member, bus, name, event));
-    else bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
-  }
+    event(_from: Id, name: string, args: unknown[], via: Id[], serial: number) {
+      if (!member.takes(name)) return bus.family.inspector?.notice(bus, 'blocked', name, label, 'event', args);
+      const arrival = { passed: new SmallSet(member), from: member, via, serial, onRejection: report };
+      bus.deliver(name, args, Object.assign(startTrail(bus, name), arrival));
+    },
 
-  function receiveCommand(message: CommandMessage, peer: Peer): void {
-    const isForServed = message.kind === 'abort' || message.kind === 'read';
-    if (message.kind === 'call') kind.serve?.(member, peer, message);
-    else (isForServed ? peer.served : peer.sent).get(message.call)?.receive(message);
-  }
+    /** This link has no retained values. Saying so keeps the peer's `ready` from waiting. */
+    want(_from: Id, name: string, _stamp: unknown, requestId: unknown, _hops: unknown, needsReply: unknown) {
+      if (needsReply) tell('searched', name, requestId, FULL_DEPTH);
+    },
 
-  function receive(message: Message): void {
-    const peer = peers.get(message.from);
-    switch (message.kind) {
-      case 'hello':
-        offered = '';
-        offer();
-        if (peer && message.isRestart) review([peer], causeOf('has lost its connection'));
-        return;
-      case 'offer':
-        return receiveOffer(message);
-      case 'bye':
-        return peer && receiveBye(message, peer);
-      case 'event':
-        return receiveEvent(message);
-      case 'want':
-        // This link has no retained values. Saying so keeps the peer's `ready` from waiting.
-        return message.needsReply ? tell({ ...message, kind: 'searched', from: id, depth: FULL_DEPTH }) : undefined;
-      case 'decision':
-        return member.rooms?.receive(message);
-      default:
-        if (peer && 'call' in message && message.to === id) receiveCommand(message, peer);
-    }
+    decision: (_from: Id, name: string, joinId: Id, refusal?: string) => member.rooms?.decide(name, joinId, refusal),
+  };
+
+  function receive(frame: Frame): void {
+    if (!isWellFormed(frame, BASIC_CHECKS)) return;
+    const [, , from, type, ...fields] = frame;
+    if (handlers[type]) return handlers[type](from, ...fields);
+    const [to, call, ...rest] = fields as [Id, number, ...CallFields];
+    if (to !== id) return;
+    if (type === 'call') return kind.serve?.(member, served, from, call, rest);
+    const exchange = type === 'abort' || type === 'read' ? served.get(keyOf(from, call)) : sent.get(call);
+    if (exchange) (exchange[type as never] as AnyFunction | undefined)?.(...rest);
+    // The command may have been lost with a connection, and its sender keeps its place until the abort is answered.
+    else if (type === 'abort') tell('error', from, call, ...rest);
   }
 
   function begin({ isBroadcast }: Adapter): void {
@@ -196,26 +201,31 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     attach();
   }
 
+  function greet(isRestart?: true): void {
+    tell('hello', isRestart);
+    hub.advance();
+  }
+
   function lose(cause: unknown, canPost?: boolean): void {
     // A hidden page's last events still go out, if anything is there to take them.
     if (!canPost) expectsPeer = routes.has(member);
-    review(takePeers(), cause);
+    peers.clear();
+    review(cause);
   }
 
   function close(cause?: unknown): void {
     // What a handler has sent before it closes the link still leaves.
-    outbox.release(member);
+    hub.sendBeforeClose(member);
     if (member.status === 'closed') return;
     releaseSignal();
     detach();
     connection.stop();
-    review(takePeers(), cause, 'closed');
+    peers.clear();
+    review(cause, 'closed');
   }
 
-  const connection = createConnection(
-    { id, label, report, signal, tell, receive, begin, onGreeted: outbox.advance, lose, close },
-    kind,
-  );
+  const leave = (forGood: boolean): void => tell('bye', forGood);
+  const connection = createConnection({ id, label, report, begin, greet, leave, receive, lose, close }, kind, signal);
   const link: Link = {
     ready,
     label,

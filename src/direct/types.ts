@@ -2,17 +2,29 @@
 // these shapes can gain members, but an existing member must never change.
 
 import type { Links } from '../bus/wiring.js';
-import type { FollowUps, Letter, Medium } from '../link/letter.js';
-import type { BaseMember } from '../link/member.js';
-import type { CommandMessage, Decision } from '../wire/messages.js';
-import type { Id } from '../wire/protocol.js';
+import type { BaseMember, Snapshot } from '../link/member.js';
+import type { Reporter } from '../link/report.js';
+import type { Visitor } from '../socket/visit.js';
+import type { Body } from '../wire/frames.js';
+import type { Returned } from '../wire/messages.js';
+import type { Failure, Id } from '../wire/protocol.js';
 import type { Item, Queue } from './queue.js';
 
-/** A command in flight, on the side that has sent it or on the side that serves it. */
+/**
+ * A command in flight, on the side that has sent it or on the side that serves it. It has a method for each kind of
+ * frame that it expects, which gets the fields that follow the number of the call.
+ */
 export interface Exchange {
-  receive(message: CommandMessage): void;
-  /** Ends the command on both sides. */
-  fail(cause: unknown): void;
+  peer: Id;
+  /** The peer is gone, or has forgotten the command. */
+  drop(cause: unknown): void;
+  progress?(value: unknown): void;
+  items?(count: number, values: unknown[]): void;
+  pulse?(count: number): void;
+  result?(value: unknown): void;
+  error?(name: string, failure: Failure, returned?: Returned): void;
+  abort?(name: string, failure: Failure): void;
+  read?(count: number): void;
 }
 
 /**
@@ -25,51 +37,54 @@ export interface Peer {
   realm: Id;
   /** Its edition of the protocol. */
   edition: number | undefined;
-  /** The commands that the peer can reach, each with the number of further links before its handler. */
-  offers: Map<string, { distance: number }>;
-  /** How many commands the peer may have in flight. */
-  places: number;
-  /** When the peer was last sent a command, measured by the count of all commands. */
-  turn: number;
-  /** The commands in flight in each direction, by the number of their call. */
-  sent: Map<number, Exchange>;
-  served: Map<number, Exchange>;
+  /** The commands that the peer can reach, by name. */
+  offers: Map<string, unknown>;
 }
 
 /** The rooms of a link to a server. A link has none until the first `join`. */
-export interface LinkRooms {
+export interface Rooms {
+  /** Adds a visitor to a room, and returns a function that ends the visit. */
+  enter(name: string, visitor: Visitor): () => void;
   /** Whether events and commands have to wait for the server's decision. */
   holdsBack(): boolean;
-  /** Called when the link has gained or lost its server, or has closed, before anything that waited leaves. */
-  followLink(cause: unknown): void;
-  receive(decision: Decision): void;
+  /** Called when the link may have gained or lost its server, or has closed, before anything that waited leaves. */
+  review(): void;
+  decide(name: string, joinId: Id, refusal?: string | null): void;
 }
 
 /** One direct link. */
-export interface Member extends BaseMember, FollowUps, Pick<Medium, 'isJson'> {
-  id: Id;
+export interface Member extends BaseMember {
   label: string;
-  report: FollowUps['report'];
+  report: Reporter;
   hub: Hub;
   peers: Map<Id, Peer>;
-  rooms?: LinkRooms;
+  /** The commands in flight that this side has sent, by the number of their call. */
+  sent: Map<number, Exchange>;
+  /** The number of the latest call. Calls are numbered across all links, so that links can take turns. */
+  turn: number;
+  /** The events that wait for a peer. */
+  waiting: Set<Item>;
   /** Why the link last lost its peer. */
   cause?: unknown;
+  rooms?: Rooms;
   /** Whether events and commands wait, for a peer that is expected or for a decision on a room. */
   holdsBack(): boolean;
-  /** Posts a letter that the queue has let go. */
-  post(letter: Letter): void;
-  copy<Value>(value: Value, about: Omit<Letter, 'message'>): [value: Value, moved: object[]];
+  /** Whether the link has as many commands in flight as it may. */
+  isFull(): boolean;
+  /** Returns the objects to transfer, among the user's values in a message about `name`. */
+  toMove(name: string, values: unknown[]): object[] | undefined;
+  copy<Value>(name: string, value: Value, moved?: object[]): Snapshot<Value>;
+  /** Posts a message at once. What it throws has `name` in it. */
+  post(name: string, body: Body, moved?: object[]): void;
   /** Tells the peers if the commands that they can reach have changed. */
   offer(): void;
 }
 
 /** What the direct links of a bus and its children share. */
-export interface Hub extends Links {
+export interface Hub extends Links, Queue {
   isDirect: true;
   /** The links that have a peer or expect one. The inspector reads this too. */
   routes: Set<Member>;
-  outbox: Queue;
   /** The commands that wait for a peer or a place. */
   waiting: Set<Item>;
   /** Sends any offers that have changed, so that nothing sent after a change overtakes them. */

@@ -3,4 +3,4 @@
 export * from '../index.js';
 export { shareSocket } from '../full/share/share-socket.js';
 export { linkSocket } from '../full/socket/link-socket.js';
-export { join } from '../socket/join.js';
+export { join } from '../full/socket/join.js';

@@ -1,6 +1,6 @@
 // What a kind of link gives to its session, and what all the parts of a session share.
 
-import type { Medium } from '../link/letter.js';
+import type { Medium } from '../link/medium.js';
 import { attempt } from '../link/report.js';
 import type { Route } from '../retained/topic.js';
 import type { Hub, LinkedBus, Member } from '../routing/members.js';

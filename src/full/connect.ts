@@ -1,9 +1,11 @@
 // Joins a session to its connection, for the kinds of full link that have a handshake.
 
 import { createConnection, type Supply } from '../link/connection.js';
-import type { Medium } from '../link/letter.js';
+import type { Medium } from '../link/medium.js';
 import { attempt } from '../link/report.js';
 import { hasPage, type Adapter } from '../transports/transport.js';
+import { readMessage } from '../wire/fields.js';
+import type { Frame } from '../wire/frames.js';
 import type { Message } from '../wire/messages.js';
 import type { Id } from '../wire/protocol.js';
 import { tell, type Carrier } from './carrier.js';
@@ -14,7 +16,9 @@ import { startPresence, type Presence } from './presence.js';
 import { createSession, type Session } from './session.js';
 
 /** What differs among those kinds. */
-export interface Kind extends Supply, Medium, Pick<Carrier, 'keepsPace' | 'leadsTo' | 'onFollowers'> {
+export interface Kind extends Supply<Message>, Medium, Pick<Carrier, 'keepsPace' | 'leadsTo' | 'onFollowers'> {
+  /** How many commands the other side accepts in flight at a time, if it has said so. */
+  maxCommands?(): number | undefined;
   terminateAfter?: number;
   /** Called once, as the link closes. */
   onClose?(): void;
@@ -47,21 +51,13 @@ export function connect(bus: unknown, options: CommonLinkOptions, kind: Kind): S
   });
   const { context, lifecycle, member, route, close } = session;
   const { id, label, report } = context;
-  const connection = createConnection(
-    {
-      id,
-      label,
-      report,
-      signal: options.signal,
-      tell: (message) => tell(context, message),
-      receive,
-      begin,
-      onGreeted,
-      lose,
-      close,
-    },
-    kind,
-  );
+  const speaker = { id, label, report, begin, greet, leave, receive: read, lose, close };
+  const connection = createConnection(speaker, kind, options.signal);
+
+  function read(frame: Frame): void {
+    const message = readMessage(frame);
+    if (message) receive(message);
+  }
 
   function receive(message: Message): void {
     const peer = member.peers.get(message.from);
@@ -73,7 +69,7 @@ export function connect(bus: unknown, options: CommonLinkOptions, kind: Kind): S
     if (wasSilent) context.hub.queue.advance();
   }
 
-  function watchPeers({ isBroadcast = false }: Adapter): Presence | undefined {
+  function watchPeers({ isBroadcast = false }: Adapter<Message>): Presence | undefined {
     // A port has one peer, such as a service worker. If that peer dies, the port is of no use, but a new port may reach
     // the peer again.
     const isReplaceable = !!kind.isOwned && !isBroadcast;
@@ -82,8 +78,8 @@ export function connect(bus: unknown, options: CommonLinkOptions, kind: Kind): S
     return startPresence({ self: id, mayHold: hasPage() || isBroadcast, watchesAll: isReplaceable, onGone });
   }
 
-  function begin(transport: Adapter): () => void {
-    handshake = createHandshake(session, transport);
+  function begin(transport: Adapter<Message>): () => void {
+    handshake = createHandshake(session, transport, kind.maxCommands);
     member.isBroadcast = transport.isBroadcast;
     if (transport.needsLocks) presence = watchPeers(transport);
     lifecycle.enter(transport.isBroadcast ? 'alone' : 'starting');
@@ -95,9 +91,14 @@ export function connect(bus: unknown, options: CommonLinkOptions, kind: Kind): S
     };
   }
 
-  function onGreeted(): void {
+  function greet(isRestart?: true): void {
+    tell(context, { kind: 'hello', from: id, isRestart });
     if (connection.transport?.isBroadcast) route.greet();
     session.review();
+  }
+
+  function leave(forGood: boolean): void {
+    tell(context, { kind: 'bye', from: id, forGood });
   }
 
   function lose(cause: unknown, canPost?: boolean): void {

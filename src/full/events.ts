@@ -1,7 +1,7 @@
 // Events on one link: turns the bus's outgoing events into messages, and incoming messages into events.
 
 import type { Relay } from '../bus/wiring.js';
-import { messageFor, trailFrom } from '../link/events.js';
+import { identify, passes, trailFrom } from '../link/events.js';
 import type { LinkRoute } from '../retained/route.js';
 import { noteRefusal } from '../retained/writes.js';
 import type { LinkTrail, Member } from '../routing/members.js';
@@ -12,11 +12,12 @@ import type { Outbox } from './outbox.js';
 /** A relay that sends each event once, and never back by the link that it came by. */
 export function relayTo(outbox: Outbox, route: LinkRoute): Relay {
   return (name, args, trail: LinkTrail) => {
-    const message = messageFor(outbox.member, name, args, trail);
-    if (!message) return;
-    message.stamp = trail.stamp;
-    if (message.stamp) route.noteSent(name, message.stamp);
-    outbox.sendEvent(message, trail.place);
+    const { member } = outbox;
+    if (!passes(member, trail)) return;
+    const via = identify(trail);
+    const { serial, stamp, place } = trail;
+    if (stamp) route.noteSent(name, stamp);
+    outbox.sendEvent({ kind: 'event', from: member.id!, name, args, via, serial: serial!, stamp }, place);
   };
 }
 

@@ -5,7 +5,7 @@ import { GRACE_MS } from '../routing/hub.js';
 import type { Peer } from '../routing/members.js';
 import { offersFor, takeOffers } from '../routing/offers.js';
 import type { Adapter } from '../transports/transport.js';
-import type { Bye, Greeting, Hello, Offering } from '../wire/messages.js';
+import type { Bye, Greeting, Hello, Message, Offering } from '../wire/messages.js';
 import { ANYONE, EDITION, realmId, type Id, type Offer } from '../wire/protocol.js';
 import { tell } from './carrier.js';
 import { freePlacesOf, isOlderPeerRestarting } from './earlier-releases.js';
@@ -30,7 +30,11 @@ export interface Handshake {
 }
 
 /** A handshake lasts as long as one transport is listened to. */
-export function createHandshake(session: Session, transport: Adapter): Handshake {
+export function createHandshake(
+  session: Session,
+  transport: Adapter<Message>,
+  maxCommands?: () => number | undefined,
+): Handshake {
   const { isBroadcast, isReloadable } = transport;
   const { context, member, lifecycle, route } = session;
   const { id, label, hub } = context;
@@ -128,7 +132,7 @@ export function createHandshake(session: Session, transport: Adapter): Handshake
     for (const old of ousted) peers.delete(old);
     const oldest = peers.size >= MAX_PEERS ? peers.keys().next().value : undefined;
     if (oldest !== undefined) peers.delete(oldest);
-    const peer: Peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition, pace: transport.maxCommands };
+    const peer: Peer = { id: from, offers: new Map(), load: 0, realm: newRealm, edition, pace: maxCommands?.() };
     takeOffers(peer, offers);
     peers.set(from, peer);
     peerRealm = newRealm;

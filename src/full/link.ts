@@ -8,6 +8,9 @@ import type { AnyEvents } from '../core/event-map.js';
 import { supplyOf, type EndpointLinkOptions } from '../link/endpoint.js';
 import type { Link } from '../link/options.js';
 import type { Endpoint } from '../transports/index.js';
+import type { Adapter } from '../transports/transport.js';
+import { toFrame } from '../wire/fields.js';
+import type { Message } from '../wire/messages.js';
 import { connect } from './connect.js';
 import type { CommonLinkOptions } from './options.js';
 
@@ -28,6 +31,11 @@ function checkTerminateAfter({ terminateAfter }: LinkOptions, isOwned: boolean):
   if (!isOwned) throw new TypeError('terminateAfter needs an owned endpoint: give link a function that makes it');
 }
 
+const takingMessages = (adapter: Adapter): Adapter<Message> => ({
+  ...adapter,
+  post: (message, moved) => adapter.post(toFrame(message), moved),
+});
+
 /**
  * Carries events and commands between this bus and the buses at the other side of `endpoint`, such as a worker, a
  * window or a channel. Both sides call `link`. Nothing crosses unless its name matches the sender's `outgoing` and the
@@ -44,8 +52,10 @@ export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options
   const { terminateAfter = Infinity } = options;
   wiringOf(bus);
   checkTerminateAfter(options, typeof endpoint === 'function');
+  const supply = supplyOf(endpoint, options);
   const session = connect(bus, options, {
-    ...supplyOf(endpoint, options),
+    ...supply,
+    open: (self) => takingMessages(supply.open(self)),
     terminateAfter: terminateAfter > LONGEST_TIMEOUT_MS ? undefined : terminateAfter,
   });
   return session.link;

@@ -1,10 +1,10 @@
 // Takes one link's messages through the hub's queue to the link's carrier, and copies each message that has to wait.
 
 import { nextPlace } from '../link/causes.js';
-import type { Letter } from '../link/letter.js';
+import type { Letter } from './letter.js';
 import type { Snapshot } from '../link/member.js';
 import { attempt, type Reporter } from '../link/report.js';
-import { awaitsDecision, Stage, type Member } from '../routing/members.js';
+import { awaitedDecision, Stage, type Member } from '../routing/members.js';
 import type { Item, Obstacle } from '../routing/queue.js';
 import { overflow, QUEUE_LIMIT, sending, unsendable } from '../wire/errors.js';
 import type { BusEvent, Value } from '../wire/messages.js';
@@ -38,7 +38,7 @@ export class Outbox {
     const { name } = message;
     const { carrier, hub } = this.context;
     carrier.poll?.();
-    if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer) throw overflow(name, awaitsDecision(this.member));
+    if (this.queuedEvents >= QUEUE_LIMIT && this.expectsPeer) throw overflow(name, awaitedDecision(this.links));
     // A retained value has to stay with its holder, so no part of it is transferred.
     const values = message.stamp ? undefined : message.args;
     hub.queue.add(new EventItem(this, { message, name, values }, place ?? nextPlace()));

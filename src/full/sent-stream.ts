@@ -1,41 +1,46 @@
-// The reader's end of a stream on a full link. On NATS, it also has to find out which link serves the stream.
+// The reader's end of a stream on one link: it checks that no item is missing, and tells the handler's end how far the
+// reader has come.
 
 import { cannotStream } from '../bus/error.js';
 import type { Flow, Reply } from '../bus/wiring.js';
-import type { FollowUps, Letter } from '../link/letter.js';
-import { createStreamReader, type StreamReader } from '../link/stream-reader.js';
+import type { FollowUps } from './letter.js';
+import { attempt } from '../link/report.js';
 import { lostItem } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import type { Call, Items, Pulse, Read, Rejection, Result } from '../wire/messages.js';
+import type { Call, Items, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
 
 export class SentStream {
   /** The link that serves the stream. On NATS that is `ANYONE` until its first pulse. */
   servedBy: Id;
+  private readonly self: Id;
+  private readonly call: number;
   private readonly name: string;
-  private readonly reader: StreamReader;
+  private toldRead = 0;
+  private toldAt = Date.now();
   private readonly timer: ReturnType<typeof setInterval> | undefined;
 
   constructor(
-    outbox: FollowUps,
-    call: Call,
+    private readonly outbox: FollowUps,
+    { from, to, call, name }: Call,
     private readonly flow: Flow,
   ) {
-    this.servedBy = call.to;
-    this.name = call.name;
-    const sendFollowUp = (letter: Letter): void => {
-      (letter.message as Read).to = this.servedBy;
-      if (this.servedBy !== ANYONE) outbox.sendFollowUp(letter);
-    };
-    this.reader = createStreamReader({ report: outbox.report, sendFollowUp }, call, flow);
+    this.servedBy = to;
+    this.self = from;
+    this.call = call;
+    this.name = name;
+    flow.resume = () => this.resume();
     // NATS can lose the end of a stream, after which no pulse comes. The answer to a `read` then tells of the loss.
-    this.timer = call.to === ANYONE ? setInterval(this.reader.tell, PULSE_MS) : undefined;
+    this.timer = to === ANYONE ? setInterval(() => this.tell(), PULSE_MS) : undefined;
   }
 
   /** Takes items or a pulse. If an item has been lost, it returns the error with which the stream is to end. */
   receive(message: Items | Pulse): Error | undefined {
     this.servedBy = message.from;
-    return this.reader.receive(message) ? undefined : lostItem(this.name);
+    if (message.count !== this.flow.given) return lostItem(this.name);
+    if (message.kind === 'pulse') this.tell();
+    else this.receiveItems(message);
+    return undefined;
   }
 
   settle(reply: Reply, last: Result | Rejection): void {
@@ -50,5 +55,25 @@ export class SentStream {
   stop(): void {
     clearInterval(this.timer);
     this.flow.resume = undefined;
+  }
+
+  private receiveItems({ values }: Items): void {
+    // On a slow connection a pulse waits behind the items, so this side also sends a `read` unasked.
+    if (Date.now() - this.toldAt > PULSE_MS) this.tell();
+    for (const value of values) this.flow.give(value);
+  }
+
+  private resume(): void {
+    if (this.flow.read === this.toldRead || this.flow.mustPause?.()) return;
+    this.toldRead = this.flow.read;
+    this.tell();
+  }
+
+  private tell(): void {
+    const { outbox, self: from, servedBy: to, call, name } = this;
+    if (to === ANYONE) return;
+    this.toldAt = Date.now();
+    const message = { kind: 'read', from, to, call, count: this.toldRead } as const;
+    attempt(outbox, () => outbox.sendFollowUp({ message, name }));
   }
 }

@@ -2,16 +2,15 @@
 
 import { noHandler } from '../bus/error.js';
 import type { Cancel, Reply } from '../bus/wiring.js';
-import { sendFailure } from '../link/failure.js';
-import { asStream } from '../link/stream-reader.js';
 import { ownLoadOf } from '../routing/choice.js';
 import { Stage, type Peer, type Sender } from '../routing/members.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
-import { isObject } from '../wire/fields.js';
+import { isObject } from '../wire/checks.js';
 import type { Call, Items, Progress, Pulse, Rejection, Result } from '../wire/messages.js';
 import { ANYONE, type Id } from '../wire/protocol.js';
 import { tell, type Context } from './carrier.js';
+import { sendFailure } from './letter.js';
 import type { Outbox } from './outbox.js';
 import { SentStream } from './sent-stream.js';
 import { startWatchdog } from './watchdog.js';
@@ -53,7 +52,10 @@ export class SentCommands {
     reply.sentTo = label;
     try {
       const message: Call = { kind: 'call', from: id, to: peer.id, call, name, hops, payload };
-      if (flow) sent.stream = new SentStream(this.outbox, asStream(message, flow), flow);
+      if (flow) {
+        Object.assign(message, { buffer: flow.buffer, hasNoPayload: payload === undefined });
+        sent.stream = new SentStream(this.outbox, message, flow);
+      }
       this.outbox.post({ message, name, values: [payload], moved });
     } catch (error) {
       this.finish(sent)?.reject(error);

@@ -1,8 +1,10 @@
 // The handler's end of a stream on a full link. A server paces it, and any other link checks on its reader.
 
 import type { Flow } from '../bus/wiring.js';
-import type { FollowUps } from '../link/letter.js';
+import type { FollowUps } from './letter.js';
+import { attempt } from '../link/report.js';
 import { createServedStream, type ServedStream } from '../link/served-stream.js';
+import { isObject } from '../wire/checks.js';
 import type { Call } from '../wire/messages.js';
 import { ANYONE, PULSE_MS, type Id } from '../wire/protocol.js';
 
@@ -24,7 +26,15 @@ export interface WatchedStream extends ServedStream {
 
 /** `fail` ends the stream for its reader and its handler. */
 export function serveStream(outbox: StreamOutbox, self: Id, call: Call, fail: (error: unknown) => void): WatchedStream {
-  const stream = createServedStream(outbox, self, call, fail);
+  const { from: to, name } = call;
+  const head = { from: self, to, call: call.call };
+  function send(count: number, values?: unknown[]): void {
+    if (!values)
+      return attempt(outbox, () => outbox.sendFollowUp({ message: { kind: 'pulse', ...head, count }, name }));
+    const message = { kind: 'items', from: self, to, call: head.call, count, values } as const;
+    outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+  }
+  const stream = createServedStream(name, call.buffer!, send, fail);
   // A server needs no pulses, because its heartbeat finds its dead clients.
   if (outbox.serverPacer) return paced(stream, outbox.serverPacer);
   const timer = setInterval(stream.pulse, PULSE_MS);

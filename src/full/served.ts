@@ -3,14 +3,15 @@
 import { noHandler } from '../bus/error.js';
 import { serveLocally } from '../bus/pump.js';
 import type { Cancel } from '../bus/wiring.js';
-import { sendFailure } from '../link/failure.js';
 import { sendResult } from '../link/result.js';
 import type { LinkReply, Member, Receipt } from '../routing/members.js';
+import { isObject } from '../wire/checks.js';
 import { unanswered } from '../wire/errors.js';
 import { fromFailure } from '../wire/failures.js';
 import type { Abort, Call, Read, Recall, Returned } from '../wire/messages.js';
 import { ANYONE, MAX_HOPS, type Id } from '../wire/protocol.js';
 import type { Context } from './carrier.js';
+import { sendFailure } from './letter.js';
 import { serveStream, type StreamOutbox, type WatchedStream } from './served-stream.js';
 
 interface Served extends Receipt {
@@ -108,7 +109,7 @@ export class ServedCommands {
   noteRead(message: Read, mayBeLost?: boolean): void {
     const { from: to, to: from, call } = message;
     const stream = this.streams?.get(keyOf(to, call));
-    if (stream) stream.receive(message);
+    if (stream) stream.noteRead(message.count);
     else if (mayBeLost) this.outbox.sendFollowUp({ message: { kind: 'result', from, to, call }, name: 'a stream' });
   }
 
@@ -204,7 +205,9 @@ export class ServedCommands {
   private sendResult(served: Served, result: unknown): void {
     const { peerId: to, call, name, stream } = served;
     const value = stream ? stream.given : result;
-    sendResult(this.outbox, { kind: 'result', from: this.context.id, to, call, value }, name);
+    const message = { kind: 'result', from: this.context.id, to, call, value } as const;
+    const send = (): void => this.outbox.sendFollowUp({ message, name, values: isObject(value) ? [value] : undefined });
+    sendResult(name, value, send, (error) => this.sendError({ peerId: to, call, name }, error));
   }
 
   private sendError({ peerId, call, name, returned, moved, unchecked }: Served, error: unknown): void {

@@ -1,6 +1,6 @@
 // Copies a small piece of plain data as a clone would, in a fraction of the time.
 
-import { isObject } from '../wire/fields.js';
+import { isObject } from '../wire/checks.js';
 
 /**
  * The largest value to copy, roughly in characters. A frame of such values stays within the message size of any

@@ -1,7 +1,6 @@
 // Looks for likely mistakes in one event. Each check returns the text of a warning, or `undefined`.
 
 import type { Wiring } from '../bus/wiring.js';
-import { waysToHandlers } from '../routing/choice.js';
 import { ancestry, candidatesFor, isHandled } from '../link/family.js';
 import { membersOf, type LinkedBus, type LinkTrail } from '../routing/members.js';
 import type { Holding } from '../retained/topic.js';
@@ -50,7 +49,9 @@ function closeName(reach: Reach, name: string): string | undefined {
 function aboutCommand(bus: Wiring, name: string): string | undefined {
   if (isHandled(bus, name))
     return `"${name}" was triggered, but only handle() serves it: use send(), or subscribe with on()`;
-  const [way] = waysToHandlers(candidatesFor(membersOf(bus), bus, name));
+  const [way] = candidatesFor(membersOf(bus), bus, name).filter((choice) =>
+    [...choice.member.peers.values()].some(({ offers }) => offers.has(choice.name)),
+  );
   return (
     way &&
     `"${name}" was triggered, but a peer of "${labelOf(way.member)}" serves it with handle(): unless that peer also has on(), use send()`

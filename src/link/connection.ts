@@ -1,8 +1,8 @@
 // Keeps a link connected to a transport. It listens to the transport, and leaves it while the page is hidden. If the
 // link owns the transport, it replaces one that ends.
 
-import { hasPage, listenTo, type Adapter, type Ending } from '../transports/transport.js';
-import type { Message } from '../wire/messages.js';
+import { hasPage, listenTo, type Adapter, type End, type Ending } from '../transports/transport.js';
+import { kindIn, type Frame } from '../wire/frames.js';
 import type { Id } from '../wire/protocol.js';
 import { createReader } from '../wire/reader.js';
 import { createBackoff } from './backoff.js';
@@ -15,9 +15,9 @@ import { attempt, type Reporter } from './report.js';
 const RETURN_MS = 3000;
 
 /** How a link gets its transports. */
-export interface Supply {
+export interface Supply<Sent = Frame> {
   /** Opens a transport. `self` is the id of the link. */
-  open(self: Id): Adapter;
+  open(self: Id): Adapter<Sent>;
   /** The link closes each transport when it is done with it, and opens another when one ends. */
   isOwned?: boolean;
   /**
@@ -30,18 +30,18 @@ export interface Supply {
 }
 
 /** A link, as its connection sees it. A *conversation* lasts as long as one transport is listened to. */
-export interface Speaker {
+export interface Speaker<Sent> {
   id: Id;
   label: string;
   report: Reporter;
-  signal: AbortSignal | undefined;
-  /** Posts a message at once, and reports what that throws. */
-  tell(message: Message): void;
-  receive(message: Message): void;
   /** Called as a conversation begins. It may return what to call as that conversation ends. */
-  begin(transport: Adapter): (() => void) | void;
-  /** Called once the conversation's `hello` has been sent. */
-  onGreeted?(): void;
+  begin(transport: Adapter<Sent>): (() => void) | void;
+  /** Says `hello`, once the link is listening. */
+  greet(isRestart?: true): void;
+  /** Says `bye`. */
+  leave(forGood: boolean): void;
+  /** Takes a frame of another link, which may be malformed. */
+  receive(frame: Frame): void;
   /**
    * All the peers are gone, and the link goes on. `canPost` is given only if that is because the page is hidden. It says
    * whether the link still has its transport.
@@ -51,21 +51,25 @@ export interface Speaker {
   close(cause?: unknown): void;
 }
 
-export interface Connection {
-  transport?: Adapter;
+export interface Connection<Sent> {
+  transport?: Adapter<Sent>;
   /** Opens the first transport. An error here goes to the caller, and closes the link. */
   start(): void;
-  /** Ends the transport. A `failure` goes to `onError`, unless the ending was expected. */
-  end(failure?: unknown, ending?: Ending): void;
+  /** Ends the transport. A failure goes to `onError`, unless the ending was expected. */
+  end: End;
   /** Says goodbye, and leaves nothing behind. */
   stop(): void;
 }
 
-export function createConnection(speaker: Speaker, { open, isOwned, isPersistent, spread }: Supply): Connection {
-  const { id, label, report, signal, tell, lose, close } = speaker;
+export function createConnection<Sent>(
+  speaker: Speaker<Sent>,
+  { open, isOwned, isPersistent, spread }: Supply<Sent>,
+  signal: AbortSignal | undefined,
+): Connection<Sent> {
+  const { id, label, report, leave, lose, close } = speaker;
   const nextPause = createBackoff(spread);
   const read = createReader(accept, report);
-  const connection: Connection = { start, end, stop };
+  const connection: Connection<Sent> = { start, end, stop };
   /** While there is a conversation, the functions that end it. */
   let conversation: ((() => void) | void)[] | undefined;
   /** The timer that opens the next transport. */
@@ -78,14 +82,15 @@ export function createConnection(speaker: Speaker, { open, isOwned, isPersistent
   let isStopped = false;
   let stopWatchingPage: (() => void) | undefined;
 
-  function accept(message: Message): void {
-    if (!conversation || message.from === id) return;
-    if (message.kind === 'offer') {
+  function accept(frame: Frame): void {
+    const [, , from] = frame;
+    if (!conversation || from === id) return;
+    if (kindIn(frame) === 'offer') {
       hasHadPeer = true;
       answeredAt ??= Date.now();
       clearTimeout(returning);
     }
-    speaker.receive(message);
+    speaker.receive(frame);
   }
 
   /** Starts a conversation on the transport that the link has, or on a new one. */
@@ -98,19 +103,15 @@ export function createConnection(speaker: Speaker, { open, isOwned, isPersistent
     const current: typeof conversation = [];
     conversation = current;
     current.push(speaker.begin(transport));
-    const stopListening = transport.listen({
-      data: read,
-      message: (message) => attempt(speaker, () => accept(message)),
-      end(cause, ending) {
-        if (conversation === current) end(cause, ending);
-      },
-      unreadable: () => report(new Error(`A message from a peer of "${label}" could not be read`)),
-    });
+    const stopListening = transport.listen(
+      read,
+      (cause, ending) => conversation === current && end(cause, ending),
+      () => report(new Error(`A message from a peer of "${label}" could not be read`)),
+    );
     // A transport may end before its `listen` has returned.
     if (conversation !== current) return stopListening?.();
     current.push(stopListening);
-    tell({ kind: 'hello', from: id, isRestart });
-    speaker.onGreeted?.();
+    speaker.greet(isRestart);
   }
 
   function beginAgain(): void {
@@ -162,7 +163,7 @@ export function createConnection(speaker: Speaker, { open, isOwned, isPersistent
   }
 
   function hide(): void {
-    tell({ kind: 'bye', from: id, forGood: false });
+    leave(false);
     if (isOwned && connection.transport?.whenHidden === 'close') discard();
     else fallSilent();
     lose(new Error('The page was hidden'), !!connection.transport);
@@ -197,7 +198,7 @@ export function createConnection(speaker: Speaker, { open, isOwned, isPersistent
   function stop(): void {
     isStopped = true;
     stopWatchingPage?.();
-    tell({ kind: 'bye', from: id, forGood: true });
+    leave(true);
     discard();
   }
 

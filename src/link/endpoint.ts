@@ -3,7 +3,7 @@
 import { expected } from '../core/checks.js';
 import { adapterOf, type Endpoint } from '../transports/index.js';
 import type { Supply } from './connection.js';
-import type { Medium } from './letter.js';
+import type { Medium } from './medium.js';
 import type { Snapshot } from './member.js';
 import type { Transfer } from './options.js';
 

@@ -1,4 +1,4 @@
-// Turns an event into a message, and a message into an event. An event is known by the first bus that heard it, and by
+// An event on its way out of a link or into one. An event is known by the first bus that heard it, and by
 // the serial number which that bus gave it.
 
 import { SmallSet } from '../bus/trail.js';
@@ -30,14 +30,13 @@ export function identify(trail: BaseTrail): Id[] {
   return via;
 }
 
-/** The message for an event that is to leave by a link. There is none if the event has come or left by that link. */
-export function messageFor(member: BaseMember, name: string, args: unknown[], trail: BaseTrail): BusEvent | undefined {
+/** Notes that an event leaves by a link, and says whether it may: not if it has come or left by that link before. */
+export function passes(member: BaseMember, trail: BaseTrail): boolean {
   // A value that only brings a holder up to date goes to the links that have asked for it, and not as an event.
-  if (trail.isCatchUp || trail.passed?.has(member)) return undefined;
+  if (trail.isCatchUp || trail.passed?.has(member)) return false;
   trail.passed ??= new SmallSet();
   trail.passed.add(member);
-  const via = identify(trail);
-  return { kind: 'event', from: member.id!, name, args, via, serial: trail.serial!, stamp: undefined };
+  return true;
 }
 
 /**

@@ -2,10 +2,7 @@
 // the link can read such a stream.
 
 import { closeQuietly, isNodeStream, isReadableStream, isStream, openSource } from '../bus/source.js';
-import { isObject } from '../wire/fields.js';
-import type { Result } from '../wire/messages.js';
-import { sendFailure } from './failure.js';
-import type { FollowUps } from './letter.js';
+import { isObject } from '../wire/checks.js';
 
 /** An iterable may have data as well, as a page of search results has. That data crosses as any other result does. */
 const hasData = (result: object): boolean =>
@@ -15,21 +12,15 @@ const hasData = (result: object): boolean =>
 const isOnlyStream = (result: object): boolean =>
   isStream(result) && !isReadableStream(result) && (isNodeStream(result) || !hasData(result));
 
-/** Closes the stream, and gives the error for the sender. */
-function refuseStream(name: string, stream: unknown): Error {
-  void closeQuietly(() => openSource(stream));
-  return new TypeError(`The handler of "${name}" answers in pieces: call iterate, not send`);
-}
-
-/** Sends a result, or else the error that says why it can't be sent. */
-export function sendResult(outbox: FollowUps, message: Result, name: string): void {
-  const { value } = message;
-  const fail = (error?: unknown): void =>
-    sendFailure(outbox, { ...message, kind: 'error', name }, isStream(value) ? refuseStream(name, value) : error);
+/** Calls `send`, or else `fail` with the error that says why the result can't be sent. */
+export function sendResult(name: string, result: unknown, send: () => void, fail: (error: unknown) => void): void {
+  let error: unknown;
   try {
-    if (isObject(value) && isOnlyStream(value)) fail();
-    else outbox.sendFollowUp({ message, name, values: isObject(value) ? [value] : undefined });
-  } catch (error) {
-    fail(error);
+    if (!isObject(result) || !isOnlyStream(result)) return send();
+  } catch (thrown) {
+    error = thrown;
   }
+  if (!isStream(result)) return fail(error);
+  void closeQuietly(() => openSource(result));
+  fail(new TypeError(`The handler of "${name}" answers in pieces: call iterate, not send`));
 }

@@ -2,57 +2,54 @@
 
 import type { Flow } from '../bus/wiring.js';
 import { closed } from '../wire/errors.js';
-import { isObject } from '../wire/fields.js';
-import type { Call, Read } from '../wire/messages.js';
-import type { Id } from '../wire/protocol.js';
-import type { FollowUps } from './letter.js';
-import { attempt } from './report.js';
 
 /** A handler that waits for its reader would wait for ever if the reader had died unnoticed. */
 const MOST_UNANSWERED_PULSES = 6;
 
 export interface ServedStream extends Flow {
-  receive(read: Read): void;
+  /** Takes the count of a `read`. */
+  noteRead(count: number): void;
   /** Asks whether the reader is still there. Call it every `PULSE_MS`. */
   pulse(): void;
 }
 
-/** `from` is the id of this link. `fail` ends the stream for its reader and its handler. */
+/**
+ * `send` sends `items`, or a `pulse` if it is given no values. Its `count` is how many items have been sent before.
+ * `fail` ends the stream for its reader and its handler.
+ */
 export function createServedStream(
-  outbox: FollowUps,
-  from: Id,
-  { from: to, call, name, buffer }: Call,
+  name: string,
+  buffer: number,
+  send: (count: number, values?: unknown[]) => void,
   fail: (error: unknown) => void,
 ): ServedStream {
   let unansweredPulses = 0;
-  const stream = {
-    buffer: buffer!,
+
+  function trySending(count: number, values?: unknown[]): void {
+    try {
+      send(count, values);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  const stream: ServedStream & { given: number; read: number } = {
+    buffer,
     given: 0,
     read: 0,
-    resume: undefined as Flow['resume'],
 
-    give(value: unknown): void {
-      const values = [value];
-      const message = { kind: 'items', from, to, call, count: stream.given++, values } as const;
-      try {
-        outbox.sendFollowUp({ message, name, values: isObject(value) ? values : undefined });
-      } catch (error) {
-        fail(error);
-      }
-    },
+    give: (value) => trySending(stream.given++, [value]),
 
-    receive({ count }: Read): void {
+    noteRead(count) {
       unansweredPulses = 0;
       if (count <= stream.read) return;
       stream.read = Math.min(count, stream.given);
       stream.resume?.();
     },
 
-    pulse(): void {
-      if (unansweredPulses++ >= MOST_UNANSWERED_PULSES)
-        return fail(closed(`"${name}" had ended`, new Error("Its reader hasn't answered for a minute")));
-      const message = { kind: 'pulse', from, to, call, count: stream.given } as const;
-      attempt(outbox, () => outbox.sendFollowUp({ message, name }));
+    pulse() {
+      if (unansweredPulses++ < MOST_UNANSWERED_PULSES) trySending(stream.given);
+      else fail(closed(`"${name}" had ended`, new Error("Its reader hasn't answered for a minute")));
     },
   };
   return stream;

@@ -10,10 +10,11 @@ import type { Link } from '../link/options.js';
 import type { Peer } from '../routing/members.js';
 import { takeOffers } from '../routing/offers.js';
 import { sending, unsendable } from '../wire/errors.js';
-import { copyAsJson, parse, stringify } from '../wire/json.js';
+import { stringify } from '../wire/fields.js';
+import { copyAsJson, parse } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
 import { ANYONE, EDITION, GATEWAY } from '../wire/protocol.js';
-import { createReader } from '../wire/reader.js';
+import { createMessageReader } from '../wire/fields.js';
 import {
   followStatus,
   type NatsConnection,
@@ -74,7 +75,7 @@ export function linkNats(bus: AnyBus, connection: NatsConnection, options: NatsO
   const eventSubjects = subjectsCovering('event', member.incoming!);
   const requestSubjects = subjectsCovering('want', member.outgoing!);
   const serve = createServing(prefix, subscribe, context.report);
-  const read = createReader(accept, context.report);
+  const read = createMessageReader(accept, context.report);
   /** All who are linked to the same NATS count as one peer, which is a gateway for every command. */
   const everyone: Peer = { id: ANYONE, offers: new Map(), edition: EDITION };
   takeOffers(everyone, [[GATEWAY, 0]]);

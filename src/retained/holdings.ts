@@ -3,6 +3,7 @@
 import { ancestry } from '../link/family.js';
 import type { LinkedBus, Slot } from '../routing/members.js';
 import { FULL_DEPTH, newId } from '../wire/protocol.js';
+import { watchDirectLinks } from './direct-links.js';
 import { askOlderLinks, whenOlderHolderEnds } from './earlier-releases.js';
 import { countRequest, latestHolding, noteFollower, tidyNow } from './requests.js';
 import { startSearch } from './search.js';
@@ -28,6 +29,7 @@ export function addHolding(bus: LinkedBus, name: string, slot: Slot): Holding {
   topic.holdings.add(holding);
   noteTime(topic, holding.stamp);
   installGate(bus);
+  watchDirectLinks(bus);
   return holding;
 }
 

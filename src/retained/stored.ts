@@ -3,7 +3,7 @@
 
 import { expected } from '../core/checks.js';
 import { messageOf } from '../wire/errors.js';
-import { isCount, isStamp } from '../wire/fields.js';
+import { isCount, isStamp } from '../wire/checks.js';
 import { toJson } from '../wire/json.js';
 import type { Stamp } from '../wire/protocol.js';
 

@@ -12,7 +12,7 @@ import { ANYONE } from '../wire/protocol.js';
 import { bestFreeWay, isInReach, waysToGateways, waysToHandlers, type Way } from './choice.js';
 import { Eligibility } from './eligibility.js';
 import {
-  awaitsDecision,
+  awaitedDecision,
   Stage,
   type Candidate,
   type Hub,
@@ -146,7 +146,7 @@ export class Command implements Item, Sender {
     if (!this.isFresh) this.dispatcher.waitingCommands.delete(this);
     if (typeof step === 'object') this.start(() => this.call(step));
     else if (step === 'local') this.start(() => this.serve());
-    else if (step === 'overflow') reply.reject(overflow(name, this.links.some(awaitsDecision)));
+    else if (step === 'overflow') reply.reject(overflow(name, awaitedDecision(this.links)));
     else if (loss || this.eligibility.isRestricted) reply.reject(unanswered(name, loss?.cause));
     else this.refuse();
   }

@@ -203,8 +203,11 @@ export interface LinkedBus extends NamedBus {
   isNew?: (origin: Id, serial: number, name: string) => boolean;
 }
 
-/** Whether a link is connected to its server, but sends nothing until the server has decided on a room. */
-export const awaitsDecision = ({ state, status }: Member): boolean => state === Stage.Waiting && status === 'open';
+/** What links wait for, if one is connected to its server but sends nothing until the server has decided on a room. */
+export function awaitedDecision(links: Member[]): string | undefined {
+  const isJoining = links.some(({ state, status }) => state === Stage.Waiting && status === 'open');
+  return isJoining ? "the server's decision on a room" : undefined;
+}
 
 /** Every link of a bus's family (its topmost ancestor and all the buses below that), except the clients of hosts. */
 export function membersOf({ family }: Wiring): Member[] {

@@ -3,7 +3,7 @@
 import { isPattern } from '../core/patterns.js';
 import { ancestry, takenAs } from '../link/family.js';
 import { createFilter } from '../link/filter.js';
-import { isName } from '../wire/fields.js';
+import { isName } from '../wire/checks.js';
 import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
 import { Stage, type Gateway, type Member, type Peer } from './members.js';
 

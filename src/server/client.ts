@@ -3,11 +3,11 @@
 
 import type { CommonLinkOptions, Settings } from '../full/options.js';
 import { ServedCommands, type ServingContext } from '../full/served.js';
-import type { Letter } from '../link/letter.js';
+import type { Letter } from '../full/letter.js';
 import { createNews, type LinkStatus, type StatusNews } from '../link/status.js';
 import { Stage, type LinkedBus, type Member, type Peer } from '../routing/members.js';
 import { SERVER, type Socket } from '../transports/socket.js';
-import { isCount } from '../wire/fields.js';
+import { isCount } from '../wire/checks.js';
 import type { Call, Decision, Message, Offering, RetainedMessage, Value } from '../wire/messages.js';
 import { ANYONE, type Failure, type Id } from '../wire/protocol.js';
 import { ClientClock } from './clock.js';

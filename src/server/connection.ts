@@ -1,8 +1,8 @@
 // The socket of one client: the heartbeat, reading within the limits, writing, and the end.
 
 import { beatOf, POLICY_VIOLATION, SERVER, TOO_LARGE, watch, type Socket, type Watched } from '../transports/socket.js';
-import { isCount } from '../wire/fields.js';
-import { stringify } from '../wire/json.js';
+import { isCount } from '../wire/checks.js';
+import { stringify } from '../wire/fields.js';
 import type { Beat, Message } from '../wire/messages.js';
 import { PIECE_LENGTH } from '../wire/sizes.js';
 import { sendEncoded } from './encoded.js';

@@ -1,6 +1,7 @@
 // Reads a client's messages within its limits.
 
-import { beginsAsValue, fieldsOf, isFrame, readMessage, versionOf } from '../wire/frames.js';
+import { isKnownKind, readMessage } from '../wire/fields.js';
+import { beginsAsValue, isFrame, versionOf } from '../wire/frames.js';
 import { parse } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
 import { VERSION } from '../wire/protocol.js';
@@ -60,7 +61,7 @@ export class Guard {
     if (!isFrame(frame)) return breach('A message is no frame');
     if (versionOf(frame) !== VERSION) return breach(`This server speaks only version ${VERSION} of the link protocol`);
     const message = readMessage(frame);
-    if (!message) return fieldsOf(frame) ? breach('A frame is malformed') : undefined;
+    if (!message) return isKnownKind(frame) ? breach('A frame is malformed') : undefined;
     if ('name' in message && message.name.length > maxNameLength)
       return breach(`A name is longer than ${maxNameLength} characters`);
     // The other clients get the value as JSON writes it, and must be able to send it back.

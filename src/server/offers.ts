@@ -4,7 +4,7 @@ import { remember } from '../core/cache.js';
 import { shared } from '../core/hidden.js';
 import { isPattern } from '../core/patterns.js';
 import { createFilter } from '../link/filter.js';
-import { stringify } from '../wire/json.js';
+import { stringify } from '../wire/fields.js';
 import { EDITION, GATEWAY, newId, type Offer } from '../wire/protocol.js';
 import { SERVER } from '../transports/socket.js';
 import type { Client } from './client.js';

@@ -5,8 +5,8 @@ import { nextPlace } from '../link/causes.js';
 import type { Hub, Member } from '../routing/members.js';
 import type { Item } from '../routing/queue.js';
 import { unsendable } from '../wire/errors.js';
-import { readMessage } from '../wire/frames.js';
-import { parse, stringify } from '../wire/json.js';
+import { readMessage, stringify } from '../wire/fields.js';
+import { parse } from '../wire/json.js';
 import type { Message } from '../wire/messages.js';
 import type { Stamp } from '../wire/protocol.js';
 

@@ -4,7 +4,7 @@ import type { SocketPeer } from '../bus/commands.js';
 import { checkName, expected } from '../core/checks.js';
 import { isPattern } from '../core/patterns.js';
 import { createFilter } from '../link/filter.js';
-import { isName } from '../wire/fields.js';
+import { isName } from '../wire/checks.js';
 import type { Lists } from './host.js';
 
 /** The second argument of a function in the `rooms` option of `acceptSocket`. The first is the room's name. */

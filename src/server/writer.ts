@@ -2,7 +2,7 @@
 
 import { sharedExit } from '../link/exit.js';
 import { joinFrames } from '../wire/frames.js';
-import { stringify } from '../wire/json.js';
+import { stringify } from '../wire/fields.js';
 import { PIECE_LENGTH } from '../wire/sizes.js';
 import { SERVER } from '../transports/socket.js';
 

@@ -1,8 +1,7 @@
 // Unpacks a server's batches and pieces, and passes on the frames in order.
 
-import { readMessage } from '../wire/frames.js';
+import { FIRST_FIELD, kindIn, type Frame } from '../wire/frames.js';
 import { parse } from '../wire/json.js';
-import type { Message, Piece } from '../wire/messages.js';
 
 /**
  * A result, or a decision on a room, settles a promise, so the code that awaits it goes on only in a microtask. The
@@ -11,61 +10,61 @@ import type { Message, Piece } from '../wire/messages.js';
  */
 const MICROTASKS_AFTER_RESULT = 50;
 
-const isResult = (message: Message | undefined): boolean =>
-  message?.kind === 'result' || message?.kind === 'error' || message?.kind === 'decision';
+/** `add` takes a message of the socket. `flush` passes on all that waits, because the connection has ended. */
+export type Inbox = [add: (text: string) => void, flush: () => void];
 
-export class Inbox {
+/** `take` also gets the data that is no frame. It must not throw. */
+export function createInbox(take: (data: unknown) => void): Inbox {
   /** The frames that have come and are not passed on yet, the next one last. */
-  private frames: unknown[] = [];
+  let frames: unknown[] = [];
   /** Frames are being passed on, or wait behind a result. */
-  private isBusy = false;
+  let isBusy = false;
   /** A result has been passed on, and no microtask has run since. `ws` may give several messages in one task. */
-  private hasSettled = false;
-  private pieces = '';
+  let hasSettled = false;
+  let pieces = '';
 
-  /** `take` is called without a `message` for data that is not a well-formed frame. It must not throw. */
-  constructor(private readonly take: (message: Message | undefined, data: unknown) => void) {}
-
-  add(text: string): void {
-    this.frames.unshift(parse(text));
-    if (!this.isBusy) this.passOn(true);
+  function add(text: string): void {
+    frames.unshift(parse(text));
+    if (!isBusy) passOn(true);
   }
 
-  /** Passes on all that waits, because the connection has ended. */
-  flush(): void {
-    this.passOn(false);
-  }
-
-  private passOn(mayPause: boolean): void {
-    this.isBusy = true;
-    while (this.frames.length > 0) {
-      const data = this.frames[this.frames.length - 1];
-      const message = readMessage(data);
-      if (mayPause && this.hasSettled && !isResult(message)) return void this.pause();
-      this.frames.pop();
-      if (isResult(message)) this.noteResult();
-      if (message?.kind === 'batch') this.frames = this.frames.concat(message.frames.reverse());
-      else if (message?.kind === 'piece') this.addPiece(message);
-      else this.take(message, data);
+  function passOn(mayPause?: boolean): void {
+    isBusy = true;
+    while (frames.length > 0) {
+      const kind = kindIn(frames[frames.length - 1]);
+      const isResult = kind === 'result' || kind === 'error' || kind === 'decision';
+      if (mayPause && hasSettled && !isResult) return void pause();
+      const frame = frames.pop() as Frame;
+      if (isResult && !hasSettled) void noteResult();
+      if (kind === 'batch') addBatch(frame[FIRST_FIELD]);
+      else if (kind === 'piece') addPiece(frame);
+      else take(frame);
     }
-    this.isBusy = false;
+    isBusy = false;
   }
 
-  private noteResult(): void {
-    if (this.hasSettled) return;
-    this.hasSettled = true;
-    void Promise.resolve().then(() => (this.hasSettled = false));
+  async function noteResult(): Promise<void> {
+    hasSettled = true;
+    await undefined;
+    hasSettled = false;
   }
 
-  private async pause(): Promise<void> {
+  async function pause(): Promise<void> {
     for (let count = 0; count < MICROTASKS_AFTER_RESULT; count++) await undefined;
-    this.passOn(true);
+    passOn(true);
   }
 
-  private addPiece({ text, isLast }: Piece): void {
-    this.pieces += text;
-    if (!isLast) return;
-    this.frames.push(parse(this.pieces));
-    this.pieces = '';
+  function addBatch(batch: unknown): void {
+    if (Array.isArray(batch)) frames = frames.concat(batch.reverse());
   }
+
+  function addPiece([, , , , text, isLast]: Frame): void {
+    if (typeof text !== 'string') return;
+    pieces += text;
+    if (!isLast) return;
+    frames.push(parse(pieces));
+    pieces = '';
+  }
+
+  return [add, passOn];
 }

@@ -2,7 +2,6 @@
 // than EventTargets.
 
 import type { AnyFunction } from '../core/event-map.js';
-import { toFrame } from '../wire/frames.js';
 import type { Adapter } from './transport.js';
 
 export interface PostingEmitter {
@@ -18,12 +17,12 @@ export interface PostingEmitter {
 }
 
 export const emitterAdapter = (emitter: PostingEmitter): Adapter => ({
-  post(message, moved) {
-    if (moved) emitter.postMessage(toFrame(message), moved);
-    else emitter.postMessage(toFrame(message));
+  post(frame, moved) {
+    if (moved) emitter.postMessage(frame, moved);
+    else emitter.postMessage(frame);
   },
   close: () => (emitter.terminate ? emitter.terminate() : emitter.close?.()),
-  listen({ data: receive, end, unreadable }) {
+  listen(receive, end, unreadable) {
     const listeners = Object.entries({
       message: emitter.start ? ({ data }: { data: unknown }) => receive(data) : receive,
       messageerror: unreadable,

@@ -1,6 +1,6 @@
 // The adapter for a Worker, a worker's `self`, a MessagePort and a BroadcastChannel.
 
-import { isFrame, toFrame } from '../wire/frames.js';
+import { frameOf, isFrame } from '../wire/frames.js';
 import { ANYONE } from '../wire/protocol.js';
 import { listenTo, type Adapter } from './transport.js';
 
@@ -51,9 +51,9 @@ export function portAdapter(port: Port, { isOwned, sharedWorker }: PortOptions):
     isBroadcast,
     needsLocks: isBroadcast || !!port.start,
     whenHidden: whenHiddenOf(port),
-    post: (message, moved) => port.postMessage(toFrame(message), moved),
+    post: (frame, moved) => port.postMessage(frame, moved),
     close: () => (port.terminate ? port.terminate() : port.close?.()),
-    listen({ data: receive, end, unreadable }) {
+    listen(receive, end, unreadable) {
       let silence: ReturnType<typeof setTimeout> | undefined;
 
       function hear({ data }: MessageEvent): void {
@@ -75,7 +75,7 @@ export function portAdapter(port: Port, { isOwned, sharedWorker }: PortOptions):
         // The error of a script that can't be loaded has no message.
         const firstWord = message ? FIRST_WORD_MS : 0;
         silence = setTimeout(() => end(cause), hasSpoken ? NEXT_WORD_MS : firstWord);
-        port.postMessage(toFrame({ kind: 'hello', from: ANYONE }));
+        port.postMessage(frameOf(ANYONE, ['hello']));
       }
 
       const stopPort = listenTo(port, { message: hear, messageerror: unreadable, close: () => end() });

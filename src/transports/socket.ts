@@ -2,9 +2,10 @@
 
 import { expected } from '../core/checks.js';
 import type { AnyFunction } from '../core/event-map.js';
-import { listenTo } from './transport.js';
-import { stringify } from '../wire/json.js';
+import { frameOf } from '../wire/frames.js';
+import { frameToJson } from '../wire/json.js';
 import { ANYONE, type Id } from '../wire/protocol.js';
+import { listenTo } from './transport.js';
 
 /** A standard `WebSocket`, or one of the `ws` package. */
 export interface Socket {
@@ -55,7 +56,7 @@ export const SERVER_HOPS = 16;
 export const isInRoom = (name: string, room: string): boolean => name === room || name.startsWith(`${room}.`);
 
 export const beatOf = (milliseconds: number, nextLength?: number): string =>
-  stringify({ kind: 'beat', from: ANYONE, milliseconds, nextLength });
+  frameToJson(frameOf(ANYONE, ['beat', milliseconds, nextLength]));
 
 export interface SocketEvents {
   message(data: unknown): void;

@@ -1,7 +1,6 @@
 // The small interface that a link needs in order to send and receive. Each kind of endpoint has an adapter to it.
 
-import { toFrame } from '../wire/frames.js';
-import type { Message } from '../wire/messages.js';
+import type { Frame } from '../wire/frames.js';
 
 /**
  * A custom connection to another page, worker or process, which you can give to `link` as its endpoint. It carries
@@ -29,30 +28,23 @@ export interface Transport {
  */
 export type Ending = 'expected' | 'final' | 'restart';
 
-/** What an adapter tells its link. */
-export interface Listener {
-  /** Something has arrived, which may be a frame. */
-  data(data: unknown): void;
-  /** A message has arrived. An adapter that parses its own frames calls this in place of `data`. */
-  message(message: Message): void;
-  /** The other side is gone. `cause` is given if that was a failure. */
-  end(cause?: unknown, ending?: Ending): void;
-  /** Something has arrived that the platform couldn't read. */
-  unreadable(): void;
-}
+/** Tells a link that the other side is gone. `cause` is given if that was a failure. */
+export type End = (cause?: unknown, ending?: Ending) => void;
 
-/** A transport as a link uses it. */
-export interface Adapter {
-  post(message: Message, moved?: object[]): void;
-  listen(listener: Listener): () => void;
+/** A transport as a link uses it. `Sent` is the form in which the link gives it a message. */
+export interface Adapter<Sent = Frame> {
+  post(message: Sent, moved?: object[]): void;
+  /**
+   * Calls `receive` with whatever arrives, which may be a frame, and `unreadable` for what the platform couldn't read.
+   * It returns a function that stops listening.
+   */
+  listen(receive: (data: unknown) => void, end: End, unreadable: () => void): () => void;
   close?(): void;
   isBroadcast?: boolean;
   /** Checks whether the other side has gone, and if so calls `end`. It is for endpoints that fire no event for that. */
   poll?(): void;
   /** Whether the other side is a window, which the link waits for while the window loads its next page. */
   isReloadable?: boolean;
-  /** How many commands the other side accepts in flight at a time. It is set once the other side has said so. */
-  maxCommands?: number;
   /** Whether a Web Lock is the only way to find out that a peer has gone. */
   needsLocks?: boolean;
   /**
@@ -69,8 +61,8 @@ export interface Adapter {
 export const customAdapter = (transport: Transport): Adapter => ({
   isBroadcast: transport.isBroadcast,
   whenHidden: transport.isBroadcast ? 'close' : 'replace',
-  post: (message, moved) => transport.post(toFrame(message), moved),
-  listen: ({ data, end }) => transport.listen(data, (cause) => end(cause)),
+  post: (frame, moved) => transport.post(frame, moved),
+  listen: (receive, end) => transport.listen(receive, (cause) => end(cause)),
   close: () => transport.close?.(),
 });
 

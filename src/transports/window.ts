@@ -1,7 +1,7 @@
 // The adapter for another window or frame, at exactly one origin.
 
 import { expected } from '../core/checks.js';
-import { readMessage, toFrame } from '../wire/frames.js';
+import { kindIn } from '../wire/frames.js';
 import { listenTo, type Adapter } from './transport.js';
 
 /**
@@ -42,11 +42,11 @@ export function windowAdapter(target: Window, origin = ''): Adapter {
   return {
     isReloadable: true,
     poll: () => look?.(),
-    post(message, moved) {
+    post(frame, moved) {
       if (!hasHeard && isElsewhere(target, origin)) return;
-      target.postMessage(toFrame(message), origin, moved as Transferable[]);
+      target.postMessage(frame, origin, moved as Transferable[]);
     },
-    listen({ data: receive, end, unreadable }) {
+    listen(receive, end, unreadable) {
       look = () => {
         if (target.closed) end();
       };
@@ -59,7 +59,7 @@ export function windowAdapter(target: Window, origin = ''): Adapter {
       function isPeer(event: MessageEvent): boolean {
         if (event.origin !== origin) return false;
         // A page's `bye` arrives with no source. The link believes it only if it carries that page's random id.
-        return event.source ? event.source === target : readMessage(event.data)?.kind === 'bye';
+        return event.source ? event.source === target : kindIn(event.data) === 'bye';
       }
       const stop = listenTo<MessageEvent>(window, {
         messageerror(event) {

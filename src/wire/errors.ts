@@ -21,10 +21,8 @@ export const unanswered = (name: string, cause?: unknown): BusError => closed(`"
 export const lostItem = (name: string): BusError =>
   closed(`"${name}" had ended`, new Error('A part of the stream was lost on the way'));
 
-export function overflow(name: string, awaitsDecision?: boolean): BusError {
-  const awaited = awaitsDecision ? "the server's decision on a room" : 'a peer: has the other side called link()?';
-  return new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
-}
+export const overflow = (name: string, awaited = 'a peer: has the other side called link()?'): BusError =>
+  new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
 
 export const unsendable = (name: string, cause: unknown): Error =>
   new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });

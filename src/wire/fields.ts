@@ -1,79 +1,90 @@
-// The fields of each kind of message, in the order in which they stand in its frame, each with the check that it must
-// pass. A later release adds a field at the end, where an earlier one ignores it. A user's value comes last, so that
-// JSON can leave it out if it is undefined.
+// Turns messages with named fields into frames and back. A direct link does without, and reads a frame by position.
 
-import type { Message } from './messages.js';
-import type { Stamp } from './protocol.js';
+import { allChecks, isCount, isName } from './checks.js';
+import { FIRST_FIELD, frameOf, isFrame, isWellFormed, type Frame } from './frames.js';
+import { frameToJson } from './json.js';
+import type { Call, Message } from './messages.js';
+import { createReader } from './reader.js';
 
-/** On some engines, a call with more arguments than this would overflow the stack. */
-const MAX_ARGUMENTS = 10_000;
+/**
+ * The fields of each kind of message, in the order in which they stand in its frame. A later release adds a field at
+ * the end, where an earlier one ignores it. A user's value comes last, so that JSON can leave it out if it is undefined.
+ */
+const FIELDS: { [Told in Message as Told['kind']]: (keyof Told)[] } = {
+  hello: ['isRestart', 'terms', 'time'],
+  offer: ['realm', 'offers', 'time', 'edition'],
+  bye: ['forGood'],
 
-export type Fields<Name extends PropertyKey = string> = Record<Name, (value: unknown) => boolean>;
+  event: ['name', 'args', 'via', 'serial', 'stamp'],
 
-export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-export const isName = (value: unknown): value is string => isText(value) && value !== '';
-export const isObject = (value: unknown): value is object => Object(value) === value;
-export const isStamp = (value: unknown): value is Stamp => isListOf(value, isCount) && value.length === 2;
+  call: ['to', 'call', 'name', 'hops', 'payload', 'buffer', 'hasNoPayload'],
+  progress: ['to', 'call', 'value'],
+  result: ['to', 'call', 'value'],
+  error: ['to', 'call', 'name', 'failure', 'returned'],
+  abort: ['to', 'call', 'name', 'failure'],
+  recall: ['to', 'call'],
+  items: ['to', 'call', 'count', 'values'],
+  pulse: ['to', 'call', 'count'],
+  read: ['to', 'call', 'count'],
 
-/** For a user's value, and for a field that is checked where it is used. */
-export const isAnything = (): boolean => true;
+  want: ['name', 'stamp', 'requestId', 'hops', 'needsReply'],
+  searched: ['name', 'requestId', 'depth', 'isDropped'],
+  value: ['name', 'args', 'stamp', 'isSilent'],
+  unwant: ['name'],
+  has: ['name', 'mayHave'],
 
-const isText = (value: unknown): value is string => typeof value === 'string';
-
-// findIndex, unlike every, also looks at the holes of a sparse array, and stops at the first.
-const isListOf = (value: unknown, isItem: (item: unknown) => boolean): value is unknown[] =>
-  Array.isArray(value) && value.findIndex((item) => !isItem(item)) < 0;
-
-const isArguments = (value: unknown): boolean => Array.isArray(value) && value.length <= MAX_ARGUMENTS;
-const isOffer = (value: unknown): boolean => Array.isArray(value) && isText(value[0]) && isCount(value[1]);
-
-export const FIELDS: { [Told in Message as Told['kind']]: Fields<Exclude<keyof Told, 'kind' | 'from'>> } = {
-  hello: { isRestart: isAnything, terms: isAnything, time: isAnything },
-  offer: { realm: isCount, offers: (offers) => isListOf(offers, isOffer), time: isAnything, edition: isAnything },
-  bye: { forGood: (forGood) => typeof forGood === 'boolean' },
-
-  event: {
-    name: isName,
-    args: isArguments,
-    via: (via) => isListOf(via, isCount) && via.length > 0,
-    serial: isCount,
-    stamp: (stamp) => stamp == null || isStamp(stamp),
-  },
-
-  call: {
-    to: isCount,
-    call: isCount,
-    name: isName,
-    hops: isCount,
-    payload: isAnything,
-    buffer: isAnything,
-    hasNoPayload: isAnything,
-  },
-  progress: { to: isCount, call: isCount, value: isAnything },
-  result: { to: isCount, call: isCount, value: isAnything },
-  error: { to: isCount, call: isCount, name: isName, failure: isObject, returned: isAnything },
-  abort: { to: isCount, call: isCount, name: isName, failure: isObject },
-  recall: { to: isCount, call: isCount },
-  items: { to: isCount, call: isCount, count: isCount, values: isArguments },
-  pulse: { to: isCount, call: isCount, count: isCount },
-  read: { to: isCount, call: isCount, count: isCount },
-
-  want: {
-    name: isName,
-    stamp: isStamp,
-    requestId: isCount,
-    hops: (hops) => isCount(hops ?? 0),
-    needsReply: isAnything,
-  },
-  searched: { name: isName, requestId: isCount, depth: isCount, isDropped: isAnything },
-  value: { name: isName, args: isArguments, stamp: isStamp, isSilent: isAnything },
-  unwant: { name: isName },
-  has: { name: isName, mayHave: isAnything },
-
-  beat: { milliseconds: isAnything, nextLength: isAnything },
-  batch: { frames: (frames) => Array.isArray(frames) },
-  piece: { text: isText, isLast: isAnything },
-  join: { name: isName, joinId: isCount },
-  decision: { name: isName, joinId: isCount, refusal: (refusal) => isText(refusal ?? '') },
-  leave: { name: isName },
+  beat: ['milliseconds', 'nextLength'],
+  batch: ['frames'],
+  piece: ['text', 'isLast'],
+  join: ['name', 'joinId'],
+  decision: ['name', 'joinId', 'refusal'],
+  leave: ['name'],
 };
+
+const CHECKS = /* @__PURE__ */ allChecks();
+
+/** A message, as far as this file needs to know it. */
+type Fielded = Record<string, unknown>;
+
+export const isKnownKind = ([, , , kind]: Frame): boolean => isName(kind) && Object.hasOwn(FIELDS, kind);
+
+export function toFrame(message: Message): Frame {
+  const frame = frameOf(message.from, [message.kind]);
+  for (const field of FIELDS[message.kind]) frame.push((message as object as Fielded)[field]);
+  while (frame[frame.length - 1] === undefined) frame.pop();
+  return frame;
+}
+
+export const stringify = (message: Message): string => frameToJson(toFrame(message));
+
+/** Returns the message in some data, if the data is a well-formed frame of this version. */
+export function readMessage(data: unknown): Message | undefined {
+  if (!isFrame(data) || !isWellFormed(data, CHECKS)) return undefined;
+  const [, , from, kind] = data;
+  const { length: checked } = CHECKS[kind as Message['kind']];
+  const message: Fielded = { from, kind };
+  FIELDS[kind as Message['kind']].forEach((field, index) => {
+    const value = data[FIRST_FIELD + index];
+    // In JSON, a null stands for a field that is left out. Only a field with no check can hold a user's null.
+    message[field] = index < checked ? (value ?? undefined) : value;
+  });
+  if (kind === 'call') readStreamFields(message);
+  return message as object as Message;
+}
+
+/** Releases before 0.3.0 ignore whatever follows the payload, so anything there but a valid buffer is ignored too. */
+function readStreamFields(call: Partial<Call>): void {
+  if (!isCount(call.buffer) || !call.buffer) call.buffer = undefined;
+  else if (call.hasNoPayload) call.payload = undefined;
+}
+
+/** Works as `createReader`, but passes on each well-formed frame as a message. */
+export function createMessageReader(
+  accept: (message: Message) => void,
+  report: (error: unknown) => void,
+): (data: unknown) => void {
+  return createReader((frame) => {
+    const message = readMessage(frame);
+    if (message) accept(message);
+  }, report);
+}

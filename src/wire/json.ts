@@ -1,8 +1,7 @@
 // Messages as JSON text, for NATS and sockets.
 
 import { kindOf } from './failures.js';
-import { toFrame } from './frames.js';
-import type { Message } from './messages.js';
+import type { Frame } from './frames.js';
 
 /**
  * Throws for a value that JSON would turn into `{}`, or into an object of numbers. Checking this in a replacer of
@@ -28,7 +27,11 @@ export function toJson(value: unknown): string {
   return text;
 }
 
-export const stringify = (message: Message): string => toJson(toFrame(message));
+export function frameToJson(frame: Frame): string {
+  // JSON would turn an undefined payload or result into null, so it is left out.
+  while (frame[frame.length - 1] === undefined) frame.pop();
+  return toJson(frame);
+}
 
 export function parse(text: string): unknown {
   try {

@@ -1,4 +1,4 @@
-// What links say to each other. fields.ts has the form that these messages take on the wire.
+// What links say to each other. fields.ts turns these messages into frames.
 
 import type { Failure, Id, Offer, Stamp } from './protocol.js';
 

@@ -1,33 +1,27 @@
-// Reads what arrives, and passes on only well-formed messages.
+// Picks the frames out of what arrives.
 
-import { isCount } from './fields.js';
-import { isFrame, readMessage, versionOf } from './frames.js';
-import type { Message } from './messages.js';
+import { isCount } from './checks.js';
+import { isFrame, versionOf, type Frame } from './frames.js';
 import { VERSION } from './protocol.js';
 
 /**
- * Returns a function that passes on each message, ignores other data, and reports the first frame of a newer version.
+ * Returns a function that passes on each frame, ignores other data, and reports the first frame of a newer version. It
+ * also reports what `accept` throws.
  */
 export function createReader(
-  accept: (message: Message) => void,
+  accept: (frame: Frame) => void,
   report: (error: unknown) => void,
 ): (data: unknown) => void {
   let hasReported = false;
-
-  function checkVersion(data: unknown): void {
-    const version = isFrame(data) && versionOf(data);
-    if (hasReported || !isCount(version) || version <= VERSION) return;
-    hasReported = true;
-    throw new Error(
-      `A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`,
-    );
-  }
-
   return (data) => {
+    if (!isFrame(data)) return;
     try {
-      const message = readMessage(data);
-      if (message) accept(message);
-      else checkVersion(data);
+      const version = versionOf(data);
+      if (hasReported || !isCount(version) || version <= VERSION) return accept(data);
+      hasReported = true;
+      throw new Error(
+        `A peer speaks version ${version} of the link protocol, and this side only ${VERSION}: update Busbar here`,
+      );
     } catch (error) {
       report(error);
     }

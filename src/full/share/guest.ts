@@ -2,18 +2,20 @@
 // there from the start and offers no commands, so that nothing ever waits for a tab that is busy or frozen.
 
 import type { Bus } from '../../bus/bus.js';
+import type { Visitor } from '../../socket/visit.js';
 import { attempt } from '../../link/report.js';
 import { offersFor } from '../../routing/offers.js';
 import { toFailure } from '../../wire/failures.js';
-import { copyAsJson, parse, stringify } from '../../wire/json.js';
+import { stringify } from '../../wire/fields.js';
+import { copyAsJson, parse } from '../../wire/json.js';
 import type { Join, Message, Terms } from '../../wire/messages.js';
 import { EDITION, type Id, type Offer } from '../../wire/protocol.js';
-import { createReader } from '../../wire/reader.js';
+import { createMessageReader } from '../../wire/fields.js';
 import { tell } from '../carrier.js';
 import type { CommonLinkOptions } from '../options.js';
 import { createSession, type Session } from '../session.js';
 import type { Announcer } from '../socket/announcer.js';
-import type { Rooms, Visitor } from '../socket/rooms.js';
+import type { Rooms } from '../socket/rooms.js';
 import type { Line, Note } from './line.js';
 
 /** What all the guests of a leader share. `rooms` and `announcer` are those of its link to the server. */
@@ -61,7 +63,7 @@ export class Guest {
       stop: () => this.withdraw(),
     });
     const { context, member, lifecycle } = this.session;
-    this.read = createReader((message) => this.receive(message), context.report);
+    this.read = createMessageReader((message) => this.receive(message), context.report);
     line.post({ kind: 'begin', turn: context.id, lock: leaderLock });
     // The peer is given no edition. Such a peer is not counted on to reply, so a search for a retained value waits only
     // a moment for it.

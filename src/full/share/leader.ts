@@ -3,12 +3,12 @@
 // its own waiting events and commands.
 
 import { Bus } from '../../bus/bus.js';
+import type { ServerAddress } from '../../socket/supply.js';
 import type { Context } from '../carrier.js';
 import type { LinkStatus } from '../../link/status.js';
 import type { Id } from '../../wire/protocol.js';
 import { connectSocket, type SocketLink } from '../socket/link-socket.js';
 import { Rooms } from '../socket/rooms.js';
-import type { ServerAddress } from '../socket/server-link.js';
 import { Guest, type LeaderParts, type TabLine } from './guest.js';
 import { directLine, linkOfLine, lobbyNameOf, newLeaderLock, openChannel, type Line, type Lobby } from './line.js';
 import { holdLock, watchLock } from './locks.js';

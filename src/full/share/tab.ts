@@ -1,10 +1,10 @@
 // A tab's end of its line, as the transport that its link talks through. To the link, the leader is its server.
 
-import { Allowance } from '../../socket/allowance.js';
-import type { Adapter, Listener } from '../../transports/transport.js';
+import { createAllowance } from '../../socket/allowance.js';
+import type { Adapter, End as EndListening } from '../../transports/transport.js';
 import { fromFailure } from '../../wire/failures.js';
-import { readMessage } from '../../wire/frames.js';
-import { parse, stringify } from '../../wire/json.js';
+import { readMessage, stringify } from '../../wire/fields.js';
+import { parse } from '../../wire/json.js';
 import type { Hello, Message } from '../../wire/messages.js';
 import type { Id } from '../../wire/protocol.js';
 import type { Announcer } from '../socket/announcer.js';
@@ -43,10 +43,10 @@ export function openLine(name: string, self: Id): Line {
   });
 }
 
-export class TabAdapter implements Adapter {
+export class TabAdapter implements Adapter<Message> {
   readonly whenHidden = 'close';
-  private readonly allowance = new Allowance();
-  private listener: Listener | undefined = undefined;
+  private readonly allowance = createAllowance();
+  private listener: { receive(data: unknown): void; end: EndListening } | undefined = undefined;
   /** Missing while no leader serves the line. */
   private turn: Id | undefined = undefined;
   private stopWatchingLeader: (() => void) | undefined = undefined;
@@ -83,8 +83,8 @@ export class TabAdapter implements Adapter {
     if (kind === 'event' && message.stamp) this.announcer.noteWrite(message.name);
   }
 
-  listen(listener: Listener): () => void {
-    this.listener = listener;
+  listen(receive: (data: unknown) => void, end: EndListening): () => void {
+    this.listener = { receive, end };
     return () => {
       this.listener = undefined;
       this.announcer.stop();
@@ -105,10 +105,9 @@ export class TabAdapter implements Adapter {
 
   private read(frame: unknown): void {
     const message = readMessage(frame);
-    if (!message) return this.listener?.data(frame);
-    if (message.from !== this.turn) return;
-    if (message.kind === 'hello') this.startConnection(message);
-    this.listener?.message(message);
+    if (message && message.from !== this.turn) return;
+    if (message?.kind === 'hello') this.startConnection(message);
+    this.listener?.receive(frame);
   }
 
   private startConnection({ terms }: Hello): void {

@@ -3,16 +3,14 @@
 import type { AnyBus } from '../../bus/bus.js';
 import { wiringOf } from '../../bus/wiring.js';
 import type { Link } from '../../link/options.js';
-import { adapterOf } from '../../socket/adapter.js';
-import { Allowance } from '../../socket/allowance.js';
+import { createAllowance, type Allowance } from '../../socket/allowance.js';
+import { socketSupply, type ServerAddress } from '../../socket/supply.js';
 import type { Socket } from '../../transports/socket.js';
 import { connect } from '../connect.js';
 import type { CommonLinkOptions } from '../options.js';
+import { withRetainedValues } from './adapter.js';
 import { Announcer } from './announcer.js';
-import { checkAddress, publicLinkOf, supplyFor, type ServerAddress, type ServerLink } from './server-link.js';
-
-/** The clients of a server that restarts come back within this many milliseconds of each other. */
-const SPREAD_MS = 1400;
+import { publicLinkOf, supplyFor, type ServerLink } from './server-link.js';
 
 export interface SocketLink extends ServerLink {
   allowance: Allowance;
@@ -25,16 +23,14 @@ export function connectSocket(
   { keepsPace = false } = {},
 ): SocketLink {
   const announcer = new Announcer(wiringOf(bus));
-  const allowance = new Allowance();
-  checkAddress(server);
-  // If the user's function throws, the link tries again. An invalid URL throws at once, since trying again won't help.
-  const make = (): Socket | Promise<Socket> =>
-    typeof server === 'function' ? new Promise((resolve) => resolve(server())) : new WebSocket(server);
+  const allowance = createAllowance();
+  const { spread, open } = socketSupply(server, allowance);
   const session = connect(bus, options, {
     ...supplyFor(announcer),
-    spread: SPREAD_MS,
+    spread,
     keepsPace,
-    open: () => adapterOf(make(), allowance, announcer),
+    maxCommands: () => allowance.terms.maxCommands ?? undefined,
+    open: (self) => withRetainedValues(open(self), allowance, announcer),
   });
   return { session, announcer, allowance };
 }

@@ -15,19 +15,12 @@ import { nameAt, topicsOf, type Topic } from '../../retained/topic.js';
 import type { Peer } from '../../routing/members.js';
 import { tell } from '../carrier.js';
 import type { Session, SessionRooms } from '../session.js';
-import { closedError, messageOf } from '../../wire/errors.js';
 import type { Decision } from '../../wire/messages.js';
 import { newId, type Id } from '../../wire/protocol.js';
+import { linkClosed, unjoinable, type Visitor } from '../../socket/visit.js';
 import { isInRoom } from '../../transports/socket.js';
 import { afterRoom, inTurn } from './room-turn.js';
 import type { ServerLink } from './server-link.js';
-
-/** One join of a room, as its membership sees it. Its methods must not throw. */
-export interface Visitor {
-  admit(): void;
-  /** `isByServer` is false if the user has closed the link. */
-  dismiss(cause: BusError, isByServer: boolean): void;
-}
 
 interface Membership {
   name: string;
@@ -39,9 +32,6 @@ interface Membership {
   /** The leave that waits for its turn. A new visitor calls it off. */
   pendingLeave?: () => void;
 }
-
-const linkClosed = (room: string, cause?: unknown): BusError =>
-  closedError(`The link to the room "${room}" has closed`, cause);
 
 export class Rooms implements SessionRooms {
   private readonly memberships = new Map<string, Membership>();
@@ -163,7 +153,7 @@ export class Rooms implements SessionRooms {
       if (!server.edition) throw new Error('rooms need Busbar 0.3.0 or later on the server');
       carrier.post({ kind: 'join', from: id, name, joinId });
     } catch (error) {
-      const refusal = `The room "${name}" can't be joined: ${messageOf(error)}`;
+      const refusal = unjoinable(name, error);
       queueMicrotask(() => this.receive({ name, joinId, refusal }));
     }
   }

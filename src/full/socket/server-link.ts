@@ -2,14 +2,10 @@
 
 import { expected } from '../../core/checks.js';
 import type { Link } from '../../link/options.js';
-import type { Socket } from '../../transports/socket.js';
-import { copyAsJson } from '../../wire/json.js';
+import { SOCKET_MEDIUM } from '../../socket/supply.js';
 import type { Kind } from '../connect.js';
 import type { Session } from '../session.js';
 import type { Announcer } from './announcer.js';
-
-/** A server's URL, or a function that makes a socket to it. */
-export type ServerAddress = string | URL | (() => Socket | Promise<Socket>);
 
 export interface ServerLink {
   session: Session;
@@ -22,23 +18,8 @@ export interface ServerLink {
  */
 const SERVER_LINK = /* @__PURE__ */ Symbol.for('busbar.serverLink');
 
-/**
- * Throws unless `server` is a usable address. `place` is put into the error, to say where the address belongs among the
- * arguments.
- */
-export function checkAddress(server: ServerAddress, place = ''): void {
-  if (typeof server === 'function') return;
-  if (typeof server !== 'string' && !server?.href)
-    throw expected(`${place}a URL, or a function that makes a WebSocket`, server);
-  if (!globalThis.WebSocket) throw new TypeError('There is no global WebSocket: pass a function that makes one');
-}
-
 export const supplyFor = (announcer: Announcer): Omit<Kind, 'open'> => ({
-  label: 'socket',
-  isOwned: true,
-  isPersistent: true,
-  copy: copyAsJson,
-  isJson: true,
+  ...SOCKET_MEDIUM,
   leadsTo: 'server',
   onFollowers: (topic, route) => announcer.review(topic, route),
 });

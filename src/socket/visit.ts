@@ -1,13 +1,12 @@
-// join: makes a client a member of one of its server's rooms, for as long as the link lasts. rooms.ts exchanges the
-// messages with the server.
+// One call of `join`, as its user sees it. Each kind of link exchanges the messages with the server in its own way.
 
 import { BusError } from '../bus/error.js';
 import { checkHandler, checkName, checkSignal, expected } from '../core/checks.js';
 import { isPattern } from '../core/patterns.js';
 import { onAbort } from '../core/signals.js';
-import type { Link } from '../link/options.js';
-import { Rooms } from '../full/socket/rooms.js';
-import { serverLinkOf } from '../full/socket/server-link.js';
+import type { Reporter } from '../link/report.js';
+import { createReady } from '../link/status.js';
+import { closedError, messageOf } from '../wire/errors.js';
 
 /** Options of `join`. */
 export interface JoinOptions {
@@ -39,6 +38,20 @@ export interface Room {
   leave: () => void;
 }
 
+/** One join of a room, as its membership sees it. Its methods must not throw. */
+export interface Visitor {
+  admit(): void;
+  /** `isByServer` is false if the user has closed the link. */
+  dismiss(cause: BusError, isByServer: boolean): void;
+}
+
+export const linkClosed = (room: string, cause?: unknown): BusError =>
+  closedError(`The link to the room "${room}" has closed`, cause);
+
+/** The refusal for a room that the client can't even ask for. */
+export const unjoinable = (room: string, cause: unknown): string =>
+  `The room "${room}" can't be joined: ${messageOf(cause)}`;
+
 function checkJoin(name: string, options: JoinOptions): void {
   checkName(name);
   if (isPattern(name)) throw expected('the name of a room, and no pattern', name);
@@ -48,40 +61,28 @@ function checkJoin(name: string, options: JoinOptions): void {
   checkSignal(options.signal);
 }
 
-/**
- * Asks the server to let this client into a room, now and after each reconnection. `server` is the link that
- * `linkSocket` or `shareSocket` has returned.
- *
- * A member of the room receives the events and retained values whose names are the room's name or lie below it, so the
- * room `chat.42` covers `chat.42.said`. Until the server has decided, all further events and commands for this link
- * wait in the client.
- *
- * @example
- * const server = linkSocket(bus, url, { outgoing: ['chat.**'], incoming: ['chat.**'] });
- * const room = join(server, 'chat.42', { onJoin: fetchMissed });
- * await room.ready;
- */
-export function join(server: Link, name: string, options: JoinOptions = {}): Room {
-  const serverLink = serverLinkOf(server);
+/** `enter` adds a visitor to the link's room, and returns a function that ends the visit. */
+export function visit(
+  name: string,
+  options: JoinOptions,
+  report: Reporter,
+  enter: (visitor: Visitor) => () => void,
+): Room {
   checkJoin(name, options);
   const { onJoin, onLeave, signal } = options;
-  const { session } = serverLink;
-  let settle: { resolve(): void; reject(error: unknown): void };
-  const ready = new Promise<void>((resolve, reject) => (settle = { resolve, reject }));
-  // The user need not await `ready`, so its rejection must not count as unhandled.
-  ready.catch(() => {});
+  const [ready, resolve, reject] = createReady();
   let state: 'asking' | 'joined' | 'over' = 'asking';
   let exit: (() => void) | undefined;
   const releaseSignal = onAbort(signal, leave);
 
   /** What the callback throws or rejects with goes to the link's `onError`. */
   function call(callback: () => unknown): void {
-    new Promise((resolve) => resolve(callback())).catch(session.context.report);
+    new Promise((settle) => settle(callback())).catch(report);
   }
 
   function admit(): void {
     state = 'joined';
-    settle.resolve();
+    resolve();
     call(() => onJoin?.());
   }
 
@@ -89,7 +90,7 @@ export function join(server: Link, name: string, options: JoinOptions = {}): Roo
     const hadJoined = state === 'joined';
     state = 'over';
     releaseSignal();
-    settle.reject(cause);
+    reject(cause);
     if (hadJoined && isByServer) call(() => onLeave?.(cause));
   }
 
@@ -99,6 +100,6 @@ export function join(server: Link, name: string, options: JoinOptions = {}): Roo
   }
 
   if (signal?.aborted) leave();
-  else exit = Rooms.of(serverLink).enter(name, { admit, dismiss });
+  else exit = enter({ admit, dismiss });
   return { ready, leave };
 }
