@@ -13,7 +13,7 @@ import { send } from './send.js';
 export function call({ member, name, peer }: Way, payload: unknown, moved: object[] | undefined, reply: Reply): Cancel {
   const { flow } = reply;
   const { id: to, edition } = peer;
-  const number = nextPlace();
+  const number = ++member.calls;
   /** Missing once the sender has its answer, or has stopped waiting. */
   let awaited: Reply | undefined = reply;
 
@@ -44,11 +44,8 @@ export function call({ member, name, peer }: Way, payload: unknown, moved: objec
 
   if (flow && !edition) throw cannotStream(name, 'the peer');
   if (flow) flow.resume = tellRead;
-  // In a stream's frame the payload isn't last, and JSON would turn an undefined one into null.
-  const streamFields = flow ? [flow.buffer, payload === undefined] : [];
-  member.post(name, ['call', to, number, name, 0, payload, ...streamFields], moved);
   reply.sentTo = member.label;
-  member.turn = number;
+  member.turn = nextPlace();
   member.sent.set(number, {
     peer: to,
     drop(cause) {
@@ -67,5 +64,13 @@ export function call({ member, name, peer }: Way, payload: unknown, moved: objec
     },
     error: (_, failure) => finish()?.reject(fromFailure(failure)),
   });
+  // In a stream's frame the payload isn't last, and JSON would turn an undefined one into null.
+  const streamFields = flow ? [flow.buffer, payload === undefined] : [];
+  try {
+    member.post(name, ['call', to, number, name, 0, payload, ...streamFields], moved);
+  } catch (error) {
+    member.sent.delete(number);
+    throw error;
+  }
   return abort;
 }

@@ -64,7 +64,7 @@ export function sendCommand(hub: Hub, bus: Wiring, name: string, payload: unknow
     [payload, moved] = member.copy(name, payload, member.toMove(name, [payload]));
   }
 
-  const item: Item = { name, place: nextPlace(), links, waiting, plan, keep, report: reply.reject };
+  const item: Item = { name: choices[0].name, place: nextPlace(), links, waiting, plan, keep, report: reply.reject };
   hub.add(item);
   return (reason) => {
     hub.remove(item);

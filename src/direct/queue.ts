@@ -7,6 +7,7 @@ import type { BaseMember } from '../link/member.js';
 import { overflow, QUEUE_LIMIT } from '../wire/errors.js';
 
 export interface Item {
+  /** The name of the event or command on its link. */
   name: string;
   /** The item's place in the order in which things were triggered or sent. */
   place: number;

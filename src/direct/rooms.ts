@@ -4,7 +4,9 @@
 import { BusError } from '../bus/error.js';
 import { nextPlace } from '../link/causes.js';
 import { linkClosed, unjoinable, type Visitor } from '../socket/visit.js';
+import { isInRoom } from '../transports/socket.js';
 import { newId, type Id } from '../wire/protocol.js';
+import type { Item } from './queue.js';
 import type { Member, Rooms } from './types.js';
 
 interface Membership {
@@ -24,9 +26,10 @@ export function createRooms(member: Member): Rooms {
   const holdsBack = (): boolean => [...memberships.values()].some(({ isAdmitted }) => !isAdmitted);
 
   /** Runs `action` in its place among the link's events and commands. */
-  function inTurn(name: string, action: () => void, mustWait?: () => unknown): void {
-    const plan = (): typeof action | undefined => (mustWait?.() ? undefined : action);
-    hub.add({ name, place: nextPlace(), links: [member], waiting: new Set(), plan, report });
+  function inTurn(name: string, action: () => void, mustWait?: (place: number) => boolean): void {
+    const place = nextPlace();
+    const plan = (): typeof action | undefined => (mustWait?.(place) ? undefined : action);
+    hub.add({ name, place, links: [member], waiting: new Set(), plan, report });
   }
 
   function ask(name: string, membership: Membership, edition: number | undefined): void {
@@ -86,9 +89,10 @@ export function createRooms(member: Member): Rooms {
     }
 
     /** A leave waits behind the room's messages, but not for a first decision that nobody wants any more. */
-    function mustWait(): unknown {
+    function mustWait(place: number): boolean {
       const { joinId, wasAdmitted } = membership!;
-      return (wasAdmitted || !joinId) && member.holdsBack() && member.waiting.size + hub.waiting.size;
+      const isAhead = (item: Item): boolean => item.place < place && isInRoom(item.name, name);
+      return (wasAdmitted || !joinId) && [...member.waiting, ...hub.waiting].some(isAhead);
     }
 
     function leave(): void {

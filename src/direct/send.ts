@@ -15,7 +15,7 @@ export function send(member: Member, name: string, body: Body, moved?: object[],
   const { hub, waiting, report } = member;
 
   function leave(): void {
-    if (hub.routes.has(member)) member.post(name, body, moved);
+    if (!place || hub.routes.has(member)) member.post(name, body, moved);
   }
 
   hub.add({

@@ -18,7 +18,7 @@ import type { Adapter } from '../transports/transport.js';
 import { BASIC_CHECKS } from '../wire/checks.js';
 import { sending } from '../wire/errors.js';
 import { frameOf, isWellFormed, type Body, type Frame } from '../wire/frames.js';
-import { EDITION, FULL_DEPTH, newId, realmId, type Id } from '../wire/protocol.js';
+import { ANYONE, EDITION, FULL_DEPTH, newId, realmId, type Id } from '../wire/protocol.js';
 import { hubOf } from './hub.js';
 import { relayTo } from './send.js';
 import { keyOf, type CallFields, type serve } from './serve.js';
@@ -62,6 +62,7 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     peers,
     sent,
     offer,
+    calls: 0,
     turn: 0,
     waiting: new Set(),
     status: 'waiting',
@@ -116,9 +117,15 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     for (const stop of stops.splice(0)) stop();
   }
 
-  /** Ends the commands in flight with the peers that pass the test, in both directions. */
-  function drop(isGone: (peer: Id) => boolean, cause: unknown): void {
-    for (const exchange of [...sent.values(), ...served.values()]) if (isGone(exchange.peer)) exchange.drop(cause);
+  /**
+   * Ends the commands in flight with the peers that are gone, and sends what can go now. That is done before a handler
+   * hears of its abort, so that what the handler sends overtakes nothing.
+   */
+  function advance(isGone: (peer: Id) => unknown, cause: unknown): void {
+    const drop = (exchange: Exchange): unknown => isGone(exchange.peer) && exchange.drop(cause);
+    [...sent.values()].forEach(drop);
+    hub.advance();
+    [...served.values()].forEach(drop);
   }
 
   /**
@@ -130,8 +137,7 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     if (isNews) member.status = status;
     member.cause = cause;
     member.rooms?.review();
-    if (cause || status === 'closed') drop((peer) => !peers.has(peer), cause);
-    hub.advance();
+    advance((peer) => (cause || status === 'closed') && !peers.has(peer), cause);
     if (isNews && status === member.status) announce(status, cause);
   }
 
@@ -140,8 +146,7 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     hello(from: Id, isRestart: unknown) {
       offered = '';
       offer();
-      if (isRestart === true) drop((peer) => peer === from, causeOf('has lost its connection'));
-      hub.advance();
+      if (isRestart) advance((peer) => peer === from, causeOf('has lost its connection'));
     },
 
     offer(from: Id, realm: Id, offers: [string, number][], _time: unknown, edition: number | undefined) {
@@ -186,7 +191,7 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     const [, , from, type, ...fields] = frame;
     if (handlers[type]) return handlers[type](from, ...fields);
     const [to, call, ...rest] = fields as [Id, number, ...CallFields];
-    if (to !== id) return;
+    if (to !== id && to !== ANYONE) return;
     if (type === 'call') return kind.serve?.(member, served, from, call, rest);
     const exchange = type === 'abort' || type === 'read' ? served.get(keyOf(from, call)) : sent.get(call);
     if (exchange) (exchange[type as never] as AnyFunction | undefined)?.(...rest);

@@ -60,7 +60,9 @@ export interface Member extends BaseMember {
   peers: Map<Id, Peer>;
   /** The commands in flight that this side has sent, by the number of their call. */
   sent: Map<number, Exchange>;
-  /** The number of the latest call. Calls are numbered across all links, so that links can take turns. */
+  /** Numbers the calls. */
+  calls: number;
+  /** When the link last sent a command, as a place in the line of bus/line.ts. */
   turn: number;
   /** The events that wait for a peer. */
   waiting: Set<Item>;
