@@ -13,23 +13,29 @@ async function birpcOn(port, functions) {
   return createBirpc(functions, { post: (data) => port.postMessage(data), on });
 }
 
-async function busOn(port, options) {
-  const { Bus, link } = await import('busbar');
-  const bus = new Bus();
-  link(bus, port, options);
-  if (options.incoming) bus.handle('double', double);
-  if (options.incoming) bus.on('tick', count);
-  return bus;
-}
+/** Both kinds of link, and every release, take the same calls. `load` imports the one to measure. */
+const linkFrom = (load) => ({
+  async serve(port) {
+    const { Bus, link } = await load();
+    const bus = new Bus();
+    link(bus, port, { incoming: ['double', 'tick'] });
+    bus.handle('double', double);
+    bus.on('tick', count);
+  },
+  async connect(port) {
+    const { Bus, link } = await load();
+    const bus = new Bus();
+    link(bus, port, { outgoing: ['double', 'tick'] });
+    return Object.assign((value) => bus.send('double', value), { emit: (value) => bus.trigger('tick', value) });
+  },
+});
 
 export const callers = {
-  Busbar: {
-    serve: (port) => busOn(port, { incoming: ['double', 'tick'] }),
-    connect: (port) =>
-      busOn(port, { outgoing: ['double', 'tick'] }).then((bus) =>
-        Object.assign((value) => bus.send('double', value), { emit: (value) => bus.trigger('tick', value) }),
-      ),
-  },
+  'Direct link': linkFrom(() => import('busbar/direct')),
+  'Full link': linkFrom(() => import('busbar')),
+  // The full links of earlier releases, from their browser files.
+  '0.2.0': linkFrom(() => import('../test/releases/0.2.0/busbar.min.js').then((file) => file.default)),
+  '0.3.0': linkFrom(() => import('../test/releases/0.3.0/busbar.min.js').then((file) => file.default)),
   // The least that still matches each answer to its promise.
   'raw postMessage': {
     serve: (port) =>

@@ -22,9 +22,15 @@ const headers = () => ({ 'cross-origin-opener-policy': 'same-origin', 'cross-ori
 
 async function browser(name) {
   const folder = mkdtempSync(join(tmpdir(), 'busbar-bench-'));
-  const entryPoints = ['measure', 'round-trips', 'event-stream', 'item-stream', 'inspector', 'round-trip-worker'].map(
-    (module) => `bench/${module}.mjs`,
-  );
+  const entryPoints = [
+    'measure',
+    'round-trips',
+    'paired-trips',
+    'event-stream',
+    'item-stream',
+    'inspector',
+    'round-trip-worker',
+  ].map((module) => `bench/${module}.mjs`);
   await build({ entryPoints, outdir: folder, bundle: true, splitting: true, format: 'esm', external: ['node:*'] });
   writeFileSync(join(folder, 'index.html'), '<!doctype html><link rel="icon" href="data:,">');
   const [server, engine] = [await serve(filesIn(folder, '/'), { headers }), await launch(name)];

@@ -17,21 +17,28 @@ export async function startWorker(library) {
   return { port: port1, stop: () => (port1.close(), worker.terminate()) };
 }
 
-/** Microseconds for each call. */
-export async function measure({ library, inFlight }) {
+/** Starts a worker. `timeBatch` makes that many calls to it, and gives the microseconds for each. */
+export async function startCaller(library, inFlight) {
   const { port, stop } = await startWorker(library);
   const call = await callers[library].connect(port);
-  const keepCalling = async () => {
-    for (let value = 0; value < CALLS / inFlight; value++) {
+  async function keepCalling(calls) {
+    for (let value = 0; value < calls; value++) {
       if ((await call(value)) !== value * 2) throw new Error(`${library} gave a wrong answer`);
     }
-  };
-  const times = [];
-  for (let batch = 0; batch < 9; batch++) {
-    const start = performance.now();
-    await Promise.all(Array.from({ length: inFlight }, keepCalling));
-    times.push(((performance.now() - start) * 1000) / CALLS);
   }
+  async function timeBatch(calls) {
+    const start = performance.now();
+    await Promise.all(Array.from({ length: inFlight }, () => keepCalling(calls / inFlight)));
+    return ((performance.now() - start) * 1000) / calls;
+  }
+  return { timeBatch, stop };
+}
+
+/** Microseconds for each call. */
+export async function measure({ library, inFlight }) {
+  const { timeBatch, stop } = await startCaller(library, inFlight);
+  const times = [];
+  for (let batch = 0; batch < 9; batch++) times.push(await timeBatch(CALLS));
   await stop();
   return median(times.slice(4));
 }

@@ -2,7 +2,6 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
-import { callers } from './callers.mjs';
 import { chart } from './chart.mjs';
 import { compile } from './compiler.mjs';
 import { CONNECTED, FLOOR, libraries, PEERS } from './libraries.mjs';
@@ -176,33 +175,40 @@ async function awkwardUse() {
 }
 
 async function links() {
-  const names = Object.keys(callers);
-  const rows = await inEachRealm((realm) =>
+  const ourLinks = ['Direct link', 'Full link'];
+  const rivals = ['raw postMessage', 'Comlink', 'birpc'];
+  const names = [...ourLinks, ...rivals];
+  const series = await inEachRealm((realm) =>
     mapInTurn([1, 100], async (inFlight) => {
       const times = await timesOf(
         names.map((library) => ({ library, inFlight })),
         realm,
         'round-trips',
       );
-      const over = (name) => `**${ratio(times[0] / times[names.indexOf(name)])}**`;
-      return [
-        `${realm.title}, ${inFlight} in flight`,
-        ...times.map(figure),
-        over('raw postMessage'),
-        over('Comlink'),
-        over('birpc'),
-      ];
+      const timeOf = (name) => times[names.indexOf(name)];
+      return { label: `${realm.title}, ${inFlight} in flight`, timeOf };
     }),
   );
-  return table(['µs per call', ...names, 'Busbar ÷ raw', '÷ Comlink', '÷ birpc'], rows.flat());
+  const tableOf = (heads, cellsOf) =>
+    table(
+      heads,
+      series.flat().map(({ label, timeOf }) => [label, ...cellsOf(timeOf)]),
+    );
+  const times = tableOf(['µs per call', ...names], (timeOf) => names.map((name) => figure(timeOf(name))));
+  const ratios = tableOf(
+    ['Ratio', 'Direct ÷ raw', '÷ Comlink', '÷ birpc', 'Full ÷ raw', '÷ Comlink', '÷ birpc'],
+    (timeOf) => ourLinks.flatMap((ours) => rivals.map((rival) => `**${ratio(timeOf(ours) / timeOf(rival))}**`)),
+  );
+  return `${times}\n\n${ratios}`;
 }
 
 async function events() {
+  const jobs = [{ library: 'Full link' }, { library: 'raw postMessage' }];
   const rows = await inEachRealm(async (realm) => {
-    const [ours, raw] = await timesOf([{ library: 'Busbar' }, { library: 'raw postMessage' }], realm, 'event-stream');
+    const [ours, raw] = await timesOf(jobs, realm, 'event-stream');
     return [realm.title, figure(ours), figure(raw), `**${ratio(ours / raw)}**`];
   });
-  return table(['µs per event', 'Busbar', 'raw postMessage', 'ratio'], rows);
+  return table(['µs per event', 'Full link', 'raw postMessage', 'ratio'], rows);
 }
 
 async function streams() {
