@@ -124,6 +124,19 @@ const [WRAPPER_START, WRAPPER_END] = readFileSync('src/umd.js', 'utf8')
 // The r.js optimizer finds the wrapper's `define` by its name.
 const MINIFY = { ecma: 2017, maxWorkers: 1, compress: { passes: 2 }, mangle: { reserved: ['define'] } };
 
+/**
+ * Says the same in fewer bytes, where the minifier doesn't. The compiler writes `?.` and `??` for ES2017 with two
+ * comparisons, which differ from one only for `document.all`. And checked code needs no `const`.
+ */
+const tighten = {
+  name: 'tighten',
+  renderChunk: (code) =>
+    code
+      .replace(/ === null \|\| \w+ === void 0 \?/g, ' == null ?')
+      .replace(/ !== null && \w+ !== void 0 \?/g, ' != null ?')
+      .replace(/^( *(?:for \()?)const /gm, '$1let '),
+};
+
 const specifierOf = (name) => (name === 'busbar' ? name : `busbar/${name}`);
 
 /** The ids under which require.js finds a file that a plain tag has loaded. */
@@ -161,7 +174,7 @@ function umd(file) {
     input: `dist/staging/${name}.js`,
     output: [
       { ...output, file: `dist/${name}.js` },
-      { ...output, file: `dist/${name}.min.js`, plugins: [terser(MINIFY)] },
+      { ...output, file: `dist/${name}.min.js`, plugins: [tighten, terser(MINIFY)] },
     ],
   };
 }

@@ -2,7 +2,7 @@
 
 import type { AnyBus } from '../bus/bus.js';
 import type { BaseOptions, Link } from '../link/options.js';
-import { createAllowance } from '../socket/allowance.js';
+import { checkFrame, type Allowance } from '../socket/allowance.js';
 import { SOCKET_MEDIUM, socketSupply } from '../socket/supply.js';
 import type { Socket } from '../transports/socket.js';
 import type { Adapter } from '../transports/transport.js';
@@ -36,7 +36,7 @@ export function linkSocket(
   server: string | URL | (() => Socket | Promise<Socket>),
   options: BaseOptions = {},
 ): Link {
-  const allowance = createAllowance();
+  const allowance: Allowance = { terms: {}, check: checkFrame };
   const { spread, open } = socketSupply(server, allowance);
   const [link, member] = connect(bus, options, {
     ...SOCKET_MEDIUM,

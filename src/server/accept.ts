@@ -8,7 +8,7 @@ import type { AnyEvents } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
 import { readOptions, type CommonLinkOptions } from '../full/options.js';
 import type { Link } from '../link/options.js';
-import { checkSocket, HEARTBEAT_MS, type Socket } from '../transports/socket.js';
+import { HEARTBEAT_MS, type Socket } from '../transports/socket.js';
 import { Client } from './client.js';
 import { hostOf } from './host.js';
 import { readLimits, type SocketLimits } from './limits.js';
@@ -36,6 +36,17 @@ export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Eve
    * whether to let the client in. Only the function of the first key that matches is called.
    */
   rooms?: { readonly [room: string]: RoomRule };
+}
+
+function checkSocket(socket: Socket): void {
+  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
+  const methods = ['addEventListener', 'removeEventListener', 'close'] as const;
+  const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
+  if (missing === undefined) return;
+  throw new TypeError(
+    `The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
+      'With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
+  );
 }
 
 /**

@@ -1,8 +1,8 @@
 // Wraps one connection of a client as the transport that the client's link talks through.
 
+import { expected } from '../core/checks.js';
 import {
   beatOf,
-  checkSocket,
   HEARTBEAT_MS,
   POLICY_VIOLATION,
   TOO_LARGE,
@@ -42,7 +42,7 @@ export function socketAdapter(coming: Socket | Promise<Socket>, allowance: Allow
     const text = frameToJson(frame);
     // A frame about an event, a command, a value or a room has that name before any other text.
     const [name] = frame.slice(FIRST_FIELD).filter(isName);
-    if (name) allowance.check(name, text);
+    if (name) allowance.check(name, text, allowance.terms);
     if (text.length > PIECE_LENGTH) beat(text.length);
     watched?.send(text);
   }
@@ -55,7 +55,7 @@ export function socketAdapter(coming: Socket | Promise<Socket>, allowance: Allow
     function take(data: unknown): void {
       if (!isListening) return;
       const terms = termsIn(data);
-      if (terms) allowance.start(terms);
+      if (terms) allowance.terms = terms;
       if (kindIn(data) !== 'beat') return receive(data);
       heartbeat = Number((data as Frame)[FIRST_FIELD]) || HEARTBEAT_MS;
       watched!.pace(heartbeat);
@@ -71,19 +71,19 @@ export function socketAdapter(coming: Socket | Promise<Socket>, allowance: Allow
     function noteClose(cause: Error, code?: number): void {
       flush();
       if (code !== TOO_LARGE) return end(cause, isFinal(code) ? 'final' : 'expected');
-      allowance.learnFrom(cause);
+      allowance.learnFrom?.(cause);
       end(cause);
     }
 
     function start(socket: Socket): void {
       clearTimeout(making);
-      checkSocket(socket);
+      if (!socket?.send || !socket.addEventListener) throw expected('a WebSocket', socket);
       watched = watch(socket, { message: hear, end: noteClose });
       if (isListening) watched.pace(HEARTBEAT_MS);
       else watched.stop();
     }
 
-    allowance.start();
+    allowance.terms = {};
     Promise.resolve(coming).then(start).catch(end);
     return () => {
       isListening = false;

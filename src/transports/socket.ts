@@ -1,6 +1,5 @@
 // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
 
-import { expected } from '../core/checks.js';
 import type { AnyFunction } from '../core/event-map.js';
 import { frameOf } from '../wire/frames.js';
 import { frameToJson } from '../wire/json.js';
@@ -73,17 +72,6 @@ export interface Watched {
   bePatient(looks: number): void;
   /** Stops watching the socket, and closes it. */
   stop(): void;
-}
-
-export function checkSocket(socket: Socket): void {
-  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
-  const methods = ['addEventListener', 'removeEventListener', 'close'] as const;
-  const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
-  if (missing === undefined) return;
-  throw new TypeError(
-    `The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
-      'With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
-  );
 }
 
 export function watch(socket: Socket, { message, end, tick }: SocketEvents): Watched {

@@ -1,11 +1,11 @@
 // A tab's end of its line, as the transport that its link talks through. To the link, the leader is its server.
 
-import { createAllowance } from '../../socket/allowance.js';
+import { checkFrame } from '../../socket/allowance.js';
 import type { Adapter, End as EndListening } from '../../transports/transport.js';
 import { fromFailure } from '../../wire/failures.js';
 import { readMessage, stringify } from '../../wire/fields.js';
 import { parse } from '../../wire/json.js';
-import type { Hello, Message } from '../../wire/messages.js';
+import type { Hello, Message, Terms } from '../../wire/messages.js';
 import type { Id } from '../../wire/protocol.js';
 import type { Announcer } from '../socket/announcer.js';
 import {
@@ -45,7 +45,7 @@ export function openLine(name: string, self: Id): Line {
 
 export class TabAdapter implements Adapter<Message> {
   readonly whenHidden = 'close';
-  private readonly allowance = createAllowance();
+  private terms: Terms = {};
   private listener: { receive(data: unknown): void; end: EndListening } | undefined = undefined;
   /** Missing while no leader serves the line. */
   private turn: Id | undefined = undefined;
@@ -78,7 +78,7 @@ export class TabAdapter implements Adapter<Message> {
     if (kind === 'hello' || kind === 'offer' || kind === 'bye') return;
     const text = stringify(message);
     const hasUsersValue = kind === 'event' || kind === 'value' || kind === 'call';
-    if (hasUsersValue) this.allowance.check(message.name, text + ROOM_FOR_LEADER);
+    if (hasUsersValue) checkFrame(message.name, text + ROOM_FOR_LEADER, this.terms);
     this.line.post(text);
     if (kind === 'event' && message.stamp) this.announcer.noteWrite(message.name);
   }
@@ -111,7 +111,7 @@ export class TabAdapter implements Adapter<Message> {
   }
 
   private startConnection({ terms }: Hello): void {
-    this.allowance.start(terms);
+    this.terms = terms ?? {};
     this.announcer.start((name, mayHave) => this.post({ kind: 'has', from: this.self, name, mayHave }));
   }
 

@@ -3,12 +3,13 @@
 import type { AnyBus } from '../../bus/bus.js';
 import { wiringOf } from '../../bus/wiring.js';
 import type { Link } from '../../link/options.js';
-import { createAllowance, type Allowance } from '../../socket/allowance.js';
+import type { Allowance } from '../../socket/allowance.js';
 import { socketSupply, type ServerAddress } from '../../socket/supply.js';
 import type { Socket } from '../../transports/socket.js';
 import { connect } from '../connect.js';
 import type { CommonLinkOptions } from '../options.js';
 import { withRetainedValues } from './adapter.js';
+import { createLearningAllowance } from './allowance.js';
 import { Announcer } from './announcer.js';
 import { publicLinkOf, supplyFor, type ServerLink } from './server-link.js';
 
@@ -23,7 +24,7 @@ export function connectSocket(
   { keepsPace = false } = {},
 ): SocketLink {
   const announcer = new Announcer(wiringOf(bus));
-  const allowance = createAllowance();
+  const allowance = createLearningAllowance();
   const { spread, open } = socketSupply(server, allowance);
   const session = connect(bus, options, {
     ...supplyFor(announcer),
