@@ -22,17 +22,12 @@ export function hubOf({ family }: Wiring): Hub {
 function createHub(): Hub {
   let hasNewOffers = false;
   const routes = new Set<Member>();
-  const hub: Hub & { queue: never } = {
+  const hub: Hub = {
     ...createQueue(),
     isDirect: true,
     carriesStreams: true,
     routes,
     waiting: new Set(),
-
-    // A full link reads this first, to find out whether the bus has its kind of hub. So does one of release 0.3.0.
-    get queue() {
-      return refuseMixing();
-    },
 
     // Full links may form a ring, and bring a bus's own event back by another link.
     admits: (bus, _, { via }) => !via?.includes(idOf(bus)),
@@ -55,5 +50,6 @@ function createHub(): Hub {
       for (const member of routes) member.offer();
     },
   };
-  return hub;
+  // A full link reads `queue` first, to find out whether the bus has its kind of hub. So does one of release 0.3.0.
+  return Object.defineProperty(hub, 'queue', { get: refuseMixing });
 }

@@ -2,15 +2,11 @@
 
 import type { AnyBus } from '../bus/bus.js';
 import { wiringOf } from '../bus/wiring.js';
-import type { AnyEvents } from '../core/event-map.js';
 import { supplyOf, type EndpointLinkOptions } from '../link/endpoint.js';
-import type { BaseOptions, Link } from '../link/options.js';
+import type { Link } from '../link/options.js';
 import type { Endpoint } from '../transports/index.js';
 import { serve } from './serve.js';
 import { connect } from './session.js';
-
-/** Options of the direct `link`. */
-export interface LinkOptions<Events = AnyEvents> extends BaseOptions<Events>, EndpointLinkOptions {}
 
 /**
  * Carries events and commands between this bus and the bus at the other side of `endpoint`, such as a worker or a
@@ -24,7 +20,7 @@ export interface LinkOptions<Events = AnyEvents> extends BaseOptions<Events>, En
  * link(bus, () => new Worker(url), { outgoing: ['math.*'] });
  * await bus.send('math.square', 7);
  */
-export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options: LinkOptions = {}): Link {
+export function link(bus: AnyBus, endpoint: Endpoint | (() => Endpoint), options: EndpointLinkOptions = {}): Link {
   wiringOf(bus);
   const supply = supplyOf(endpoint, options);
   const [made] = connect(bus, options, { ...supply, serve, places: () => supply.concurrency });

@@ -7,7 +7,7 @@ export { linkSocket } from '../direct/link-socket.js';
 export { link } from '../direct/link.js';
 
 export type { ItemOf, IterateArgs, IterateOptions } from '../bus/types.js';
-export type { LinkOptions } from '../direct/link.js';
+export type { EndpointLinkOptions as LinkOptions } from '../link/endpoint.js';
 export type { BaseOptions as CommonLinkOptions, Link, Transfer } from '../link/options.js';
 export type { LinkStatus } from '../link/status.js';
 export type { Endpoint } from '../transports/index.js';

@@ -15,7 +15,7 @@ import { connect } from './connect.js';
 import type { CommonLinkOptions } from './options.js';
 
 /** Options of `link`. */
-export interface LinkOptions<Events = AnyEvents> extends CommonLinkOptions<Events>, EndpointLinkOptions {
+export interface LinkOptions<Events = AnyEvents> extends CommonLinkOptions<Events>, EndpointLinkOptions<Events> {
   /**
    * How many milliseconds the endpoint has to answer after a command was aborted or has timed out. If it doesn't
    * answer, the link ends and replaces the endpoint, and tells `onError`. To use this option, give `link` a function

@@ -1,14 +1,15 @@
 // What `link` makes of its endpoint, and of the options that go with it.
 
 import { expected } from '../core/checks.js';
+import type { AnyEvents } from '../core/event-map.js';
 import { adapterOf, type Endpoint } from '../transports/index.js';
 import type { Supply } from './connection.js';
 import type { Medium } from './medium.js';
 import type { Snapshot } from './member.js';
-import type { Transfer } from './options.js';
+import type { BaseOptions, Transfer } from './options.js';
 
-/** The options that `link` has and the other kinds of link lack. */
-export interface EndpointLinkOptions {
+/** The options that the direct and the full `link` both take. */
+export interface EndpointLinkOptions<Events = AnyEvents> extends BaseOptions<Events> {
   /**
    * The exact origin of the other side, such as `'https://example.com'`. It is required if the endpoint is a `Window`.
    */
