@@ -1,5 +1,5 @@
 // A worker that answers one command in pieces.
-importScripts('../../dist/busbar.min.js');
+importScripts('../../dist/direct.min.js');
 
 const bus = Busbar.globalBus();
 Busbar.link(bus, self, { incoming: ['primes.list'] });

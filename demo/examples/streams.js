@@ -3,7 +3,7 @@
   const bus = Busbar.globalBus();
   BusbarInspect.showInspector(bus, { parent: document.querySelector('#inspector') });
   Busbar.link(bus, () => new Worker('streams-worker.js'), { outgoing: ['primes.list'], label: 'worker' });
-  BusbarSocket.linkSocket(bus, `ws://${location.host}/bus`, { outgoing: ['story.tell'], label: 'server' });
+  Busbar.linkSocket(bus, `ws://${location.host}/bus`, { outgoing: ['story.tell'], label: 'server' });
 
   function setUp(panel) {
     const [start, cancel, answer, status] = ['[data-start]', '[data-cancel]', '.answer', '.hint'].map((selector) =>

@@ -1,7 +1,7 @@
 // Joins the room of the chosen board, and sends wishes (task.*) to the server. All the tabs share one socket.
 {
   const bus = Busbar.globalBus();
-  const server = BusbarSocket.shareSocket(bus, 'busbar-demo', `ws://${location.host}/bus`, {
+  const server = Busbar.shareSocket(bus, 'busbar-demo', `ws://${location.host}/bus`, {
     outgoing: ['board.*.add', 'board.*.move', 'board.*.remove'],
     incoming: ['board.*.tasks', 'board.*.visitors'],
     label: 'server',
@@ -14,7 +14,7 @@
     visit?.abort();
     visit = new AbortController();
     const { signal } = visit;
-    BusbarSocket.join(server, `board.${board}`, { signal });
+    Busbar.join(server, `board.${board}`, { signal });
     Busbar.retain(bus, `board.${board}.tasks`, [], { signal }).subscribe(bus.f('shown.tasks'));
     Busbar.retain(bus, `board.${board}.visitors`, 0, { signal }).subscribe(bus.f('shown.visitors'));
   });

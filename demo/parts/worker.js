@@ -1,5 +1,5 @@
 // The worker: it has a bus of its own, and serves one command on it.
-importScripts('../../dist/busbar.min.js');
+importScripts('../../dist/direct.min.js');
 
 const bus = Busbar.globalBus();
 Busbar.link(bus, self, { incoming: ['primes.count', 'worker.crash'] });

@@ -16,6 +16,7 @@ const VENDOR = {
   // Where the README's samples expect to find them.
   '/require.js': 'node_modules/requirejs/require.js',
   '/busbar.min.js': 'dist/busbar.min.js',
+  '/core.min.js': 'dist/core.min.js',
   '/vendor/curl.js': 'e2e/node_modules/curl-amd/dist/curl/curl.js',
   '/vendor/almond.js': 'e2e/node_modules/almond/almond.js',
   '/vendor/raphael.js': 'e2e/node_modules/raphael/raphael.no-deps.js',
