@@ -25,12 +25,17 @@ const names = (list, from = 'busbar') => `export { ${list} } from '${from}';`;
 
 const socketSize = (list) => sizeOf(names('Bus') + names(list, 'busbar/socket'));
 
+const directSize = (list) => sizeOf(names(list, 'busbar/direct'));
+
 /** For each budget in package.json, how to measure it. */
 export const ourSizes = {
   Emitter: () => sizeOf(names('Emitter')),
   Bus: () => sizeOf(names('Bus')),
   'iterate, beyond Bus': () => sizeOf(names('Bus, iterate')) - sizeOf(names('Bus')),
   bridge: () => sizeOf(names('bridge')),
+  'direct link, beyond Bus': () => directSize('Bus, link') - directSize('Bus'),
+  'direct linkSocket, beyond Bus': () => directSize('Bus, linkSocket') - directSize('Bus'),
+  'direct join, beyond linkSocket': () => directSize('Bus, linkSocket, join') - directSize('Bus, linkSocket'),
   'link, beyond Bus': () => sizeOf(names('Bus, link')) - sizeOf(names('Bus')),
   'retain, beyond link': () => sizeOf(names('Bus, link, retain')) - sizeOf(names('Bus, link')),
   'persist, beyond retain': () => sizeOf(names('Bus, link, retain, persist')) - sizeOf(names('Bus, link, retain')),
@@ -55,6 +60,7 @@ export const ourSizes = {
 /** What has no budget. */
 export const otherSizes = {
   'iterate, beyond link': () => sizeOf(names('Bus, link, iterate')) - sizeOf(names('Bus, link')),
+  'Bus with the direct linkSocket, whole': () => directSize('Bus, linkSocket'),
   'Bus with linkSocket, whole': () => socketSize('linkSocket'),
   'showInspector, beyond Bus': () =>
     sizeOf(names('Bus') + names('showInspector', 'busbar/inspect')) - sizeOf(names('Bus')),
