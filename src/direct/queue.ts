@@ -6,13 +6,17 @@ import { afterEvents, isBehindCause } from '../link/causes.js';
 import type { BaseMember } from '../link/member.js';
 import { overflow, QUEUE_LIMIT } from '../wire/errors.js';
 
+interface Sender extends BaseMember {
+  rooms?: { awaited(): string | undefined };
+}
+
 export interface Item {
   /** The name of the event or command on its link. */
   name: string;
   /** The item's place in the order in which things were triggered or sent. */
   place: number;
   /** The links by which the item may leave. */
-  links: BaseMember[];
+  links: Sender[];
   /** The blocked items that count towards the same limit. An item that is never blocked has none. */
   waiting?: Set<Item>;
   /** Returns the function that sends or ends the item, or nothing if the item has to wait. */
@@ -30,7 +34,7 @@ export interface Queue {
   /** Sends the blocked items that can go now. `isDone` avoids looking through all of a long queue after each job. */
   advance(isDone?: () => boolean): void;
   /** Sends what is ready for a link that is about to close, even if it is held. */
-  sendBeforeClose(link: BaseMember): void;
+  sendBeforeClose(link: Sender): void;
 }
 
 export function createQueue(): Queue {
@@ -46,7 +50,8 @@ export function createQueue(): Queue {
   }
 
   function block(item: Item): void {
-    if (item.waiting!.size >= QUEUE_LIMIT && !blocked.has(item)) throw overflow(item.name);
+    if (item.waiting!.size >= QUEUE_LIMIT && !blocked.has(item))
+      throw overflow(item.name, item.links[0].rooms?.awaited());
     item.waiting!.add(item);
     blocked.add(item);
   }
@@ -81,7 +86,8 @@ export function createQueue(): Queue {
       remove(item);
       leave();
     } catch (error) {
-      item.report(error);
+      // What `onError` triggers must not overtake the items that are still to be retried.
+      queueMicrotask(() => item.report(error));
     }
   }
 
@@ -96,7 +102,7 @@ export function createQueue(): Queue {
     }
   }
 
-  function sendBeforeClose(link: BaseMember): void {
+  function sendBeforeClose(link: Sender): void {
     for (const item of [...blocked, ...held]) {
       if (item.links.every((other) => other === link)) retry(item);
     }

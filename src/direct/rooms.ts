@@ -5,6 +5,7 @@ import { BusError } from '../bus/error.js';
 import { nextPlace } from '../link/causes.js';
 import { linkClosed, unjoinable, type Visitor } from '../socket/visit.js';
 import { isInRoom } from '../transports/socket.js';
+import { A_DECISION } from '../wire/errors.js';
 import { newId, type Id } from '../wire/protocol.js';
 import type { Item } from './queue.js';
 import type { Member, Rooms } from './types.js';
@@ -24,6 +25,8 @@ export function createRooms(member: Member): Rooms {
   const memberships = new Map<string, Membership>();
 
   const holdsBack = (): boolean => [...memberships.values()].some(({ isAdmitted }) => !isAdmitted);
+
+  const awaited = (): string | undefined => (peers.size && holdsBack() ? A_DECISION : undefined);
 
   /** Runs `action` in its place among the link's events and commands. */
   function inTurn(name: string, action: () => void, mustWait?: (place: number) => boolean): void {
@@ -111,5 +114,5 @@ export function createRooms(member: Member): Rooms {
     };
   }
 
-  return { enter, holdsBack, review, decide };
+  return { enter, holdsBack, awaited, review, decide };
 }

@@ -43,6 +43,8 @@ export interface Peer {
 
 /** The rooms of a link to a server. A link has none until the first `join`. */
 export interface Rooms {
+  /** For an error, what events and commands wait for, if that is a decision. */
+  awaited(): string | undefined;
   /** Adds a visitor to a room, and returns a function that ends the visit. */
   enter(name: string, visitor: Visitor): () => void;
   /** Whether events and commands have to wait for the server's decision. */

@@ -6,6 +6,7 @@ import type { Cancel, Links, Reply, Wiring } from '../bus/wiring.js';
 import type { Choice } from '../link/family.js';
 import type { Filter } from '../link/filter.js';
 import type { BaseMember, BaseTrail, NamedBus, Snapshot } from '../link/member.js';
+import { A_DECISION } from '../wire/errors.js';
 import type { Returned } from '../wire/messages.js';
 import type { Id, Offer, Stamp } from '../wire/protocol.js';
 import type { Queue } from './queue.js';
@@ -206,7 +207,7 @@ export interface LinkedBus extends NamedBus {
 /** What links wait for, if one is connected to its server but sends nothing until the server has decided on a room. */
 export function awaitedDecision(links: Member[]): string | undefined {
   const isJoining = links.some(({ state, status }) => state === Stage.Waiting && status === 'open');
-  return isJoining ? "the server's decision on a room" : undefined;
+  return isJoining ? A_DECISION : undefined;
 }
 
 /** Every link of a bus's family (its topmost ancestor and all the buses below that), except the clients of hosts. */

@@ -24,6 +24,9 @@ export const lostItem = (name: string): BusError =>
 export const overflow = (name: string, awaited = 'a peer: has the other side called link()?'): BusError =>
   new BusError('OVERFLOW', `"${name}" can't join the ${QUEUE_LIMIT} that wait for ${awaited}`);
 
+/** What `overflow` names for a client that has asked for a room. */
+export const A_DECISION = "the server's decision on a room";
+
 export const unsendable = (name: string, cause: unknown): Error =>
   new Error(`"${name}" can't be sent over the link: ${messageOf(cause)}`, { cause });
 
