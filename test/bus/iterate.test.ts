@@ -5,6 +5,7 @@ import { PassThrough } from 'node:stream';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus, iterate } from '../../src/index.js';
 import { createNetwork } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { createServer, pass as passTime } from '../support/server.js';
 import { counter, drain, sleep, upTo } from '../support/streams.mjs';
 
@@ -28,7 +29,11 @@ const WAYS = {
   },
 };
 
+const NEEDS = { 'through a hub': ['hubs', 'far'], 'on a channel': ['channel commands'] };
+
 describe.each(Object.keys(WAYS))('%s', (way) => {
+  beforeEach(() => NEEDS[way] && needs(...NEEDS[way]));
+
   async function serving(handler) {
     const [net, far] = [createNetwork(), new Bus()];
     far.handle('rows', handler);

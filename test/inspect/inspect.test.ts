@@ -3,6 +3,7 @@ import { Bus, Emitter, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { anotherCopy, throwing, thrownBy } from '../support/helpers.js';
 import { ALL, createNetwork } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { released } from '../support/releases.js';
 
 function recordsOf(bus, kind?) {
@@ -36,6 +37,7 @@ test("an event has one record, with its handlers and its cause, under the inspec
 });
 
 test('it tells which links an event came from, left by and was kept from, what incoming refused, and each status', async () => {
+  needs('hubs', 'near');
   const [net, bus, far] = [createNetwork(), new Bus(), new Bus()];
   const records = recordsOf(bus);
   const { links } = net.connect(bus, far, { label: 'in', incoming: ['a'] });

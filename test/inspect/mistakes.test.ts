@@ -1,8 +1,9 @@
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Bus, persist, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { nextTask, throwing } from '../support/helpers.js';
 import { ALL, createNetwork } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { released } from '../support/releases.js';
 
 const nothing = () => {};
@@ -161,6 +162,8 @@ describe('a trigger of a command', () => {
 });
 
 describe('a retained value', () => {
+  beforeEach(() => needs('retained values'));
+
   function linked() {
     const [net, parts] = [createNetwork(), inspected()];
     net.start(parts.bus, net.broadcast(1)[0], { label: 'tabs', outgoing: ['cart.*'], incoming: ['**'] });

@@ -2,6 +2,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { Bus, BusError } from '../../src/index.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, createNetwork } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 
 /** Makes `bus` serve "work" without ever answering, and gives the contexts that its handler gets. */
 function stall(bus) {
@@ -159,12 +160,14 @@ describe('a pool', () => {
   });
 
   test('shares the commands that were sent before any worker was ready', async () => {
+    needs('forming pools', 'near');
     const [net, page] = [createNetwork(), new Bus()];
     for (const label of [1, 2, 3]) net.connect(page, serving(label));
     expect(await net.outcome(sendMany(page, 6))).toEqual([1, 2, 3, 1, 2, 3]);
   });
 
   test('waits half a second at most for a worker that never starts, and for a lone command not at all', async () => {
+    needs('forming pools', 'near');
     vi.useFakeTimers();
     for (const [times, wait] of [
       [2, 500],
@@ -181,6 +184,7 @@ describe('a pool', () => {
   });
 
   test('passes over a peer that has let a command time out, until it speaks again', async () => {
+    needs('silent peers', 'near');
     const [net, page] = [createNetwork(), new Bus()];
     const { far } = net.connect(page, serving('stuck'));
     net.connect(page, serving('fine'));
@@ -196,6 +200,7 @@ describe('a pool', () => {
 
 describe('on a BroadcastChannel', () => {
   test('exactly one tab runs a command, also one sent before any has answered', async () => {
+    needs('channel commands');
     const [net, handler] = [createNetwork(), vi.fn()];
     const tabs = net.broadcast(4).map((channel) => {
       const bus = new Bus();
@@ -221,6 +226,7 @@ describe('on a BroadcastChannel', () => {
 
 describe('across a hub', () => {
   test('a command waits for the far worker, and progress, abort and closing cross', async () => {
+    needs('hubs', 'far');
     const [net, onProgress, controller] = [createNetwork(), vi.fn(), new AbortController()];
     const [a, hub, b] = [new Bus(), new Bus(), new Bus()];
     const [[near, far], contexts] = [net.pair(), stall(b)];
@@ -242,6 +248,7 @@ describe('across a hub', () => {
   });
 
   test("the hub's own filters hold", async () => {
+    needs('hubs', 'far');
     const [net, a, hub] = [createNetwork(), new Bus(), new Bus()];
     net.connect(a, hub);
     net.connect(hub, serving(1), { outgoing: ['other'] });
@@ -250,6 +257,7 @@ describe('across a hub', () => {
   });
 
   test("a child's peer reaches the parent's handlers, and a child reaches the parent's peers", async () => {
+    needs('hubs', 'near');
     const [net, page, worker, server] = [createNetwork(), new Bus(), new Bus(), new Bus()];
     net.connect(page.child('a').child('b'), worker);
     net.connect(page, server);

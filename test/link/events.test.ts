@@ -1,8 +1,9 @@
 import { getEventListeners } from 'node:events';
 import { describe, expect, test, vi } from 'vitest';
-import { Bus, Emitter, link } from '../../src/index.js';
+import { Bus, Emitter } from '../../src/index.js';
 import { anotherCopy, isCollected, throwing, thrownBy } from '../support/helpers.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { link, needs } from '../support/pairing.js';
 import recorded from './frames-v1.json';
 
 test("an event crosses once, only if it matches the sender's outgoing and the receiver's incoming, with no echo", async () => {
@@ -64,6 +65,7 @@ test("a child's link carries its own names, and its parent hears them under the 
 });
 
 test('in a ring of links and a pipe, each bus hears an event once', async () => {
+  needs('rings');
   const [net, buses] = [createNetwork(), [new Bus(), new Bus(), new Bus()]];
   const heard = buses.map(heardBy);
   net.connect(buses[0], buses[1]);
@@ -76,6 +78,7 @@ test('in a ring of links and a pipe, each bus hears an event once', async () => 
 });
 
 test('a slow way that lags 30,000 events behind brings no duplicate, and loses none that only it carries', async () => {
+  needs('rings');
   const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
   const slow = net.connect(a, b);
   net.connect(a, b, { outgoing: ['common'] });
@@ -228,6 +231,7 @@ describe('close', () => {
 });
 
 test('link takes a bus from another copy, also beside a link of that copy', async () => {
+  needs('hubs');
   const [net, other] = [createNetwork(), await anotherCopy('index')];
   const [a, hub, c] = [new Bus(), new other.Bus(), new Bus()];
   const [near, far] = net.pair();

@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test, vi } from 'vitest';
-import { Bus, link } from '../../src/index.js';
+import { Bus } from '../../src/index.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { link, needs } from '../support/pairing.js';
 import recorded from './frames-v1.json';
 
 const never = () => new Promise(() => {});
@@ -175,6 +176,7 @@ test.each([
   [{ outgoing: ['job*'] }, ALL, `No link's outgoing matches it: they have ["job*"], and * must be a whole segment.`],
   [{ ...ALL, label: 'pool' }, {}, 'No peer of "pool" offers it: check the name, and incoming and handle() there.'],
 ])('with the lists %j and %j, NO_HANDLER says: %s', async (near, far, reason) => {
+  if (near.label === undefined) needs('long reasons', 'near');
   for (const isEarly of [true, false]) {
     const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
     b.handle('job.run', () => {});
@@ -197,6 +199,7 @@ describe('tabs', () => {
   test.each([false, true])(
     '50 that start together post a handful of frames each (on a subclass: %s)',
     async (isSubclass) => {
+      needs('crowds');
       vi.useFakeTimers();
       const net = createNetwork();
       const buses = net.broadcast(50, isSubclass).map((channel, index) => {
@@ -228,6 +231,7 @@ describe('tabs', () => {
 
 describe('limits', () => {
   test('past 1,000 peers the oldest is forgotten', async () => {
+    needs('crowds', 'near');
     const [net, bus] = [createNetwork(), new Bus()];
     const [channel] = net.broadcast(1);
     net.start(bus, channel);
@@ -244,6 +248,7 @@ describe('limits', () => {
   });
 
   test('a command crosses 16 links, and no more', async () => {
+    needs('hubs');
     const [net, buses] = [createNetwork(), Array.from({ length: 18 }, () => new Bus())];
     buses.slice(1).forEach((bus, index) => net.connect(buses[index], bus));
     buses[17].handle('work', () => 'done');
@@ -324,6 +329,7 @@ test("an extension's port is refused with a pointer to its recipe, unless it has
 });
 
 test('offers that differ only in their order are no news, which would circle a ring for ever', async () => {
+  needs('hubs', 'near');
   const [net, hub] = [createNetwork(), new Bus()];
   const [endpoint] = net.pair();
   net.start(hub, endpoint);

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
-import { Bus, link } from '../../src/index.js';
+import { Bus } from '../../src/index.js';
 import { heapInUse, isCollected } from '../support/helpers.js';
 import { ALL } from '../support/network.js';
+import { isHeavy, link } from '../support/pairing.js';
 
 test('memory stays flat over a million events and 100,000 commands', async () => {
+  isHeavy();
   const [a, b, { port1, port2 }] = [new Bus(), new Bus(), new MessageChannel()];
   const links = [link(a, port1, ALL), link(b, port2, ALL)];
   let [heard, serial] = [0, 0];

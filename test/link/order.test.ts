@@ -1,9 +1,10 @@
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Bus, link } from '../../src/index.js';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Bus } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
+import { isHeavy, link, needs } from '../support/pairing.js';
 
 /** The events, commands and answers that have been posted, each as its kind and its name or value. */
 const wireOf = ({ sent }) =>
@@ -218,6 +219,7 @@ test('an effect leaves as soon as its cause has, although a long handler is stil
 });
 
 test('12,000 commands and events from one handler all leave by an open link', async () => {
+  isHeavy();
   const [net, page, { bus, jobs }, sent] = [createNetwork(), new Bus(), workerBus(), []];
   bus.on('note', (job) => jobs.push(job));
   net.connect(page, bus);
@@ -259,6 +261,7 @@ describe('what onStatus sends as a link opens', () => {
   });
 
   test("doesn't give the first worker of a pool all the early commands", async () => {
+    needs('forming pools', 'near');
     const [net, page] = [createNetwork(), new Bus()];
     const onStatus = () => page.trigger('changed');
     for (const label of [1, 2]) net.connect(page, workerBus(label).bus, { ...ALL, onStatus });
@@ -314,6 +317,7 @@ describe('progress, a result and an abort', () => {
     [[], ['call config', 'result ok']],
     [['early'], ['call config']],
   ])('while a pool forms, wait only if the events %j do', async (events, posted) => {
+    needs('forming pools', 'near');
     vi.useFakeTimers();
     const [net, page, { bus }] = [createNetwork(), new Bus(), workerBus()];
     page.handle('config', () => 'ok');
@@ -338,6 +342,8 @@ test('an event that has gone through a pipe leaves before its effects, although 
 });
 
 describe('over a transport that delivers at once', () => {
+  beforeEach(() => needs('synchronous transports'));
+
   function directPair() {
     const receivers = [];
     return [0, 1].map((side) => ({

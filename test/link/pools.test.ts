@@ -1,6 +1,7 @@
-import { describe, expect, test, vi } from 'vitest';
-import { Bus, link } from '../../src/index.js';
+import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { Bus } from '../../src/index.js';
 import { ALL, codeOf, createNetwork, workerBus } from '../support/network.js';
+import { isHeavy, link, needs } from '../support/pairing.js';
 
 const ONE_AT_A_TIME = { ...ALL, concurrency: 1 };
 
@@ -75,6 +76,7 @@ describe('a pool in a triangle of buses', () => {
   });
 
   test('queues the jobs of another bus of the ring too', async () => {
+    needs('hubs', 'near');
     const { net, left, jobs } = await triangle();
     const outcomes = await net.outcome(Promise.all([1, 2, 3].map((job) => codeOf(left.send('work', job)))));
     expect([outcomes, jobs, callsOf(net)]).toEqual([['done', 'done', 'done'], [1, 2, 3], 6]);
@@ -97,6 +99,7 @@ test.each([
 ])(
   'when the nearest worker is busy, a free one that is %i links farther leaves the job to the %s one',
   async (links, label) => {
+    needs('hubs');
     const [net, page] = [createNetwork(), new Bus()];
     net.connect(page, workerBus('near').bus, ONE_AT_A_TIME);
     const chain = [page, ...Array.from({ length: links }, () => new Bus()), workerBus('far').bus];
@@ -107,6 +110,7 @@ test.each([
 );
 
 test("a hub keeps another bus's job for its nearest worker, although a farther one is free", async () => {
+  needs('hubs', 'far');
   const [net, tab, hub, farHub] = [createNetwork(), new Bus(), new Bus(), new Bus()];
   net.connect(tab, hub);
   net.connect(hub, workerBus('near').bus, ONE_AT_A_TIME);
@@ -117,6 +121,7 @@ test("a hub keeps another bus's job for its nearest worker, although a farther o
 });
 
 test('concurrency limits nothing that one hub passes on to another', async () => {
+  needs('hubs', 'far');
   const [net, tab, hub, farHub, { bus, jobs }] = [createNetwork(), new Bus(), new Bus(), new Bus(), workerBus()];
   net.connect(tab, hub);
   net.connect(hub, farHub, ONE_AT_A_TIME);
@@ -128,6 +133,7 @@ test('concurrency limits nothing that one hub passes on to another', async () =>
 });
 
 test("hubs in a one-way ring don't wait for each other's places", async () => {
+  needs('hubs');
   const [net, buses, outcomes] = [createNetwork(), [new Bus(), new Bus(), new Bus()], []];
   buses.forEach((bus, at) => {
     bus.handle(`job${at}`, () => at);
@@ -140,6 +146,7 @@ test("hubs in a one-way ring don't wait for each other's places", async () => {
 });
 
 test.each(['run', 'been aborted'])('once 10,000 waiting jobs have %s, as many may wait again', async (fate) => {
+  isHeavy();
   const [net, page, controller] = [createNetwork(), new Bus(), new AbortController()];
   const { links } = net.connect(page, workerBus().bus);
   const sendAll = (options) => Promise.all(Array.from({ length: 10_000 }, () => codeOf(page.send('work', 0, options))));
@@ -152,6 +159,7 @@ test.each(['run', 'been aborted'])('once 10,000 waiting jobs have %s, as many ma
 });
 
 test('a job that waits for a tab is CLOSED, and says why, when that tab leaves', async () => {
+  needs('channel commands');
   vi.useFakeTimers();
   const [net, page] = [createNetwork(), new Bus()];
   const links = net
@@ -167,6 +175,7 @@ test('a job that waits for a tab is CLOSED, and says why, when that tab leaves',
 });
 
 test('a job that waits goes to a worker that was silent, as soon as it says anything', async () => {
+  needs('silent peers', 'near');
   const [net, page, quiet] = [createNetwork(), new Bus(), new Bus()];
   quiet.handle('work', () => {});
   const { far } = net.connect(page, quiet, { ...ALL, concurrency: 2 });
@@ -183,6 +192,7 @@ test('a job that waits goes to a worker that was silent, as soon as it says anyt
 });
 
 test('the events that wait while a pool forms are dropped for a worker that leaves', async () => {
+  needs('forming pools', 'near');
   const [net, page] = [createNetwork(), new Bus()];
   net.start(page, net.pair()[0], { outgoing: ['work'] });
   const { links } = net.connect(page, workerBus().bus);
@@ -206,6 +216,7 @@ test('a job that waits for a place holds up no event', async () => {
 });
 
 test('a job that waits goes to a free worker as soon as the other has let a job time out', async () => {
+  needs('hubs');
   vi.useFakeTimers();
   const [net, page] = [createNetwork(), new Bus()];
   const { far } = net.connect(page, workerBus('near').bus, ONE_AT_A_TIME);
@@ -231,6 +242,8 @@ test('a worker that joins a pool takes the waiting jobs, also if the old worker 
 });
 
 describe('terminateAfter', () => {
+  beforeEach(() => needs('terminateAfter', 'near'));
+
   /** A page whose link makes a new worker each time. */
   async function owning(options) {
     vi.useFakeTimers();

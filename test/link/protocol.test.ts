@@ -1,9 +1,11 @@
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { shapeOf, shapesLike } from '../support/frames.js';
+import { junk } from '../support/junk.js';
 import addedIn03 from './frames-v1-added-0.3.json';
 import recorded from './frames-v1.json';
 
@@ -57,6 +59,8 @@ describe('version 1', () => {
 
 // The same holds for frames-v1-added-0.3.json.
 describe('what 0.3.0 added to version 1', () => {
+  beforeEach(() => needs('hubs'));
+
   test('is read', async () => {
     const [net, bus, other] = [createNetwork(), new Bus(), new Bus()];
     const [endpoint] = net.pair();
@@ -130,17 +134,6 @@ test('arbitrary and damaged frames throw out of no listener, touch no prototype 
       Object.entries(Object.getOwnPropertyDescriptors(prototype)),
     ]);
   const before = prototypes();
-  const awkward = fc.constantFrom(
-    ...['__proto__', 'constructor', '', '**', -1, 1.5, NaN, 2 ** 53, Array(2 ** 32 - 1), [[]], [['__proto__', 0]]],
-    ...['{"__proto__":{"polluted":1}}', '{"message":"m","name":{"toString":1},"__proto__":{"polluted":1}}'].map(
-      (text) => JSON.parse(text),
-    ),
-  );
-  const junk = fc.oneof(
-    awkward,
-    awkward,
-    fc.anything({ withMap: true, withBigInt: true, withSparseArray: true, maxDepth: 2 }),
-  );
   // The sender's id and a goodbye are left alone: with those changed, a frame is whole and tells a lie.
   const damage = fc.record({
     kind: fc.constantFrom(...Object.keys(recorded).filter((kind) => kind !== 'bye')),

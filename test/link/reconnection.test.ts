@@ -3,6 +3,7 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 import { ALL, codeOf, createNetwork, heardBy, workerBus } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import recorded from './frames-v1.json';
 
 beforeEach(() => void vi.useFakeTimers());
@@ -68,6 +69,7 @@ describe('a transport that drops on one side only', () => {
   });
 
   test('on a channel, closes the commands of that tab alone', async () => {
+    needs('channel commands');
     const [net, page, tabs] = [createNetwork(), new Bus(), [workerBus(), workerBus()]];
     const [ours, ...theirs] = net.broadcast(3);
     const transports = theirs.map((channel) => Object.assign(net.transportOn(channel), { isBroadcast: true }));

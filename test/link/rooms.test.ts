@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
-import { Bus, iterate, link, retain } from '../../src/index.js';
-import { acceptSocket, join } from '../../src/entries/socket.js';
+import { Bus, iterate, retain } from '../../src/index.js';
 import { codeOf, createNetwork, heardBy } from '../support/network.js';
+import { acceptSocket, hasDirect, join, link, needs } from '../support/pairing.js';
 import { createServer, pass, sentBy } from '../support/server.js';
 import { fakeSocket } from '../support/socket.js';
 import { counter, drain, sleep, upTo } from '../support/streams.mjs';
@@ -152,6 +152,7 @@ describe('a decision', () => {
   });
 
   test("comes before a worker's command too", async () => {
+    needs('hubs', 'near');
     const [server, net, worker] = [serveRooms(slowly(SPEAKER)), createNetwork(), new Bus()];
     const page = await connected(server);
     net.connect(page.bus, worker);
@@ -348,6 +349,8 @@ describe('a membership', () => {
 });
 
 describe("a room's retained value", () => {
+  beforeEach(() => needs('retained values'));
+
   test.each(['long before', 'just before', 'after'])('comes to a holder that was made %s the join', async (when) => {
     const server = serveRooms(slowly(true));
     retain(server.bus, 'chat.42.pin').set('tea');
@@ -525,7 +528,8 @@ describe('a stranger', () => {
 test('bad arguments get an error that names the cause', async () => {
   const { link, bus, near } = await connected(serveRooms());
   const accept = (rooms) => () => acceptSocket(new Bus(), fakeSocket(), { rooms });
-  expect(() => join(bus, 'chat.42')).toThrow('the link that linkSocket or shareSocket has returned');
+  if (hasDirect) expect(() => join(bus, 'chat.42')).toThrow('the link that linkSocket of "busbar/direct" has returned');
+  else expect(() => join(bus, 'chat.42')).toThrow('the link that linkSocket or shareSocket has returned');
   expect(() => join(link, 'chat.*')).toThrow('the name of a room, and no pattern, got "chat.*"');
   expect(() => join(link, 42)).toThrow('non-empty string');
   expect(() => join(link, 'chat.42', { onJoin: 'fetch' })).toThrow('onJoin');

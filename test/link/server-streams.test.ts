@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { Bus, iterate } from '../../src/index.js';
 import { createNetwork } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { createServer, pass } from '../support/server.js';
 import { counter, drain, upTo } from '../support/streams.mjs';
 
@@ -44,6 +45,7 @@ test.each([0, -1, 1.5, '8', null])('a call whose buffer is %s is an ordinary com
 });
 
 test('a stream counts as one command until it ends', async () => {
+  needs('refusal past maxCommands');
   const { bus } = serving({ maxCommands: 1 }).server.connect();
   await pass();
   const first = iterate(bus, 'rows', 100);

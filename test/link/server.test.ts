@@ -2,9 +2,9 @@
 
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
-import { acceptSocket } from '../../src/entries/socket.js';
 import { throwing } from '../support/helpers.js';
 import { ALL, heardBy } from '../support/network.js';
+import { acceptSocket } from '../support/pairing.js';
 import { createServer, pass, sentBy } from '../support/server.js';
 import { fakeSocket } from '../support/socket.js';
 

@@ -3,9 +3,9 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { Bus, retain } from '../../src/index.js';
-import { linkSocket } from '../../src/entries/socket.js';
 import { shapeOf } from '../support/frames.js';
 import { ALL, codeOf, heardBy } from '../support/network.js';
+import { isHeavy, linkSocket, needs } from '../support/pairing.js';
 import { createServer, pass, sentBy } from '../support/server.js';
 import { fakeSocket } from '../support/socket.js';
 import recorded from './frames-v1-socket-0.3.json';
@@ -49,6 +49,7 @@ describe("a value that passes the server's limits", () => {
   });
 
   test('is one whose name is too long, and its holder is ready all the same', async () => {
+    needs('retained values');
     const { bus, statuses } = createServer({ maxNameLength: 5 }).connect();
     const { ready, set } = retain(bus, 'too.long');
     await pass();
@@ -59,6 +60,7 @@ describe("a value that passes the server's limits", () => {
   });
 
   test('is not sent again and again if it is retained', async () => {
+    needs('retained values');
     const [server, bus] = [createServer(), new Bus()];
     retain(server.bus, 'doc');
     retain(bus, 'doc').set('x'.repeat(1_100_000));
@@ -68,6 +70,7 @@ describe("a value that passes the server's limits", () => {
   });
 
   test('closes the socket only once if maxPayload is the lower limit, and onError hears of that', async () => {
+    needs('retained values');
     const [server, bus] = [createServer(), new Bus()];
     retain(server.bus, 'doc');
     retain(bus, 'doc').set('x'.repeat(100_000));
@@ -184,6 +187,7 @@ describe('commands that have waited', () => {
   }
 
   test('all run, in order, and one that is sent meanwhile goes behind them', async () => {
+    isHeavy('direct-full');
     const { bus, log } = slowServer();
     const outcomes = times(1500, (job) => codeOf(bus.send('save', job)));
     await pass(50);
@@ -204,6 +208,7 @@ describe('commands that have waited', () => {
   });
 
   test('once they have left, a command past the limit is refused', async () => {
+    needs('refusal past maxCommands');
     const { bus } = slowServer({ maxCommands: 2 });
     const sendThree = () => Promise.all(times(3, (job) => codeOf(bus.send('save', job))));
     const early = sendThree();
@@ -229,6 +234,7 @@ describe('the recorded frames', () => {
   });
 
   test('are written alike', async () => {
+    needs('retained values');
     const validate = { 'stock.count': z.object({ sku: z.string().min(9, 'Too short') }) };
     const [server, controller] = [
       createServer({ batch: true, maxCommands: Infinity, validate }),

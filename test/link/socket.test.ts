@@ -1,15 +1,16 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { Bus, link, retain } from '../../src/index.js';
+import { Bus, retain } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
-import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { ALL } from '../support/network.js';
+import { acceptSocket, isHeavy, link, linkSocket, needs } from '../support/pairing.js';
 import { fakeSocket } from '../support/socket.js';
 import addedIn03 from './frames-v1-added-0.3.json';
 import added from './frames-v1-added.json';
 import recorded from './frames-v1.json';
 
 test('whatever a client sends, nothing is thrown or let past incoming, and it is served or closed with a reason', () => {
+  isHeavy();
   const junk = fc.oneof(
     fc.jsonValue({ maxDepth: 2 }),
     fc.constantFrom('secret', 'cart.items', '__proto__', '**', 0, -1, 2 ** 53 - 1, [2 ** 53 - 1, 1], [], {
@@ -93,6 +94,7 @@ test('one more client costs the others no frame, and the event that all get is w
 });
 
 test("a client's offer bears its clock, as recorded", async () => {
+  needs('retained values');
   vi.useFakeTimers({ now: added.offer[6] / 1000 });
   const socket = fakeSocket();
   const { close } = linkSocket(new Bus(), () => socket);
@@ -211,6 +213,7 @@ test('the aborts of commands that were never sent make no room under maxCommands
 });
 
 test("a client isn't told the lists of the server's waiting links, and can take back a command that waits for one", () => {
+  needs('hubs');
   const [bus, socket] = [new Bus(), fakeSocket()];
   const links = [link(bus, { post() {}, listen() {} }, { outgoing: ['stock.*'] }), acceptSocket(bus, socket, ALL)];
   for (const frame of [recorded.offer, recorded.call, addedIn03.recall]) socket.say(JSON.stringify(frame));

@@ -8,6 +8,7 @@ import { Bus, iterate } from '../../src/index.js';
 import { inspect } from '../../src/inspect/index.js';
 import { shapeOf } from '../support/frames.js';
 import { ALL, createNetwork, heardBy } from '../support/network.js';
+import { needs } from '../support/pairing.js';
 import { counter, drain, sleep, upTo } from '../support/streams.mjs';
 import recorded from './frames-v1-streams-0.3.json';
 
@@ -81,6 +82,7 @@ test.each([
 });
 
 test('transfer moves each item, also through a hub', async () => {
+  needs('hubs', 'far');
   const [reader, hub, worker, moved] = [new Bus(), new Bus(), new Bus(), []];
   const transfer = (name, [item]) => (name === 'rows' && item?.byteLength ? (moved.push(item), [item]) : []);
   net.connect(reader, hub, ALL, { ...ALL, transfer });
@@ -93,6 +95,7 @@ test('transfer moves each item, also through a hub', async () => {
 });
 
 test('validate checks the payload, and no item', async () => {
+  needs('validate');
   const validate = { rows: (length) => (length > 0 ? Number(length) + 1 : Promise.reject(new Error('Too few'))) };
   const { a } = await serving(counter().handler, { ...ALL, validate }, { ...ALL, validate });
   const seen = ['2', 0].map((length) => drain(iterate(a, 'rows', length)));
@@ -101,6 +104,7 @@ test('validate checks the payload, and no item', async () => {
 });
 
 test('a stream that waited for a peer runs on a handler that its hub has gained meanwhile', async () => {
+  needs('hubs', 'far');
   const { a, b } = await net.linkedPair();
   net.start(b, net.pair()[0]);
   await pass();
@@ -131,6 +135,7 @@ describe('in a pool', () => {
   });
 
   test('terminateAfter spares a worker for as long as it gives items after a break', async () => {
+    needs('terminateAfter', 'near');
     const [bus, worker, onError] = [new Bus(), new Bus(), vi.fn()];
     const { endOf } = net.connectOwned(bus, worker, { ...ALL, terminateAfter: 300, onError });
     worker.handle('rows', async function* () {
@@ -192,6 +197,7 @@ describe('a fast stream', () => {
   const sizesOfFrames = () => sentOf('items').map((frame) => frame[7].length);
 
   test('has its small items gathered, each as it was at its yield', async () => {
+    needs('gathering', 'far');
     const row = { inner: [0] };
     const { a } = await serving(counter((index) => (row.inner.fill(index), row)).handler);
     const seen = drain(iterate(a, 'rows', 70, { buffer: 100 }));
@@ -214,6 +220,7 @@ describe('a fast stream', () => {
   });
 
   test('has any plain item arrive as its clone would', async () => {
+    needs('gathering');
     const odd = [JSON.parse('{"__proto__":{"a":1}}'), 'tea'.match(/e/), Object.assign([], { 1: -0, length: 3 })];
     const items = [...upTo(32), ...odd, ...fc.sample(fc.anything({ withSparseArray: true }), 200)];
     const { a } = await serving(counter((index) => items[index]).handler);
@@ -224,6 +231,7 @@ describe('a fast stream', () => {
   });
 
   test('sends what it holds before an event, and when its handler waits', async () => {
+    needs('gathering', 'far');
     const { a, b } = await serving(async function* () {
       yield* upTo(35);
       b.trigger('half');
@@ -258,6 +266,7 @@ describe('a fast stream', () => {
     ['the same reader', 0],
     ['another reader', 1],
   ])('is kept apart from a stream that runs beside it for %s', async (_, second) => {
+    needs('channel commands');
     const buses = [new Bus(), new Bus(), new Bus()];
     const start = sleep(2000);
     net.broadcast(3).forEach((end, index) => net.start(buses[index], end));
@@ -348,6 +357,7 @@ describe('the recorded frames of streams', () => {
     for (const kind of ['items', 'pulse', 'result', 'returned']) play(recorded[kind]);
     await pass();
     expect([seen[0], sentOf('read').length]).toEqual([{ items: ['tea'], end: 'done' }, 1]);
+    needs('retries', 'near');
     expect(seen[1].end.message).toMatch(/needs Busbar 0.3.0/);
   });
 

@@ -1,5 +1,6 @@
 import { onTestFinished, vi } from 'vitest';
-import { Bus, link } from '../../src/index.js';
+import { Bus } from '../../src/index.js';
+import { link, startPairing } from './pairing.js';
 
 export const ALL = { outgoing: ['**'], incoming: ['**'] };
 
@@ -8,6 +9,7 @@ const MAX_FRAMES = 500_000;
 
 /** Endpoints whose messages arrive only when the test says so, in order on each way. */
 export function createNetwork() {
+  startPairing();
   const ends = [];
   const sent = [];
 

@@ -2,8 +2,8 @@
 
 import { onTestFinished, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
-import { acceptSocket, linkSocket } from '../../src/entries/socket.js';
 import { ALL } from './network.js';
+import { acceptSocket, libraryOf, linkSocket } from './pairing.js';
 import { fakeSocket } from './socket.js';
 
 /** One end of a connection. A message takes a millisecond, and more if `line.bytesPerSecond` is low. */
@@ -48,6 +48,8 @@ export const pass = (milliseconds = 50) => vi.advanceTimersByTimeAsync(milliseco
 
 /** `options` are those of `acceptSocket`. `errors` has what the `onError` of its links has heard. */
 export function createServer(options = {}, { bus = new Bus(), accept = acceptSocket } = {}) {
+  // A test may link the server's bus to a worker before its first client comes.
+  libraryOf(bus, 'server');
   const [errors, links] = [[], new Set()];
   onTestFinished(() => links.forEach(({ close }) => close()));
 
