@@ -32,16 +32,36 @@ export function checkTimeout(name: string, timeout: number): void {
   if (!(timeout >= 0)) throw expected(`the timeout of "${name}" to be 0 or more`, timeout);
 }
 
+/** The latest timer, the millisecond in which it was set, and the waits that it is to end. */
+let latest: { timer: ReturnType<typeof setTimeout>; setAt: number; waits: Set<() => void> } | undefined;
+
 /**
- * Starts a timer for one wait. A timer that all waits shared would go wrong in a test that fakes or clears its timers.
+ * A shared timer may fire a millisecond early, which only a short wait would notice. It would also go wrong in a test
+ * that fakes its timers, and on a server that ends a request's timers with the request. So only a page's own
+ * `setTimeout` is shared, which lacks the `prototype` that a fake one has.
+ */
+const mayShareTimer = (timeout: number): boolean =>
+  timeout === COMMAND_TIMEOUT_MS && 'document' in globalThis && !setTimeout.prototype;
+
+/**
+ * Starts the timeout of one wait, and returns a function that stops it. Commands that are sent in the same millisecond
+ * share a timer. This avoids setting and clearing one for each, which takes a tenth of a round trip to a worker.
  */
 export function startTimeout(
   name: string,
   timeout: number,
   onTimeout: (error: BusError) => void,
-): ReturnType<typeof setTimeout> | undefined {
+): (() => void) | undefined {
   if (timeout > LONGEST_TIMEOUT_MS) return undefined;
-  return setTimeout(() => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`)), timeout);
+  const expire = (): void => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`));
+  const setAt = mayShareTimer(timeout) ? Math.floor(performance.now()) : NaN;
+  if (latest?.setAt !== setAt || !latest.waits.size)
+    latest = { timer: setTimeout(() => waits.forEach((wait) => wait()), timeout), setAt, waits: new Set() };
+  const { timer, waits } = latest;
+  waits.add(expire);
+  return () => {
+    if (waits.delete(expire) && !waits.size) clearTimeout(timer);
+  };
 }
 
 export function awaitReply<Result>(
@@ -53,13 +73,13 @@ export function awaitReply<Result>(
   return new Promise((resolve, reject) => {
     checkTimeout(name, timeout);
     if (signal?.aborted) throw signal.reason;
-    let timer: ReturnType<typeof setTimeout> | undefined;
+    let stopTimer: (() => void) | undefined;
     let cancel: Cancel | undefined;
     let isSettled = false;
 
     function cleanUp(): void {
       isSettled = true;
-      clearTimeout(timer);
+      stopTimer?.();
       releaseSignal();
     }
 
@@ -81,8 +101,8 @@ export function awaitReply<Result>(
     }
 
     function restartTimer(): void {
-      clearTimeout(timer);
-      timer = startTimeout(name, timeout, giveUp);
+      stopTimer?.();
+      stopTimer = startTimeout(name, timeout, giveUp);
     }
 
     function progress(value: unknown): void {

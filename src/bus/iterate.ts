@@ -54,13 +54,13 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
   const step = Math.min(Math.ceil(buffer / 4), LONGEST_READING_STEP);
   let asks = 0;
   let toldAt = Date.now();
-  /** This timer is set while a read is waiting, unless the timeout is turned off. */
-  let timer: ReturnType<typeof startTimeout>;
+  /** A timer runs while a read is waiting, unless the timeout is turned off. */
+  let stopTimer: ReturnType<typeof startTimeout>;
   let cancel: Cancel | undefined;
 
   function restartTimer(): void {
-    clearTimeout(timer);
-    timer = backlog.waitingReads.length ? startTimeout(name, timeout, timeOut) : undefined;
+    stopTimer?.();
+    stopTimer = backlog.waitingReads.length ? startTimeout(name, timeout, timeOut) : undefined;
   }
 
   function noteReading(): void {
@@ -77,14 +77,14 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
     if (backlog.hasEnded) return;
     counts.given++;
     backlog.add(item as Item);
-    if (timer !== undefined) restartTimer();
+    if (stopTimer !== undefined) restartTimer();
     noteReading();
   }
 
   function end(failure?: { error: unknown }): void {
     if (backlog.hasEnded) return;
     backlog.end(failure);
-    clearTimeout(timer);
+    stopTimer?.();
     releaseSignal();
   }
 
@@ -96,7 +96,7 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
     const isRunning = !backlog.hasEnded;
     backlog.cutOff(failure);
     if (!isRunning) return;
-    clearTimeout(timer);
+    stopTimer?.();
     releaseSignal();
     // A handler can make its reader give up before `start` has returned `cancel`, which tells the handler so.
     if (cancel) cancel(failure?.error);
@@ -118,7 +118,7 @@ function readStream<Item>(name: string, start: Start, options: IterateOptions): 
     const read = backlog.read();
     if (backlog.hasEnded) return read;
     asks++;
-    if (timer === undefined) restartTimer();
+    if (stopTimer === undefined) restartTimer();
     noteReading();
     return read;
   }

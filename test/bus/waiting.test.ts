@@ -1,5 +1,5 @@
 import { getEventListeners } from 'node:events';
-import { describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Bus } from '../../src/index.js';
 
 describe('next', () => {
@@ -104,5 +104,48 @@ describe('under fake timers', () => {
     expect(codes).toEqual(['TIMEOUT']);
     await vi.advanceTimersByTimeAsync(1);
     expect(codes).toEqual(['TIMEOUT', 'TIMEOUT']);
+  });
+});
+
+describe("with a page's own timers", () => {
+  afterEach(() => void vi.unstubAllGlobals());
+
+  /** A built-in function has no `prototype`, and neither has an arrow. */
+  function inPage() {
+    vi.useFakeTimers();
+    const fake = setTimeout;
+    vi.stubGlobal('document', {});
+    vi.stubGlobal('setTimeout', (...args) => fake(...args));
+    const [bus, jobs, outcomes] = [new Bus(), {}, {}];
+    bus.handle('job', (id, { progress }) => new Promise((resolve) => (jobs[id] = { resolve, progress })));
+    const note = (id) => (outcome) => (outcomes[id] = outcome.code ?? outcome);
+    return { jobs, outcomes, send: (id, options?) => void bus.send('job', id, options).then(note(id), note(id)) };
+  }
+
+  test('commands of one millisecond share a timer, and each still ends in its own way and time', async () => {
+    const { jobs, outcomes, send } = inPage();
+    for (const id of ['answered', 'progressing', 'stalled']) send(id);
+    expect(vi.getTimerCount()).toBe(1);
+    send('short', { timeout: 10 });
+    await vi.advanceTimersByTimeAsync(1);
+    send('later');
+    jobs.answered.resolve('done');
+    await vi.advanceTimersByTimeAsync(9);
+    jobs.progressing.progress();
+    await vi.advanceTimersByTimeAsync(29_990);
+    expect(outcomes).toEqual({ answered: 'done', short: 'TIMEOUT', stalled: 'TIMEOUT' });
+    await vi.advanceTimersByTimeAsync(10);
+    expect([outcomes.later, outcomes.progressing]).toEqual(['TIMEOUT', 'TIMEOUT']);
+  });
+
+  test('the last answer ends the timer, and the next command gets a new one', async () => {
+    const { jobs, outcomes, send } = inPage();
+    send('first');
+    jobs.first.resolve('done');
+    await vi.advanceTimersByTimeAsync(0);
+    expect(vi.getTimerCount()).toBe(0);
+    send('second');
+    await vi.advanceTimersByTimeAsync(30_000);
+    expect(outcomes).toEqual({ first: 'done', second: 'TIMEOUT' });
   });
 });
