@@ -1,7 +1,7 @@
 // Turns messages with named fields into frames and back. A direct link does without, and reads a frame by position.
 
 import { allChecks, isCount, isName } from './checks.js';
-import { FIRST_FIELD, frameOf, isFrame, isWellFormed, type Frame } from './frames.js';
+import { FIRST_FIELD, frameOf, isFrame, isWellFormed, type Body, type Frame } from './frames.js';
 import { frameToJson } from './json.js';
 import type { Call, Message } from './messages.js';
 import { createReader } from './reader.js';
@@ -48,9 +48,28 @@ type Fielded = Record<string, unknown>;
 
 export const isKnownKind = ([, , , kind]: Frame): boolean => isName(kind) && Object.hasOwn(FIELDS, kind);
 
+const bodyOf = (message: Message): Body => [
+  message.kind,
+  ...FIELDS[message.kind].map((field) => (message as object as Fielded)[field]),
+];
+
+/** A fast path for the two frames of every round trip. It avoids reading fields by computed names. */
+function commonBody(message: Message): Body | undefined {
+  if (message.kind === 'result') return ['result', message.to, message.call, message.value];
+  if (message.kind !== 'call' || message.buffer) return undefined;
+  return ['call', message.to, message.call, message.name, message.hops, message.payload];
+}
+
+/** The same fast path in the other direction. */
+function commonMessage(frame: Frame): object | undefined {
+  const [, , from, kind, to, call] = frame;
+  if (kind === 'result') return { kind, from, to, call, value: frame[6] };
+  if (kind !== 'call' || frame[9]) return undefined;
+  return { kind, from, to, call, name: frame[6], hops: frame[7], payload: frame[8] };
+}
+
 export function toFrame(message: Message): Frame {
-  const frame = frameOf(message.from, [message.kind]);
-  for (const field of FIELDS[message.kind]) frame.push((message as object as Fielded)[field]);
+  const frame = frameOf(message.from, commonBody(message) ?? bodyOf(message));
   while (frame[frame.length - 1] === undefined) frame.pop();
   return frame;
 }
@@ -60,6 +79,10 @@ export const stringify = (message: Message): string => frameToJson(toFrame(messa
 /** Returns the message in some data, if the data is a well-formed frame of this version. */
 export function readMessage(data: unknown): Message | undefined {
   if (!isFrame(data) || !isWellFormed(data, CHECKS)) return undefined;
+  return (commonMessage(data) ?? messageOf(data)) as Message;
+}
+
+function messageOf(data: Frame): object {
   const [, , from, kind] = data;
   const { length: checked } = CHECKS[kind as Message['kind']];
   const message: Fielded = { from, kind };
@@ -69,7 +92,7 @@ export function readMessage(data: unknown): Message | undefined {
     message[field] = index < checked ? (value ?? undefined) : value;
   });
   if (kind === 'call') readStreamFields(message);
-  return message as object as Message;
+  return message;
 }
 
 /** Releases before 0.3.0 ignore whatever follows the payload, so anything there but a valid buffer is ignored too. */
