@@ -3,10 +3,8 @@
 import type { AnyBus } from '../bus/bus.js';
 import type { BaseOptions, Link } from '../link/options.js';
 import { checkFrame, type Allowance } from '../socket/allowance.js';
-import { SOCKET_MEDIUM, socketSupply } from '../socket/supply.js';
+import { socketSupply } from '../socket/supply.js';
 import type { Socket } from '../transports/socket.js';
-import type { Adapter } from '../transports/transport.js';
-import { kindIn, type Frame } from '../wire/frames.js';
 import { connect } from './session.js';
 
 /**
@@ -14,14 +12,6 @@ import { connect } from './session.js';
  * Busbar, as when a program has both ESM and CommonJS.
  */
 export const MEMBER = /* @__PURE__ */ Symbol.for('busbar.directLink');
-
-/** The server's own `hello` starts the handshake, and closing the socket says goodbye. */
-const isNeedless = (frame: Frame): boolean => kindIn(frame) === 'hello' || kindIn(frame) === 'bye';
-
-const withoutGreetings = (socket: Adapter): Adapter => ({
-  ...socket,
-  post: (frame) => isNeedless(frame) || socket.post(frame),
-});
 
 /**
  * Carries events and commands over a WebSocket, between this bus and a server that calls `acceptSocket`. Payloads are
@@ -37,12 +27,7 @@ export function linkSocket(
   options: BaseOptions = {},
 ): Link {
   const allowance: Allowance = { terms: {}, check: checkFrame };
-  const { spread, open } = socketSupply(server, allowance);
-  const [link, member] = connect(bus, options, {
-    ...SOCKET_MEDIUM,
-    spread,
-    open: (self) => withoutGreetings(open(self)),
-    places: () => allowance.terms.maxCommands,
-  });
+  const places = (): number | undefined => allowance.terms.maxCommands;
+  const [link, member] = connect(bus, options, { ...socketSupply(server, allowance), places });
   return Object.defineProperty(link, MEMBER, { value: member });
 }

@@ -24,6 +24,13 @@ const MAKING_MS = 3 * HEARTBEAT_MS;
 
 const isFinal = (code = 0): boolean => code === POLICY_VIOLATION || code >= 4000;
 
+/**
+ * Whether a frame need not be sent to a server. The server's own `hello` starts the handshake, so a client's is needed
+ * only if it tells the time. And closing the socket says goodbye.
+ */
+const isNeedless = ([, , , kind, , , time]: Frame): boolean =>
+  kind === 'bye' || (kind === 'hello' && time === undefined);
+
 /** The limits that a frame tells, if it is a server's `hello`. */
 export const termsIn = (data: unknown): Terms | false => kindIn(data) === 'hello' && ((data as Frame)[5] as Terms);
 
@@ -39,6 +46,7 @@ export function socketAdapter(coming: Socket | Promise<Socket>, allowance: Allow
   }
 
   function post(frame: Frame): void {
+    if (isNeedless(frame)) return;
     const text = frameToJson(frame);
     // A frame about an event, a command, a value or a room has that name before any other text.
     const [name] = frame.slice(FIRST_FIELD).filter(isName);

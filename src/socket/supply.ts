@@ -2,6 +2,7 @@
 
 import { expected } from '../core/checks.js';
 import type { Supply } from '../link/connection.js';
+import type { Medium } from '../link/medium.js';
 import type { Socket } from '../transports/socket.js';
 import { copyAsJson } from '../wire/json.js';
 import { socketAdapter } from './adapter.js';
@@ -26,10 +27,10 @@ export function checkAddress(server: ServerAddress, place = ''): void {
   if (!globalThis.WebSocket) throw new TypeError('There is no global WebSocket: pass a function that makes one');
 }
 
-export function socketSupply(server: ServerAddress, allowance: Allowance): Supply {
+export function socketSupply(server: ServerAddress, allowance: Allowance): Supply & Medium {
   checkAddress(server);
   // If the user's function throws, the link tries again. An invalid URL throws at once, since trying again won't help.
   const make = (): Socket | Promise<Socket> =>
     typeof server === 'function' ? new Promise((resolve) => resolve(server())) : new WebSocket(server);
-  return { spread: SPREAD_MS, open: () => socketAdapter(make(), allowance) };
+  return { ...SOCKET_MEDIUM, spread: SPREAD_MS, open: () => socketAdapter(make(), allowance) };
 }

@@ -9,12 +9,8 @@ import type { Message, Offering } from '../../wire/messages.js';
 import { ANYONE, FULL_DEPTH, timeNow } from '../../wire/protocol.js';
 import type { Announcer } from './announcer.js';
 
-/**
- * Whether a message need not be sent to a server. The server's own `hello` starts the handshake, and closing the socket
- * says goodbye. And a server waits only for the `searched` that ends a search.
- */
-const isNeedless = (message: Message): boolean =>
-  message.kind === 'hello' || message.kind === 'bye' || (message.kind === 'searched' && message.depth < FULL_DEPTH);
+/** A server waits only for the `searched` that ends a search. */
+const isNeedless = (message: Message): boolean => message.kind === 'searched' && message.depth < FULL_DEPTH;
 
 export function withRetainedValues(socket: Adapter, allowance: Allowance, announcer: Announcer): Adapter<Message> {
   /** Missing once the link has left this connection. */
