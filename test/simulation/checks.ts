@@ -1,6 +1,7 @@
 // The guarantees of docs/links.md. Each check reads the history of a run, and yields a sentence for each breach.
 
 import { HOLDER_CHECKS, maySearchForEver } from './holder-checks.js';
+import { copiesOfEvent, hadTrueOffers, LEAF_CHECKS, wireTakenBy } from './leaf-checks.js';
 import { CURRENT } from './realm.js';
 import { isAt, isDisturbed, lets, liveHandlersOf, mayReach, mustReach, NEWS_MS } from './reach.js';
 import { CLOSE_AT, REST_AT } from './run.js';
@@ -51,8 +52,12 @@ function* valuesArriveAsTheyWere(history) {
 }
 
 function* eachBusHearsOnce(history) {
-  for (const { id, seenAt } of ofKind(history, 'event')) {
-    if (new Set(seenAt.map(({ node, bus }) => node + bus)).size < seenAt.length) yield `A bus heard #${id} twice`;
+  for (const event of ofKind(history, 'event')) {
+    for (const place of event.seenAt) {
+      const times = event.seenAt.filter(({ node, bus }) => node === place.node && bus === place.bus).length;
+      if (times > copiesOfEvent(history, event, place))
+        yield `n${place.node}.${place.bus} heard #${event.id} ${times} times`;
+    }
   }
 }
 
@@ -125,7 +130,8 @@ function* theNearestHandlerRunsIt(history) {
   if (hasUnnoticedDeath(history) || sidesOf(history).some(({ concurrency }) => concurrency)) return;
   for (const command of ofKind(history, 'command')) {
     if (!command.isProbe || command.outcome !== 'done') continue;
-    const live = liveHandlersOf(history, command);
+    // A leaf ignores distance, so only the rest of the way has to be the shortest.
+    const live = liveHandlersOf(history, command, wireTakenBy(history, command));
     const chosen = live.filter(({ handler }) => handler === command.seenAt[0].handler);
     const nearestOf = (ways) => Math.min(...ways.map(({ hops }) => hops));
     if (nearestOf(chosen) > nearestOf(live)) yield `#${command.id} passed over a nearer handler`;
@@ -160,7 +166,9 @@ function* aLiveHandlerIsFound(history) {
     const { id, outcome, manner } = command;
     const isLate = outcome === 'TIMEOUT' && manner !== 'impatient' && !hasUnnoticedDeath(history);
     if ((outcome !== 'NO_HANDLER' && !isLate) || !isPromised(history, command)) continue;
-    const [live] = liveHandlersOf(history, command);
+    // A leaf neither retries nor recalls a command, so while offers change it may choose a peer that leads nowhere.
+    const taken = hadTrueOffers(history, command) ? undefined : wireTakenBy(history, command);
+    const [live] = liveHandlersOf(history, command, taken);
     if (live && !(isLate && mayLackAPlace(history, command)))
       yield `#${id} got ${outcome} although it could reach the handler of n${live.handler.node}`;
   }
@@ -282,6 +290,7 @@ function* nothingIsLeftAfterClose({ leftovers, wires, frames, framesAtClose }) {
 const CHECKS = [
   ...SERVER_CHECKS,
   ...STREAM_CHECKS,
+  ...LEAF_CHECKS,
   nothingIsLost,
   valuesArriveAsTheyWere,
   eachBusHearsOnce,

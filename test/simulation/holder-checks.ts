@@ -1,6 +1,7 @@
 // The guarantees of docs/state.md. Each check reads the history of a run, and yields a sentence for each breach.
 
 import { INITIAL } from './holders.js';
+import { copiesOfWrite } from './leaf-checks.js';
 import { isDisturbed, NEWS_MS, placesOfValue } from './reach.js';
 import { CURRENT } from './realm.js';
 import { CLOSE_AT } from './run.js';
@@ -19,11 +20,11 @@ const isWhole = (wire, ...sides) => !wire.ends.isHung() && sides.every(({ status
 /** A link that is still waiting for a peer at rest, or whose peer is dead, may hold up a search for good. */
 export const maySearchForEver = ({ wires }) => wires.some((wire) => !isWhole(wire, ...wire.sides));
 
-/** A request passes no pipe, and no bus of 0.1.0. And 0.2.0 loses values between its own buses. */
+/** A request passes no pipe, no leaf, and no bus of 0.1.0. And 0.2.0 loses values between its own buses. */
 function placesFedBy(history, holder, isUsable) {
   const passes = ({ node }) => {
-    const { release, child, pipe } = history.nodes[node];
-    return release === CURRENT || (release === '0.2.0' && child === undefined && !pipe);
+    const { release, child, pipe, isLeaf } = history.nodes[node];
+    return (release === CURRENT && !isLeaf) || (release === '0.2.0' && child === undefined && !pipe);
   };
   if (!passes(holder)) return [];
   // A server asks a client only for a value that the client holds, or that the holder has asked the client for.
@@ -69,14 +70,24 @@ function* holdersLinkedBothWaysAgree(history) {
   }
 }
 
+/** A leaf's write has no stamp, and each full peer that gets it gives it one. A leaf's own holders ignore stamps. */
+function fansOutUnstamped({ nodes, wires }, write, holder) {
+  const peers = wires.flatMap(({ sides }) => (sides.some(({ node }) => node === write.node) ? sides : []));
+  return (
+    nodes[write.node].isLeaf && !nodes[holder.node].isLeaf && peers.filter(({ node }) => !nodes[node].isLeaf).length > 1
+  );
+}
+
 function* subscribersHearEachChangeOnce(history) {
   for (const holder of liveHolders(history).filter((each) => isCurrent(history, each))) {
     const ids = holder.seen.map(({ id }) => id);
     if (ids.at(-1) !== holder.atRest) yield `The subscriber of ${textOf(holder)} never heard write ${holder.atRest}`;
     // A write that left its node with no stamp may get a different one at each holder.
-    const isStampedOnce = (id) => history.plan.isAllCurrent && history.writes[id]?.manner !== 'bare';
+    const isUnstamped = (write) => write?.manner === 'bare' || (write && fansOutUnstamped(history, write, holder));
+    const isStampedOnce = (id) => history.plan.isAllCurrent && !isUnstamped(history.writes[id]);
     const hasSockets = history.wires.some(({ kind }) => kind === 'socket');
-    const repeated = ids.find((id, index) => isStampedOnce(id) && ids.indexOf(id) < index);
+    const timesOf = (id) => ids.filter((each) => each === id).length;
+    const repeated = ids.find((id) => isStampedOnce(id) && timesOf(id) > copiesOfWrite(history, id, holder));
     if (repeated !== undefined && !hasSockets)
       yield `The subscriber of ${textOf(holder)} heard write ${repeated} twice`;
   }

@@ -26,6 +26,8 @@ export function createNetwork(plan, { clock, history, traffic }) {
 
   function optionsOf(wire, side) {
     const { outgoing, incoming, concurrency, terminateAfter, batch, isChecked } = side;
+    // It is the server that says how many places a client has.
+    const places = wire.kind === 'socket' ? { maxCommands: wire.sides[0].concurrency } : { concurrency };
     // A check that lets everything in must change nothing.
     const validate = isChecked ? { '**': (value) => value && { ...value } } : undefined;
     const label = `w${wire.index}`;
@@ -40,7 +42,7 @@ export function createNetwork(plan, { clock, history, traffic }) {
     const onError = (error) => history.errors.push({ wire, error });
     return {
       statuses,
-      options: { label, outgoing, incoming, concurrency, terminateAfter, batch, validate, onStatus, onError },
+      options: { label, outgoing, incoming, ...places, terminateAfter, batch, validate, onStatus, onError },
     };
   }
 

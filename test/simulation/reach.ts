@@ -11,7 +11,7 @@ const JOURNEY_MS = 15_000;
 
 const matches = new Map();
 
-function isListed(patterns, name) {
+export function isListed(patterns, name) {
   return patterns.some((pattern) => {
     const key = `${pattern} ${name}`;
     if (!matches.has(key)) matches.set(key, naiveMatch(pattern, name));
@@ -47,11 +47,15 @@ function* stepsFrom(history, { node: index, bus, name, hops }, message, isUsable
   if (bus === 'child') yield { node: index, bus: 'root', name: node.child ? `${node.child}.${name}` : name, hops };
   if (isEvent && bus === 'piped' && node.pipe === 'in') yield { node: index, bus: 'root', name, hops };
   if (isEvent && bus === 'root' && node.pipe === 'out') yield { node: index, bus: 'piped', name, hops };
+  // A leaf passes nothing on.
+  if (node.isLeaf && hops > 0) return;
   for (const wire of history.wires) {
     const from = wire.sides.find((side) => side.node === index && side.bus === bus);
     // A server sends its clients no commands.
     if (!from || (!isEvent && wire.kind === 'socket' && from === wire.sides[1])) continue;
     for (const to of wire.sides) {
+      // On a channel, a direct link carries only events.
+      if (!isEvent && wire.kind === 'channel' && (node.isLeaf || history.nodes[to.node].isLeaf)) continue;
       if (to !== from && lets(from, to, name) && isUsable(wire, from, to, name))
         yield { node: to.node, bus: to.bus, name, hops: hops + 1 };
     }
@@ -74,18 +78,24 @@ function search(history, message, isUsable) {
 /** Where the lists allow a message to go. */
 export const mayReach = (history, message) => search(history, message, () => true);
 
-/** Where it can get to over sound wires. */
-export const mustReach = (history, message) =>
-  search(history, message, (wire, from, to) => isSound(history, wire, from, to, message));
+/** Where it can get to over sound wires. With `taken`, it leaves its own node only by that wire. */
+export function mustReach(history, message, taken?) {
+  const isPassedOver = (wire, from) => taken && from.node === message.origin && wire !== taken;
+  return search(
+    history,
+    message,
+    (wire, from, to) => !isPassedOver(wire, from) && isSound(history, wire, from, to, message),
+  );
+}
 
 export const isAt = (handler, place) =>
   handler.node === place.node && handler.bus === place.bus && handler.name === place.name;
 
 /** The handlers that a command could reach for all of its life, each with the number of links on the way. */
-export function liveHandlersOf(history, command) {
+export function liveHandlersOf(history, command, taken?) {
   const isLive = ({ isFromStart, since, until }) =>
     (isFromStart || since + NEWS_MS <= command.at) && until > command.settledAt;
-  return mustReach(history, command).flatMap((place) =>
+  return mustReach(history, command, taken).flatMap((place) =>
     history.handlers
       .filter((handler) => isAt(handler, place) && isLive(handler))
       .map((handler) => ({ handler, hops: place.hops })),

@@ -8,14 +8,15 @@ import { createTimers } from './clock.js';
 export const CURRENT = 'current';
 
 const GLOBALS =
-  'module, exports, globalThis, window, navigator, BroadcastChannel, Date, Math, structuredClone, ' +
+  'module, exports, globalThis, window, navigator, BroadcastChannel, Date, Math, structuredClone, console, ' +
   'setTimeout, setInterval, clearTimeout, clearInterval';
 
 const compile = (code) => runInThisContext(`(function ({ ${GLOBALS} }) {${code}\n})`);
 
-function bundleSource() {
-  const contents = ['index', 'entries/socket', 'inspect/index'].map((file) => `export * from './src/${file}.ts';`);
-  const stdin = { contents: contents.join(''), resolveDir: process.cwd() };
+const allOf = (...files) => files.map((file) => `export * from './src/${file}.ts';`).join('');
+
+function bundle(contents) {
+  const stdin = { contents, resolveDir: process.cwd() };
   return buildSync({ stdin, bundle: true, format: 'cjs', write: false }).outputFiles[0].text;
 }
 
@@ -23,10 +24,15 @@ const filesOf = (release, names) =>
   names.map((name) => readFileSync(`test/releases/${release}/${name}.min.js`, 'utf8'));
 
 const RELEASES = {
-  [CURRENT]: [bundleSource()].map(compile),
+  [CURRENT]: [bundle(allOf('index', 'entries/socket', 'inspect/index'))].map(compile),
   '0.2.0': filesOf('0.2.0', ['busbar', 'socket', 'inspect']).map(compile),
   '0.1.0': filesOf('0.1.0', ['busbar']).map(compile),
 };
+
+/** A leaf has no full link, but it may retain values on its own buses. */
+const LEAF = compile(
+  bundle(allOf('entries/direct', 'inspect/index') + `export { retain, persist } from './src/index.ts';`),
+);
 
 /** As `structuredClone`, for the plain data of the simulation, and many times as fast. */
 export function clone(value) {
@@ -55,26 +61,28 @@ export class Target {
 const MATH = Object.fromEntries(Object.getOwnPropertyNames(Math).map((key) => [key, Math[key]]));
 
 /** `platform` has the further globals of a browser's tab. */
-export function createRealm({ release, skew }, clock, random, platform = {}) {
+export function createRealm({ release, skew, isLeaf }, clock, random, platform = {}) {
   const timers = createTimers(clock);
   const window = new Target();
   const exits = new Set();
   const process = { on: (_, listener) => exits.add(listener), off: (_, listener) => exits.delete(listener) };
+  const warnings = [];
   const globals = {
     ...timers,
     ...platform,
     window,
     globalThis: { structuredClone: clone, process, ...platform },
     structuredClone: clone,
+    console: { error: console.error, warn: (text) => warnings.push(text) },
     Date: { now: () => 1_800_000_000_000 + skew + Math.floor(clock.now) },
     Math: { ...MATH, random: random.next },
   };
   const busbar = {};
-  for (const load of RELEASES[release]) {
+  for (const load of isLeaf ? [LEAF] : RELEASES[release]) {
     const module = { exports: {} };
     load({ ...globals, module, exports: module.exports });
     Object.assign(busbar, module.exports);
   }
   const leftovers = () => ({ timers: timers.running.size, listeners: window.listeners.length + exits.size });
-  return { busbar, window, timers, leftovers };
+  return { busbar, window, timers, warnings, leftovers };
 }

@@ -46,9 +46,10 @@ async function shrink(plan, check) {
 
 const listOf = (parts) => parts.filter(Boolean).join(', ');
 
-function describeNode({ index, release, startsAt, isInspected, child, pipe, handlers }) {
+function describeNode({ index, release, isLeaf, startsAt, isInspected, child, pipe, handlers }) {
   return `n${index}: ${listOf([
     release,
+    isLeaf && 'leaf',
     startsAt && `starts at ${startsAt}`,
     isInspected && 'inspected',
     child !== undefined && `child "${child}"`,

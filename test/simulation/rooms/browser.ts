@@ -93,14 +93,14 @@ export function createBrowser({ clock, random, onPost }) {
   }
 
   /** `locks` replaces the tab's `navigator.locks`. */
-  function openTab({ skew = 0, ...given } = {}) {
+  function openTab({ skew = 0, isLeaf = false, ...given } = {}) {
     const capturing = new EventTarget();
     const tab = { dueAt: 0, isGone: false, sockets: [] };
     tab.BroadcastChannel = channelClassOf(tab);
     const query = () =>
       new Promise((resolve) => later(tab, () => resolve({ held: [...locks.keys()].map((name) => ({ name })) })));
     tab.locks = { request: (...args) => requestLock(tab, ...args), query };
-    const realm = createRealm({ release: CURRENT, skew }, clock, random, {
+    const realm = createRealm({ release: CURRENT, skew, isLeaf }, clock, random, {
       navigator: { locks: tab.locks, ...given },
       BroadcastChannel: tab.BroadcastChannel,
       addEventListener: (...args) => capturing.addEventListener(...args),

@@ -3,6 +3,9 @@
 import { BROWSER_MS } from './browser.js';
 
 const covers = (room, name) => name === room || name.startsWith(`${room}.`);
+/** A direct link sends a write as a plain event. */
+const isValue = ({ deed, tab }) => deed === 'write' && !tab?.isDirect;
+const isEvent = (message) => ['announce', 'trigger', 'write'].includes(message.deed) && !isValue(message);
 const isLiving = (tab) => tab.endedAt === undefined;
 
 /** How long a message, or a command with its answer, can be in flight. */
@@ -39,25 +42,40 @@ function* nobodyHearsFromOutside(history) {
       const message = history.messages.find((each) => each.id === id);
       if (message.tab?.user === tab.user) continue;
       const step = message.tab ? history.arrivals.find((arrival) => arrival.id === id).step : message.step;
-      // A retained value may be fetched later.
+      // A full link may fetch a retained value later.
       const hears = (visit) =>
-        message.deed === 'write' ? visit.from < visit.until && step < visit.until : isDuring(visit, step);
+        message.deed === 'write' && !tab.isDirect
+          ? visit.from < visit.until && step < visit.until
+          : isDuring(visit, step);
       if (!visitsOf(history, tab.user, message.room).some(hears)) yield `${tab.label} heard ${id} from outside`;
     }
   }
 }
 
-function* nothingComesTwice({ tabs, arrivals, messages }) {
-  const once = new Set(messages.filter(({ deed }) => deed !== 'write').map(({ id }) => id));
-  for (const { label, heard } of [...tabs, { label: 'The server', heard: arrivals }]) {
-    const ids = heard.map(({ id }) => id).filter((id) => once.has(id));
+const isWrite = ({ messages }, id) => messages.some((each) => each.id === id && each.deed === 'write');
+
+/** What has come to the server, but for the writes that came by a full link, which may bring them again as values. */
+const plainArrivals = (history) =>
+  history.arrivals.filter(
+    ({ id, connection }) => id && (history.plan.users[connection.user].isDirect || !isWrite(history, id)),
+  );
+
+function* nothingComesTwice(history) {
+  const tabs = history.tabs.map(({ label, heard, isDirect }) => ({
+    label,
+    heard: heard.filter(({ id }) => isDirect || !isWrite(history, id)),
+  }));
+  for (const { label, heard } of [...tabs, { label: 'The server', heard: plainArrivals(history) }]) {
+    const ids = heard.map(({ id }) => id);
     if (new Set(ids).size < ids.length) yield `${label} had one of ${ids} twice`;
   }
 }
 
-function* aTabsEventsKeepTheirOrder({ tabs, arrivals, messages }) {
+function* aTabsEventsKeepTheirOrder(history) {
+  const { tabs, messages } = history;
+  const arrivals = plainArrivals(history);
   for (const tab of tabs) {
-    const triggered = messages.filter((each) => each.tab === tab && each.deed === 'trigger').map(({ id }) => id);
+    const triggered = messages.filter((each) => each.tab === tab && isEvent(each)).map(({ id }) => id);
     const places = arrivals.map(({ id }) => triggered.indexOf(id)).filter((place) => place >= 0);
     if (places.some((place, index) => place < places[index - 1])) yield `The events of ${tab.label} were reordered`;
   }
@@ -65,11 +83,14 @@ function* aTabsEventsKeepTheirOrder({ tabs, arrivals, messages }) {
 
 function* aMemberMissesNothing(history) {
   for (const message of history.messages) {
-    const isEvent = message.deed === 'announce' || message.deed === 'trigger';
     const step = message.tab ? history.arrivals.find(({ id }) => id === message.id)?.step : message.step;
-    if (!isEvent || !step) continue;
+    if (!step) continue;
     const at = message.leftAt ?? message.at;
     for (const { tab, room, admissions } of history.joins) {
+      // A direct link hears each write that the server takes, and only a stamped one can lose there to a later one.
+      const isSure =
+        message.deed === 'write' ? tab.isDirect && (!message.tab || message.tab.isDirect) : isEvent(message);
+      if (!isSure) continue;
       const admission = admissions.findLast((each) => each.step < message.step);
       if (!admission || !covers(room, message.room) || tab === message.tab) continue;
       const flight = flightOf(history, tab.user);
@@ -96,7 +117,7 @@ function* anEventThatLeavesReachesTheOtherTabs(history) {
 function* whatFollowsAJoinIsHandledInTheRoom(history) {
   for (const message of history.messages) {
     const { id, deed, tab, room, joins, at, leftAt, outcome } = message;
-    if (!tab || !isLiving(tab) || deed === 'write' || deed === 'read') continue;
+    if (!tab || !isLiving(tab) || isValue(message) || deed === 'read') continue;
     // A leave during the first decision takes effect at once.
     const isHeld = joins.some((join) => join.admissions.length > 0 && !(join.leftAt <= join.admissions[0].at));
     const wasPutOut = visitsOf(history, tab.user, room).some(({ isPutOut }) => isPutOut);
@@ -138,7 +159,7 @@ function* aMembersValuesAreTheServers({ atRest }) {
   for (const { tab, room, value, isReady } of atRest.holders.filter(({ tab }) => isLiving(tab))) {
     const isMember = atRest.visits.some((visit) => visit.connection.user === tab.user && visit.room === room);
     if (!isReady) yield `The value of ${room} in ${tab.label} is not ready`;
-    if (isMember && value !== atRest.values.get(room))
+    if (isMember && !tab.isDirect && value !== atRest.values.get(room))
       yield `${tab.label} has ${value} for ${room}, and the server ${atRest.values.get(room)}`;
   }
 }

@@ -48,3 +48,11 @@ export function planFor(seed) {
   }
   return { seed, users, batch: random.chance(0.3), script: script.sort((one, other) => one.at - other.at) };
 }
+
+/** Gives some users a direct link. The draws are apart from those of the plan, so the seed keeps its script. */
+export function withDirectUsers(plan) {
+  const random = createRandom(plan.seed * 43 + 7);
+  const first = random.pick(...plan.users);
+  const toDirect = (user) => ({ ...user, isDirect: true, isSharing: false });
+  return { ...plan, users: plan.users.map((user) => (user === first || random.chance(0.5) ? toDirect(user) : user)) };
+}

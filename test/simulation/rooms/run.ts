@@ -50,14 +50,14 @@ export async function run(plan) {
   });
 
   function openTab(user) {
-    const tab = user.browser.openTab({ skew: user.skew });
+    const tab = user.browser.openTab({ skew: user.skew, isLeaf: user.isDirect });
     const { Bus, link, linkSocket, shareSocket } = tab.busbar;
     const [bus, life] = [new Bus(), new AbortController()];
     const label = `u${user.index}t${history.tabs.length}`;
     const connect = () => tab.sockets[tab.sockets.push(user.wire.connect()) - 1];
     const options = { ...LISTS, signal: life.signal, onError: (error) => history.errors.push(error) };
     const onStatus = (status) => tell(`${label} is ${status}`);
-    Object.assign(tab, { user: user.index, label, bus, life, heard: [], openedAt: clock.now });
+    Object.assign(tab, { user: user.index, isDirect: user.isDirect, label, bus, life, heard: [], openedAt: clock.now });
     tab.link = user.isSharing
       ? shareSocket(bus, 'chat', connect, { ...options, onStatus })
       : linkSocket(bus, connect, { ...options, onStatus });
