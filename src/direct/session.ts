@@ -108,6 +108,7 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
     if (routes.has(member)) return;
     routes.add(member);
     stops = [watchExit(), ...outgoing.map((pattern) => bus.relay(pattern, relay))];
+    bus.family.onDirectLink?.(member);
   }
 
   /** Nothing waits for a link that is not attached, and its bus doesn't keep it from being collected. */
@@ -241,6 +242,5 @@ export function connect(given: unknown, options: BaseOptions, kind: Kind): [Link
   };
   const releaseSignal = onAbort(signal, link.close);
   connection.start();
-  bus.family.onDirectLink?.(member);
   return [link, member];
 }

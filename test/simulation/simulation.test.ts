@@ -41,3 +41,10 @@ test(`direct leaves keep them on ${LEAF_RUNS} random networks`, { timeout: 60_00
   const expected = LEAF_RUNS < 1000 ? [...ofCommands, 'items, then done'] : everyOutcome;
   expect([...outcomes]).toEqual(expect.arrayContaining(LEAF_RUNS < 140 ? [] : expected));
 });
+
+test.each([
+  [278, "a ring brings a child's event back to its parent"],
+  [2110, 'a value is retained while the peer is away'],
+])('a direct leaf keeps them with seed %i, where %s', async (seed) => {
+  expect((await judge(withLeaves(planFor(seed)))).breach).toBeUndefined();
+});
