@@ -121,8 +121,13 @@ const [WRAPPER_START, WRAPPER_END] = readFileSync('src/umd.js', 'utf8')
   .replace(/^.*?(?=\(function)/s, '')
   .split('FACTORY');
 
-// The r.js optimizer finds the wrapper's `define` by its name.
-const MINIFY = { ecma: 2017, maxWorkers: 1, compress: { passes: 2 }, mangle: { reserved: ['define'] } };
+// The r.js optimizer finds the wrapper's `define` by its name. Comparisons compress better in the source's order.
+const MINIFY = {
+  ecma: 2017,
+  maxWorkers: 1,
+  compress: { passes: 3, lhs_constants: false },
+  mangle: { reserved: ['define'] },
+};
 
 /**
  * Says the same in fewer bytes, where the minifier doesn't. The compiler writes `?.` and `??` for ES2017 with two
