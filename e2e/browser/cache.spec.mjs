@@ -34,7 +34,7 @@ const test = base.extend({
   },
 });
 
-test.beforeAll(async ({}, { project: { name } }) => (browser = CACHING[name] && (await launch(name, CACHING[name]))));
+test.beforeAll(async ({ engine }) => (browser = CACHING[engine] && (await launch(engine, CACHING[engine]))));
 test.afterAll(() => browser?.close());
 
 test('a page with a worker and an owned channel comes back from the cache, past another such page, and is linked again', async ({
@@ -47,12 +47,16 @@ test('an owned transport that dies while its page is in the cache is made again'
   expect(await journey('custom')).toEqual({ persisted: true, custom: 'answered' });
 });
 
-test('a leader that leaves lets another lead, and asks again when it is back', async ({ journey }, { project }) => {
+test('a leader that leaves lets another lead, and asks again when it is back @full:locks', async ({ journey }, {
+  project,
+}) => {
   // docs/state.md says which engines keep such a page in the cache.
   expect(await journey('lead')).toEqual({ persisted: KEEPS_A_LEADER[project.name], lead: [true, true] });
 });
 
-test('a page with a shared socket is in its room again when it is back', async ({ journey, serve }, { project }) => {
+test('a page with a shared socket is in its room again when it is back @full:shareSocket', async ({ journey, serve }, {
+  project,
+}) => {
   const { url } = await serve({ peer: 'ada', rooms: { 'chat.*': () => true } });
   const persisted = KEEPS_A_LEADER[project.name];
   expect(await journey(`shared&server=${url}`)).toEqual({ persisted, shared: ['ada', persisted ? 2 : 1] });

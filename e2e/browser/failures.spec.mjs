@@ -6,7 +6,7 @@ const test = base.extend({
     const tab = await open('/link.html');
     await tab.run(() => {
       window.workerOf = (code) => {
-        const source = `importScripts('${location.origin}/dist/busbar.min.js', '${location.origin}/link-peer.js'); ${code}`;
+        const source = `importScripts('${location.origin}/far.js', '${location.origin}/link-peer.js'); ${code}`;
         return new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })));
       };
       /** What becomes of a link and of a command that is sent at once. The timeout is far beyond any wait of the link's. */
@@ -66,7 +66,7 @@ test('a worker that throws something harmless, and links 1.5 seconds later, gets
   expect(fate).toMatchObject({ sent: 'w', status: 'open', errors: [] });
 });
 
-test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one', async ({
+test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one @full:terminateAfter', async ({
   tab,
 }) => {
   const seen = await tab.run(async () => {
@@ -137,7 +137,7 @@ test('a frame that is moved closes a plain link, and an owned one is linked agai
   expect(seen).toEqual([true, ['closed', 'open']]);
 });
 
-test('only a page that takes part in commands with other tabs takes a lock', async ({ tab, open }) => {
+test('only a page that takes part in commands with other tabs takes a lock @full:locks', async ({ tab, open }) => {
   const locks = async () => Object.values(await navigator.locks.query()).flat().length;
   const other = await open('/link.html');
   await tab.run(async () => {

@@ -6,7 +6,7 @@ const test = base.extend({
   client: ({ open }, use) =>
     use(async () => {
       const tab = await open('/link.html');
-      await tab.load('/dist/socket.min.js');
+      await tab.load('/near-socket.js');
       return tab;
     }),
 });
@@ -16,7 +16,7 @@ test.use({ expectedErrors: /WebSocket|ws:\/\// });
 
 describeSocketClient(test);
 
-test('with `lead` and a channel, five tabs share one socket, which passes on when the leader closes', async ({
+test('with `lead` and a channel, five tabs share one socket, which passes on when the leader closes @full:hubs', async ({
   client,
   serve,
 }) => {

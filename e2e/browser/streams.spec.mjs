@@ -40,8 +40,13 @@ test('a frame on another origin streams', async ({ open, origins }) => {
   await expectToStream(tab);
 });
 
-for (const kind of ['BroadcastChannel', 'SharedWorker']) {
-  test(`a tab streams to another by a ${kind}, and its handler ends when the reader's tab closes`, async ({ open }) => {
+for (const [kind, tag] of [
+  ['BroadcastChannel', '@full:channel-commands'],
+  ['SharedWorker', '@full-far:hubs'],
+]) {
+  test(`a tab streams to another by a ${kind}, and its handler ends when the reader's tab closes ${tag}`, async ({
+    open,
+  }) => {
     const [reader, server] = [await open('/link.html'), await open('/link.html')];
     await server.run(() => serve('server'));
     for (const tab of [reader, server])
@@ -54,7 +59,7 @@ for (const kind of ['BroadcastChannel', 'SharedWorker']) {
   });
 }
 
-test('a service on NATS streams to a page, directly and through a server', async ({ open, nats, serve }) => {
+test('a service on NATS streams to a page, directly and through a server @full:nats', async ({ open, nats, serve }) => {
   const [server, service] = [await serve(), new Bus()];
   const lists = { outgoing: ['rows'], incoming: ['rows'] };
   for (const each of [server.bus, service]) await linkNats(each, await nats.connect(), lists).ready;
@@ -73,7 +78,10 @@ test('a service on NATS streams to a page, directly and through a server', async
   await behind.run(() => window.linked.close());
 });
 
-test("the demo shows a worker's and the server's answer as it comes, and cancels half-way", async ({ demo, open }) => {
+test("the demo shows a worker's and the server's answer as it comes, and cancels half-way @full:demo", async ({
+  demo,
+  open,
+}) => {
   const tab = await open(`${demo}examples/streams.html`);
   const stateOf = (id) => ({
     items: document.querySelector(`#${id} .answer`).textContent.split(' ').slice(0, -1),

@@ -14,6 +14,11 @@ const test = base.extend({
   },
 });
 
+test("the page and its worker have the kinds of link that the project's name says", async ({ tab }, { project }) => {
+  const [, near = 'full', far = 'full'] = project.name.split('-');
+  expect(await tab.run(async () => (startWorker('w'), [window.kind, await bus.send('kind')]))).toEqual([near, far]);
+});
+
 test('a module worker that awaits before linking gets every early event and command, in order', async ({ tab }) => {
   const log = await tab.run(() => {
     startWorker('w');
@@ -33,7 +38,7 @@ test('four workers share 1,000 commands, each run exactly once', async ({ tab })
   expect(new Set(logs.flat()).size).toBe(1000);
 });
 
-test('an event crosses the page from one worker to another', async ({ tab }) => {
+test('an event crosses the page from one worker to another @full-near:hubs', async ({ tab }) => {
   const log = await tab.run(async () => {
     const [speaker] = [startWorker('a', { outgoing: ['say'] }), startWorker('b', { outgoing: ['said', 'log'] })];
     await speaker.ready;

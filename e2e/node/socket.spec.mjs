@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { runInThisContext } from 'node:vm';
 import * as Busbar from 'busbar';
 import { linkNats } from 'busbar/nats';
-import * as BusbarSocket from 'busbar/socket';
 import { WebSocket } from 'ws';
 import { expect, test as base } from '../support/fixtures.mjs';
 import { freePort, start } from '../support/processes.mjs';
@@ -15,20 +14,25 @@ import { ALL } from '../support/socket-server.mjs';
 
 const test = base.extend({
   /** This process stands in for a page. */
-  async client({}, use) {
-    Object.assign(globalThis, { self: globalThis, Busbar, BusbarSocket, makeSocket: (url) => new WebSocket(url) });
+  async client({ library }, use) {
+    Object.assign(globalThis, {
+      self: globalThis,
+      Busbar: library,
+      BusbarSocket: library,
+      makeSocket: (url) => new WebSocket(url),
+    });
     runInThisContext(readFileSync('e2e/pages/link-peer.js', 'utf8'));
     await use(() => ({ run: async (script, argument) => script(argument), expect: (script) => expect.poll(script) }));
     globalThis.linked.close();
   },
 
   /** A bus that is linked to `url`, and what it hears. */
-  async honest({}, use) {
+  async honest({ library }, use) {
     const links = [];
     await use(async (url, socketOptions) => {
       const [bus, heard] = [new Busbar.Bus(), []];
       bus.on('**', (...event) => heard.push(event.join(' ')));
-      const link = BusbarSocket.linkSocket(bus, () => new WebSocket(url, socketOptions), { ...ALL, onError() {} });
+      const link = library.linkSocket(bus, () => new WebSocket(url, socketOptions), { ...ALL, onError() {} });
       links.push(link);
       await link.ready;
       return { bus, heard, link };
@@ -74,7 +78,10 @@ for (const [reason, offend] of Object.entries({
   });
 }
 
-test('commands past the limit are refused, until one has ended', async ({ serve, honest }) => {
+test('commands past the limit are refused, until one has ended @full:refusal-past-maxCommands', async ({
+  serve,
+  honest,
+}) => {
   const [server, controller] = [await serve({ maxCommands: 2 }), new AbortController()];
   const [greedy, other] = [await honest(`${server.url}/?user=greedy`), await honest(`${server.url}/?user=ada`)];
   for (const options of [controller, {}]) greedy.bus.send('stall', 0, options).catch(() => {});
@@ -138,7 +145,7 @@ test("a client can't serve or answer another's command, set peer, or get a name 
   expect(await stalled).toBe('own');
 });
 
-test("a client can't suppress another's events by their ids, or pin a value by a stamp from the future", async ({
+test("a client can't suppress another's events by their ids, or pin a value by a stamp from the future @full:retained-values", async ({
   serve,
   honest,
 }) => {
@@ -167,15 +174,18 @@ test("a client can't suppress another's events by their ids, or pin a value by a
 
 test("a message that passes ws's own maxPayload is reported on both sides, and the client comes back", async ({
   serve,
+  library,
+  near,
 }) => {
   const [atServer, atClient, bus] = [[], [], new Busbar.Bus()];
   const server = await serve({ maxPayload: 50_000, onError: ({ code }) => atServer.push(code) });
   const onError = ({ code }) => atClient.push(code);
-  const link = BusbarSocket.linkSocket(bus, () => new WebSocket(server.url), { ...ALL, onError });
+  const link = library.linkSocket(bus, () => new WebSocket(server.url), { ...ALL, onError });
   await link.ready;
   bus.trigger('note', 'x'.repeat(100_000));
   await expect.poll(() => [atServer, atClient, link.status]).toEqual([[1009], [1009], 'open']);
-  expect(() => bus.trigger('note', 'x'.repeat(200_000))).toThrow('"note" can\'t be sent');
+  // A direct link doesn't learn the lower limit.
+  if (near === 'full') expect(() => bus.trigger('note', 'x'.repeat(200_000))).toThrow('"note" can\'t be sent');
   link.close();
 });
 
@@ -208,13 +218,13 @@ test('a value that takes many heartbeats to cross arrives, both ways', async ({ 
   expect([(await Promise.all(arrivals)).map(([text]) => text.length), server.closes]).toEqual([[900_000, 900_000], []]);
 });
 
-test('a hundred clients return at many different moments', async ({ serve }) => {
+test('a hundred clients return at many different moments', async ({ serve, library }) => {
   const server = await serve();
   const pauses = [];
   const links = Array.from({ length: 100 }, () => {
     let lostAt;
     const make = () => (lostAt && pauses.push(performance.now() - lostAt), new WebSocket(server.url));
-    return BusbarSocket.linkSocket(new Busbar.Bus(), make, {
+    return library.linkSocket(new Busbar.Bus(), make, {
       onStatus: (status) => status === 'waiting' && (lostAt = performance.now()),
     });
   });
@@ -239,7 +249,10 @@ test('a client of one server hears, once, a client of another that NATS joins to
   await expect.poll(() => a.heard).toEqual(['note one', 'note two', 'note back']);
 });
 
-test('an event ends in a ring through two clients that are also linked to each other', async ({ serve, honest }) => {
+test('an event ends in a ring through two clients that are also linked to each other @full:hubs', async ({
+  serve,
+  honest,
+}) => {
   const [server, { port1, port2 }] = [await serve(), new MessageChannel()];
   const [a, b] = [await honest(server.url), await honest(server.url)];
   await Promise.all([Busbar.link(a.bus, port1, ALL).ready, Busbar.link(b.bus, port2, ALL).ready]);
@@ -249,10 +262,12 @@ test('an event ends in a ring through two clients that are also linked to each o
   port1.close();
 });
 
-test('a thousand clients that come and go leave nothing behind', () => {
+test('a thousand clients that come and go leave nothing behind', ({ near }) => {
   // The code that V8 optimises during the run lies on the heap too, and varies by hundreds of kilobytes.
   const { grown, handles } = JSON.parse(
-    execFileSync(process.execPath, ['--expose-gc', '--no-opt', 'e2e/support/socket-churn.mjs'], { timeout: 50_000 }),
+    execFileSync(process.execPath, ['--expose-gc', '--no-opt', 'e2e/support/socket-churn.mjs', near], {
+      timeout: 50_000,
+    }),
   );
   // Keeping one link for each would take several megabytes.
   expect(grown).toBeLessThan(600_000);

@@ -1,12 +1,11 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { Bus, iterate, link } from 'busbar';
+import { Bus, iterate } from 'busbar';
 import { linkNats } from 'busbar/nats';
-import { linkSocket } from 'busbar/socket';
 import { WebSocket } from 'ws';
 import { counter, drain, sleep, upTo } from '../../test/support/streams.mjs';
-import { expect, test as base } from '../support/fixtures.mjs';
+import { expect, IMPORTS, test as base } from '../support/fixtures.mjs';
 import { ALL } from '../support/socket-server.mjs';
 
 const released = (file) => createRequire(import.meta.url)(`../../test/releases/0.2.0/${file}.min.js`);
@@ -28,7 +27,9 @@ async function readAll(iterator) {
   return seen;
 }
 
-test('on NATS each stream comes from one process of the group, within the documented permissions', async ({ join }) => {
+test('on NATS each stream comes from one process of the group, within the documented permissions @full:nats', async ({
+  join,
+}) => {
   const service = { user: 'service', lists: { incoming: ['order.*'], outgoing: ['stock.*'] } };
   for (const label of ['x', 'y']) await join(counter((index) => label + index).handler, service);
   const { bus } = await join();
@@ -38,7 +39,9 @@ test('on NATS each stream comes from one process of the group, within the docume
   expect(new Set(labels).size).toBe(2);
 });
 
-test('on NATS a handler keeps to its buffer, and is aborted even after it has stopped serving', async ({ join }) => {
+test('on NATS a handler keeps to its buffer, and is aborted even after it has stopped serving @full:nats', async ({
+  join,
+}) => {
   const rows = counter();
   const [service, { bus }] = [await join(rows.handler), await join()];
   const iterator = iterate(bus, 'order.rows');
@@ -50,13 +53,13 @@ test('on NATS a handler keeps to its buffer, and is aborted even after it has st
   await expect.poll(() => [rows.made, rows.ended, rows.signal.aborted]).toEqual([32, 1, true]);
 });
 
-test('on NATS an item that is too large fails the stream after the items before it', async ({ join }) => {
+test('on NATS an item that is too large fails the stream after the items before it @full:nats', async ({ join }) => {
   await join(counter((index) => (index < 3 ? index : 'x'.repeat(100_000))).handler);
   const seen = await readAll(iterate((await join()).bus, 'order.rows'));
   expect(seen).toMatchObject({ items: upTo(3), end: { message: expect.stringContaining("can't be sent") } });
 });
 
-test('on NATS a stream whose end is lost fails with CLOSED, even with no timeout', async ({ join }) => {
+test('on NATS a stream whose end is lost fails with CLOSED, even with no timeout @full:nats', async ({ join }) => {
   const service = await join(async function* () {
     yield 'first';
     await sleep(300);
@@ -68,13 +71,16 @@ test('on NATS a stream whose end is lost fails with CLOSED, even with no timeout
   expect(seen).toMatchObject({ items: ['first'], end: { code: 'CLOSED' } });
 });
 
-test('on NATS a handler of 0.2.0 gives an error that asks for a newer release', async ({ join }) => {
+test('on NATS a handler of 0.2.0 gives an error that asks for a newer release @full:nats', async ({ join }) => {
   await join(counter().handler, { copy: { ...released('busbar'), ...released('nats') } });
   const { end } = await readAll(iterate((await join()).bus, 'order.rows', 1));
   expect(end.message).toMatch(/needs Busbar 0.3.0 or later for its handler on NATS/);
 });
 
-test("sixteen streams of large items don't get a client dropped that stalls", async ({ serve }) => {
+test("sixteen streams of large items don't get a client dropped that stalls", async ({
+  serve,
+  library: { linkSocket },
+}) => {
   const [server, bus, item] = [await serve(), new Bus(), 'x'.repeat(1_000_000)];
   let socket;
   server.bus.handle('rows', counter(() => item).handler);
@@ -87,9 +93,9 @@ test("sixteen streams of large items don't get a client dropped that stalls", as
   expect(all.map(({ items, end }) => [items.length, end])).toEqual(Array(16).fill([3, 'done']));
 });
 
-test('the items that a worker has yielded arrive even if it exits', async () => {
+test('the items that a worker has yielded arrive even if it exits', async ({ library: { link }, far }) => {
   const code = `
-    const { Bus, link } = require('busbar');
+    const { Bus, link } = require('${IMPORTS[far]}');
     const bus = new Bus();
     link(bus, require('node:worker_threads').parentPort, { incoming: ['rows'] });
     bus.handle('rows', async function* () {

@@ -1,18 +1,24 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { Bus, link } from 'busbar';
-import { expect, test } from 'playwright/test';
+import { Bus } from 'busbar';
+import { expect, IMPORTS, test } from '../support/fixtures.mjs';
 import { sampleFile, writeFiles } from '../support/samples.mjs';
 
-test('a worker thread talks with its process, which exits by itself once the links are closed', () => {
+/** The near side's `link`, and the import of the far side's. */
+let link, farImport;
+test.beforeEach(({ library, far }) => void ([link, farImport] = [library.link, IMPORTS[far]]));
+
+test('a worker thread talks with its process, which exits by itself once the links are closed', ({ near }) => {
   // A command's timer that was left behind would outlast this limit.
-  const output = execFileSync(process.execPath, ['e2e/support/worker-threads-process.mjs'], { timeout: 20_000 });
+  const output = execFileSync(process.execPath, ['e2e/support/worker-threads-process.mjs', IMPORTS[near], farImport], {
+    timeout: 20_000,
+  });
   expect(JSON.parse(output)).toEqual([['worker'], 42, 'CLOSED']);
 });
 
-test("Node's BroadcastChannel is one, and stays open after its link closes", async () => {
+test("Node's BroadcastChannel is one, and stays open after its link closes @full-near:channel-commands", async () => {
   const channels = [1, 2, 3].map(() => new BroadcastChannel('test'));
   const buses = channels.map(() => new Bus());
   const start = (index) => link(buses[index], channels[index], { outgoing: ['**'], incoming: ['**'] });
@@ -27,7 +33,7 @@ test("Node's BroadcastChannel is one, and stays open after its link closes", asy
 
 const workerOf = (code) =>
   new Worker(
-    `const { Bus, link } = require(${JSON.stringify(resolve('dist/cjs/busbar.js'))});
+    `const { Bus, link } = require('${farImport}');
     const bus = new Bus();
     link(bus, require('node:worker_threads').parentPort, { incoming: ['**'], outgoing: ['finished', 'summary'] });
     ${code}`,
@@ -61,7 +67,7 @@ test('a port that closes, and a worker that has exited already, close their link
   expect(links.map(({ status }) => status)).toEqual(['closed', 'closed']);
 });
 
-test("the docs' Transport links a forked process, and tells of its end", ({}, { outputDir }) => {
+test("the docs' Transport links a forked process, and tells of its end @full:docs", ({}, { outputDir }) => {
   writeFiles(outputDir, { 'fork.mjs': sampleFile('fork.mjs') });
   const output = execFileSync(process.execPath, [join(outputDir, 'fork.mjs')], {
     encoding: 'utf8',
@@ -82,7 +88,7 @@ test('an event that a handler triggers before process.exit() arrives', async () 
   expect(await heard).toEqual([42]);
 });
 
-test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one', async () => {
+test('terminateAfter replaces a worker in an endless loop, and the waiting job runs on the new one @full-near:terminateAfter', async () => {
   const [bus, errors] = [new Bus(), []];
   const make = () => workerOf("bus.handle('work', (isEndless) => { while (isEndless); return 'done'; });");
   const onError = (error) => errors.push(error.message);
@@ -96,7 +102,7 @@ test('terminateAfter replaces a worker in an endless loop, and the waiting job r
   close();
 });
 
-test('terminateAfter spares a worker that has answered while its parent was blocked', async () => {
+test('terminateAfter spares a worker that has answered while its parent was blocked @full-near:terminateAfter', async () => {
   const [bus, errors, controller] = [new Bus(), [], new AbortController()];
   const make = () => workerOf("bus.handle('work', (isEndless) => (isEndless ? new Promise(() => {}) : 'done'));");
   const { close } = link(bus, make, {

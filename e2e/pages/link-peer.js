@@ -19,9 +19,13 @@ self.readRows = async (length, most) => {
   return seen;
 };
 
+/** Which kind of link this realm has loaded. */
+self.kind = Busbar.retain ? 'full' : 'direct';
+
 self.serve = (label) => {
   const { bus, log } = self;
   bus.handle('who', (job) => (log.push(`job ${job}`), label));
+  bus.handle('kind', () => self.kind);
   bus.handle('log', () => log);
   bus.handle('say', (words) => bus.trigger('said', words));
   bus.handle('fail', () => {

@@ -1,3 +1,3 @@
-importScripts('/dist/busbar.min.js', '/link-peer.js');
+importScripts('/far.js', '/link-peer.js');
 
 self.onconnect = ({ ports: [port] }) => Busbar.link(self.bus, port, self.ALL);

@@ -1,5 +1,5 @@
 // Whatever is posted during these awaits is lost, unless the sender holds it back.
-await import('/dist/busbar.min.js');
+await import('/far.js');
 await import('/link-peer.js');
 await new Promise((resolve) => setTimeout(resolve, 100));
 

@@ -1,5 +1,8 @@
 // What a browser scenario can ask for: tabs, three origins that serve the test pages, and the demo.
 
+import * as full from 'busbar';
+import * as direct from 'busbar/direct';
+import * as socket from 'busbar/socket';
 import { test as base, expect } from 'playwright/test';
 import { locate } from '../../.ci/programs.mjs';
 import { browserFiles, filesIn, serve } from '../../demo/static-server.mjs';
@@ -22,6 +25,12 @@ const VENDOR = {
   '/vendor/raphael.js': 'e2e/node_modules/raphael/raphael.no-deps.js',
 };
 
+/** Where each kind of link comes from. */
+export const IMPORTS = { full: 'busbar', direct: 'busbar/direct' };
+const SCRIPTS = { full: 'dist/busbar.min.js', direct: 'dist/direct.min.js' };
+/** Each sets the global `BusbarSocket`. */
+const SOCKET_SCRIPTS = { full: 'dist/socket.min.js', direct: 'e2e/pages/direct-socket.js' };
+
 const POLICIES = {
   '/csp.html': "script-src 'self'",
   '/strict.html': "default-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'",
@@ -29,24 +38,36 @@ const POLICIES = {
 const headers = (path) => (path in POLICIES ? { 'content-security-policy': POLICIES[path] } : {});
 
 const perWorker = (fixture) => [fixture, { scope: 'worker' }];
+const option = (value) => [value, { scope: 'worker', option: true }];
 
 export { expect };
 
 export const test = base.extend({
-  tabPool: perWorker(async ({}, use, { project }) => {
-    const driverPath = project.name === 'webkit' && locate('webkit');
-    const session = await (driverPath ? startWebDriver(driverPath) : startPlaywright(project.name));
+  // A project of playwright.config.mjs sets these: its browser, and the kind of link on each side.
+  engine: option(undefined),
+  near: option('full'),
+  far: option('full'),
+
+  /** The near side's functions, for a scenario in Node. */
+  library: ({ near }, use) => use(near === 'direct' ? direct : { ...full, ...socket }),
+
+  tabPool: perWorker(async ({ engine }, use) => {
+    const driverPath = engine === 'webkit' && locate('webkit');
+    const session = await (driverPath ? startWebDriver(driverPath) : startPlaywright(engine));
     const blank = await serve({ '/index.html': 'e2e/pages/empty.html' });
     await use(createTabPool(session, blank.origin));
     await session.stop();
     blank.close();
   }),
 
-  testFiles: perWorker(({}, use, { project, workerIndex }) =>
+  testFiles: perWorker(({ near, far }, use, { project, workerIndex }) =>
     use({
       ...filesIn('e2e/pages', '/'),
       ...browserFiles(),
       ...VENDOR,
+      '/near.js': SCRIPTS[near],
+      '/far.js': SCRIPTS[far],
+      '/near-socket.js': SOCKET_SCRIPTS[near],
       '/vendor/nats.js': bundleNatsClient(project.outputDir, workerIndex),
     }),
   ),

@@ -1,16 +1,18 @@
 // Lets clients come, work and go, and prints by how much the last thousand grew the heap, and which timers are left.
+// Its argument is the clients' kind of link.
 
 import { Bus, retain } from 'busbar';
-import { linkSocket } from 'busbar/socket';
 import { WebSocket } from 'ws';
 import { ALL, startServer } from './socket-server.mjs';
 
+const isDirect = process.argv[2] === 'direct';
+const { linkSocket } = await import(isDirect ? 'busbar/direct' : 'busbar/socket');
 const server = await startServer();
 
 async function visit() {
   const bus = new Bus();
   const { close } = linkSocket(bus, () => new WebSocket(server.url), ALL);
-  retain(bus, 'price').set(1);
+  if (!isDirect) retain(bus, 'price').set(1);
   await new Promise((onProgress) => bus.send('stall', 0, { onProgress }).catch(() => {}));
   close();
 }

@@ -7,13 +7,24 @@ import { expect } from 'playwright/test';
 function join(url) {
   const make = globalThis.makeSocket ? () => globalThis.makeSocket(url) : url;
   globalThis.statuses = [];
-  globalThis.price = Busbar.retain(bus, 'price', 0);
+  // To a direct link, the write of a retained value is a plain event.
+  globalThis.price = Busbar.retain?.(bus, 'price', 0) ?? {
+    get: () => Number(log.findLast((line) => line.startsWith('price'))?.split(' ')[1]),
+    set: (value) => bus.trigger('price', value),
+  };
   globalThis.linked = BusbarSocket.linkSocket(bus, make, {
     ...ALL,
     onStatus: (status) => statuses.push(status),
     onError: (error) => statuses.push(error.message),
   });
   return globalThis.linked.ready;
+}
+
+/** A direct link fetches no value, so the server writes its price again once the client is there. */
+async function repeatPrice(server, realm) {
+  await realm.expect(() => statuses.at(-1)).toBe('open');
+  server.bus.trigger('price', server.price.get());
+  await realm.expect(() => price.get()).toBe(server.price.get());
 }
 
 const OUTAGES = {
@@ -23,10 +34,15 @@ const OUTAGES = {
 };
 
 export function describeSocketClient(test) {
-  test('events, commands, progress, abort, errors and retained values cross a socket', async ({ client, serve }) => {
+  test('events, commands, progress, abort, errors and retained values cross a socket', async ({
+    client,
+    serve,
+    near,
+  }) => {
     const [server, realm] = [await serve(), await client()];
     server.price.set(4);
     await realm.run(join, `${server.url}/?user=ada`);
+    if (near === 'direct') await repeatPrice(server, realm);
     const seen = await realm.run(async () => {
       const controller = new AbortController();
       bus.trigger('note', 'hello');
@@ -59,6 +75,7 @@ export function describeSocketClient(test) {
     test(`when the server ${what}, a command settles and runs once, events wait, and values catch up`, async ({
       client,
       serve,
+      near,
     }) => {
       const [first, realm] = [await serve({ heartbeat: 500 }), await client()];
       await realm.run(join, first.proxy.url);
@@ -75,6 +92,7 @@ export function describeSocketClient(test) {
       await realm.run(() => [1, 2, 3].forEach((number) => bus.trigger('note', number)));
       next.price.set(9);
       first.proxy.target = next.port;
+      if (near === 'direct') await repeatPrice(next, realm);
       await realm.expect(() => [price.get(), statuses]).toEqual([9, ['open', 'waiting', 'open']]);
       await expect.poll(() => next.log).toEqual([...(next === first ? ['stalling', 'aborted CLOSED'] : []), 1, 2, 3]);
     });
@@ -98,6 +116,32 @@ export function describeSocketClient(test) {
       expect.stringMatching(/^"who" can't be sent.* at most 1048576$/),
       ['open'],
     ]);
+  });
+
+  test('a room lets its member speak and hear, is entered again after a cut, and can be denied and left', async ({
+    client,
+    serve,
+  }) => {
+    const members = [];
+    const admit = (room, { signal }) => room === 'chat.42' && (members.push(signal), { incoming: ['typing'] });
+    const [server, realm] = [await serve({ outgoing: [], incoming: [], rooms: { 'chat.*': admit } }), await client()];
+    server.bus.on('chat.*.typing', () =>
+      ['chat.7', 'chat.42'].forEach((room) => server.bus.trigger(`${room}.said`, members.length)),
+    );
+    await realm.run(join, server.proxy.url);
+    const denial = await realm.run(() => {
+      globalThis.room = BusbarSocket.join(globalThis.linked, 'chat.42', {
+        onJoin: () => bus.trigger('chat.42.typing'),
+      });
+      return outcome(BusbarSocket.join(globalThis.linked, 'chat.7').ready);
+    });
+    expect(denial).toBe('DENIED');
+    const said = () => log.filter((line) => line.includes('said'));
+    await realm.expect(said).toEqual(['chat.42.said 1']);
+    server.proxy.cut();
+    await realm.expect(said).toEqual(['chat.42.said 1', 'chat.42.said 2']);
+    await realm.run(() => globalThis.room.leave());
+    await expect.poll(() => members.map(({ aborted }) => aborted)).toEqual([true, true]);
   });
 
   test('a close with a code from 4000 on is final, and says why', async ({ client, serve }) => {
