@@ -60,7 +60,7 @@ export function call({ member, name, peer }: Way, payload: unknown, moved: objec
     },
     result(value) {
       if (flow && value !== flow.given) finish()?.reject(lostItem(name));
-      else finish()?.resolve(value);
+      else finish()?.resolve(flow ? undefined : value);
     },
     error: (_, failure) => finish()?.reject(fromFailure(failure)),
   });

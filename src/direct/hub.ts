@@ -1,14 +1,17 @@
 // What a bus sees of its direct links. It gives them the commands that it can't handle, and tells them of its handlers.
 
 import type { Wiring } from '../bus/wiring.js';
-import { idOf } from '../link/events.js';
+import { GENERATION, idOf } from '../link/events.js';
 import { candidatesFor, reasonOf } from '../link/family.js';
+import type { BaseTrail } from '../link/member.js';
 import { sendCommand } from './command.js';
 import { createQueue } from './queue.js';
 import type { Hub, Member } from './types.js';
 
 function refuseMixing(): never {
-  throw new TypeError(`A bus and its children can't have both direct and full links: import them all from "busbar"`);
+  throw new TypeError(
+    `A bus and its children can't have both direct and full links: import them all from "busbar" or "busbar/socket"`,
+  );
 }
 
 const whyNot = (member: Member): string =>
@@ -21,6 +24,9 @@ export function hubOf({ family }: Wiring): Hub {
 
 function createHub(): Hub {
   let hasNewOffers = false;
+  /** The events that have come by a link, in two generations. */
+  let recent = new Set<string>();
+  let older = recent;
   const routes = new Set<Member>();
   const hub: Hub = {
     ...createQueue(),
@@ -29,8 +35,15 @@ function createHub(): Hub {
     routes,
     waiting: new Set(),
 
-    // Full links may form a ring, and bring a bus's own event back by another link.
-    admits: (bus, _, { via }) => !via?.includes(idOf(bus)),
+    // Two links may lead to the same bus, and full links may bring a bus's own event back.
+    admits(bus, _, { via, serial }: BaseTrail) {
+      if (!via) return true;
+      const key = `${idOf(bus)} ${via[0]} ${serial}`;
+      if (via.includes(idOf(bus)) || recent.has(key) || older.has(key)) return false;
+      if (recent.size >= GENERATION) [older, recent] = [recent, new Set()];
+      recent.add(key);
+      return true;
+    },
 
     request: (bus, name, payload, reply) => sendCommand(hub, bus, name, payload, reply),
 

@@ -2,7 +2,7 @@
 
 import type { Relay } from '../bus/wiring.js';
 import { nextPlace } from '../link/causes.js';
-import { identify, idOf, passes } from '../link/events.js';
+import { identify, passes } from '../link/events.js';
 import type { BaseTrail } from '../link/member.js';
 import type { Body } from '../wire/frames.js';
 import type { Member } from './types.js';
@@ -33,9 +33,7 @@ export function send(member: Member, name: string, body: Body, moved?: object[],
 export function relayTo(member: Member): Relay {
   return (name, args, trail: BaseTrail) => {
     if (trail.from?.bus.family === member.bus.family || !member.sends(name) || !passes(member, trail)) return;
-    let via = identify(trail);
-    // The ancestors are about to hear the event, and have to know it if a ring brings it back to them.
-    for (let at = member.bus.parent; at; at = at.parent) via = [...via, idOf(at)];
+    const via = identify(trail);
     // A retained value has to stay with its holder, so no part of it is transferred.
     const moved = trail.stamp ? undefined : member.toMove(name, args);
     // An event of a bus of 0.1.0 has no place.

@@ -7,6 +7,9 @@ import type { BusEvent, Value } from '../wire/messages.js';
 import { newId, type Id } from '../wire/protocol.js';
 import type { BaseMember, BaseTrail, NamedBus } from './member.js';
 
+/** To drop duplicates, a bus remembers the events of two generations. This many events make one. */
+export const GENERATION = 5000;
+
 export function idOf(bus: NamedBus): Id {
   bus.id ??= newId();
   return bus.id;

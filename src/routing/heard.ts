@@ -1,12 +1,9 @@
 // The memory by which a bus drops an event that comes again by another way.
 
 import { LONGEST_CACHED } from '../core/cache.js';
-import { idOf } from '../link/events.js';
+import { GENERATION, idOf } from '../link/events.js';
 import type { Id } from '../wire/protocol.js';
 import type { LinkedBus } from './members.js';
-
-/** How many events make one generation. The events of the latest two generations are remembered one by one. */
-const GENERATION = 5000;
 
 /** For each origin, the name of each event, by its serial. Numbers as keys avoid building a string for each event. */
 type Generation = Map<Id, Map<number, string>>;

@@ -74,7 +74,7 @@ describe('it passes nothing on', () => {
   });
 });
 
-test("in a ring of full links it drops its own event, and hears another's once by each link", async () => {
+test("in a ring of full links it drops its own event, and hears another's once", async () => {
   const [page, left, right] = [new Bus(), new Bus(), new Bus()];
   const heard = heardBy(page);
   for (const peer of [left, right]) connect(page, peer);
@@ -83,7 +83,7 @@ test("in a ring of full links it drops its own event, and hears another's once b
   page.trigger('own');
   left.trigger('theirs');
   await net.settle();
-  expect(heard.flat()).toEqual(['own', 'theirs', 'theirs']);
+  expect(heard.flat()).toEqual(['own', 'theirs']);
 });
 
 describe('on a BroadcastChannel', () => {

@@ -65,7 +65,6 @@ test("a child's link carries its own names, and its parent hears them under the 
 });
 
 test('in a ring of links and a pipe, each bus hears an event once', async () => {
-  needs('rings');
   const [net, buses] = [createNetwork(), [new Bus(), new Bus(), new Bus()]];
   const heard = buses.map(heardBy);
   net.connect(buses[0], buses[1]);
@@ -77,8 +76,22 @@ test('in a ring of links and a pipe, each bus hears an event once', async () => 
   expect(heard.map((events) => events.length)).toEqual([3, 3, 3]);
 });
 
+test('an event that comes by two links is heard once', async () => {
+  const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
+  net.connect(a, b);
+  net.connect(a, b);
+  await net.settle();
+  const heard = heardBy(b);
+  for (const round of [1, 2]) a.trigger('x', round);
+  await net.settle();
+  expect(heard).toEqual([
+    ['x', 1],
+    ['x', 2],
+  ]);
+});
+
 test('a slow way that lags 30,000 events behind brings no duplicate, and loses none that only it carries', async () => {
-  needs('rings');
+  needs('long memory');
   const [net, a, b] = [createNetwork(), new Bus(), new Bus()];
   const slow = net.connect(a, b);
   net.connect(a, b, { outgoing: ['common'] });

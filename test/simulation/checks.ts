@@ -1,7 +1,7 @@
 // The guarantees of docs/links.md. Each check reads the history of a run, and yields a sentence for each breach.
 
 import { HOLDER_CHECKS, maySearchForEver } from './holder-checks.js';
-import { copiesOfEvent, hadTrueOffers, LEAF_CHECKS, wireTakenBy } from './leaf-checks.js';
+import { hadTrueOffers, LEAF_CHECKS, wireTakenBy } from './leaf-checks.js';
 import { CURRENT } from './realm.js';
 import { isAt, isDisturbed, lets, liveHandlersOf, mayReach, mustReach, NEWS_MS } from './reach.js';
 import { CLOSE_AT, REST_AT } from './run.js';
@@ -55,8 +55,7 @@ function* eachBusHearsOnce(history) {
   for (const event of ofKind(history, 'event')) {
     for (const place of event.seenAt) {
       const times = event.seenAt.filter(({ node, bus }) => node === place.node && bus === place.bus).length;
-      if (times > copiesOfEvent(history, event, place))
-        yield `n${place.node}.${place.bus} heard #${event.id} ${times} times`;
+      if (times > 1) yield `n${place.node}.${place.bus} heard #${event.id} ${times} times`;
     }
   }
 }

@@ -87,7 +87,7 @@ function* subscribersHearEachChangeOnce(history) {
     const isStampedOnce = (id) => history.plan.isAllCurrent && !isUnstamped(history.writes[id]);
     const hasSockets = history.wires.some(({ kind }) => kind === 'socket');
     const timesOf = (id) => ids.filter((each) => each === id).length;
-    const repeated = ids.find((id) => isStampedOnce(id) && timesOf(id) > copiesOfWrite(history, id, holder));
+    const repeated = ids.find((id) => isStampedOnce(id) && timesOf(id) > copiesOfWrite(history, holder));
     if (repeated !== undefined && !hasSockets)
       yield `The subscriber of ${textOf(holder)} heard write ${repeated} twice`;
   }

@@ -13,34 +13,13 @@ function* postedByLeaves({ frames, wires, nodes }, kind) {
   }
 }
 
-/** How many peers have sent an event towards a bus. `isIt` recognises the payload. */
-function sendersTo({ wires, frames }, { node, bus }, isIt) {
-  const feedsBus = (side) => side.node === node && (bus !== 'child' || side.bus === 'child');
-  const senders = frames
-    .filter(({ frame }) => frame[3] === 'event' && isIt(frame[5][0] ?? {}))
-    .filter(({ wire, side }) => wires[wire].sides.some((to, index) => index !== side && feedsBus(to)))
-    .map(({ wire, side }) => `${wire} ${side}`);
-  return new Set(senders).size;
-}
-
-/** Whether an event comes to a bus from within its own node. */
-const isOwn = (source, { node, bus }) => node === source.node && (bus !== 'child' || source.bus === 'child');
-
-/** How often a bus may hear an event. A leaf has no memory of others' events, so it hears each peer's copy. */
-export function copiesOfEvent(history, { id, origin, bus }, place) {
-  if (!history.nodes[place.node].isLeaf || isOwn({ node: origin, bus }, place)) return 1;
-  return sendersTo(history, place, (payload) => payload.id === id);
-}
-
-/** How often a holder may take a write. To a leaf, each copy that one of its buses hears is a new write. */
-export function copiesOfWrite(history, id, holder) {
-  const write = history.writes[id];
-  if (!write || !history.nodes[holder.node].isLeaf) return 1;
-  const sendersAt = (bus) => sendersTo(history, { node: holder.node, bus }, (payload) => payload.write === id);
-  // A holder may also start with the write, from its storage or from a holder on its child.
-  if (!isOwn(write, holder)) return Math.max(sendersAt(holder.bus), 1);
-  // A ring may bring the root's write to the child, for which it is news. The root's holder follows the child's writes.
-  return write.bus === 'child' ? 1 : 1 + sendersAt('child');
+/**
+ * How often a holder may take a write. A write that a leaf's root has had may also come to its child, for which it is
+ * news, and the root's holder follows the child's writes. The write has no stamp that could tell the holder otherwise.
+ */
+export function copiesOfWrite({ nodes, wires }, { node, bus }) {
+  const hasLinkedChild = wires.some(({ sides }) => sides.some((side) => side.node === node && side.bus === 'child'));
+  return nodes[node].isLeaf && bus !== 'child' && hasLinkedChild ? 2 : 1;
 }
 
 /** A leaf gives a command to one peer, and never to another. This is that peer's wire, if the command has left. */

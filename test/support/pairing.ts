@@ -42,7 +42,7 @@ export const { join } = libraries.near;
 /** What a direct link lacks by design. */
 const LACKS = {
   hubs: 'passes nothing from one link to another',
-  rings: "keeps no memory of others' events",
+  'long memory': 'remembers only its latest events',
   'channel commands': 'carries only events on a channel',
   'retained values': 'carries no retained values',
   validate: 'has no validate',
