@@ -30,6 +30,7 @@ export const publicLinkOf = (serverLink: ServerLink): Link =>
 
 export function serverLinkOf(link: Link): ServerLink {
   const serverLink = (link as { [SERVER_LINK]?: ServerLink } | undefined)?.[SERVER_LINK];
-  if (!serverLink) throw expected('the link that linkSocket or shareSocket has returned', link);
+  if (!serverLink)
+    throw expected('the link that linkSocket or shareSocket has returned ("busbar/direct" has its own join)', link);
   return serverLink;
 }
