@@ -55,12 +55,15 @@ export function startTimeout(
   if (timeout > LONGEST_TIMEOUT_MS) return undefined;
   const expire = (): void => onTimeout(new BusError('TIMEOUT', `"${name}" timed out after ${timeout} ms`));
   const setAt = mayShareTimer(timeout) ? Math.floor(performance.now()) : NaN;
-  if (latest?.setAt !== setAt || !latest.waits.size)
+  if (latest?.setAt !== setAt)
     latest = { timer: setTimeout(() => waits.forEach((wait) => wait()), timeout), setAt, waits: new Set() };
   const { timer, waits } = latest;
   waits.add(expire);
   return () => {
-    if (waits.delete(expire) && !waits.size) clearTimeout(timer);
+    waits.delete(expire);
+    if (waits.size) return;
+    clearTimeout(timer);
+    latest = undefined;
   };
 }
 

@@ -16,7 +16,8 @@ function sizeOfPrimitive(value: unknown): number {
 
 function isPlain(value: object): boolean {
   if (Array.isArray(value)) return value.constructor === Array && value.length <= LARGEST_SIZE;
-  return Object.getPrototypeOf(value) === Object.prototype;
+  // In the builds for ES2017 a spread assigns each key, and this key would set the copy's prototype.
+  return Object.getPrototypeOf(value) === Object.prototype && !Object.hasOwn(value, '__proto__');
 }
 
 /**

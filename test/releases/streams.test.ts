@@ -102,3 +102,10 @@ test('a stream says that it needs a newer server', async () => {
   await pass();
   expect(await read(client)).toMatchObject(TOO_OLD);
 });
+
+test('in the script file, the items of a fast stream keep a key named __proto__', async () => {
+  const item = JSON.parse('{"__proto__":{"a":1}}');
+  const [reader, source] = [nodeOf(current), nodeOf(current, counter(() => item).handler)];
+  chain(reader, source);
+  expect((await read(reader)).items.map(Object.keys)).toEqual(Array(50).fill(['__proto__']));
+});
