@@ -41,7 +41,7 @@ let latest: { timer: ReturnType<typeof setTimeout>; setAt: number; waits: Set<()
  * `setTimeout` is shared, which lacks the `prototype` that a fake one has.
  */
 const mayShareTimer = (timeout: number): boolean =>
-  timeout === COMMAND_TIMEOUT_MS && 'document' in globalThis && !setTimeout.prototype;
+  timeout === COMMAND_TIMEOUT_MS && typeof document === 'object' && !setTimeout.prototype;
 
 /**
  * Starts the timeout of one wait, and returns a function that stops it. Commands that are sent in the same millisecond
@@ -63,7 +63,7 @@ export function startTimeout(
     waits.delete(expire);
     if (waits.size) return;
     clearTimeout(timer);
-    latest = undefined;
+    if (latest?.waits === waits) latest = undefined;
   };
 }
 

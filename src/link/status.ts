@@ -29,13 +29,10 @@ export function createNews(
   onStatus: ((status: LinkStatus, cause?: unknown) => void) | undefined,
 ): StatusNews {
   const [ready, resolve, reject] = createReady();
-  /** Avoids making an error, with its stack, for a `ready` that has resolved already. */
-  let hasOpened = false;
   function announce(status: LinkStatus, cause?: unknown): void {
     const { bus, label } = link;
     if (status === 'open') resolve();
-    else if (status === 'closed' && !hasOpened) reject(closed('a peer had answered', cause));
-    hasOpened ||= status === 'open';
+    if (status === 'closed') reject(closed('a peer had answered', cause));
     bus.family.inspector?.notice(bus, 'status', label, status, cause);
     attempt(link, () => onStatus?.(status, cause));
   }

@@ -138,6 +138,17 @@ describe("with a page's own timers", () => {
     expect([outcomes.later, outcomes.progressing]).toEqual(['TIMEOUT', 'TIMEOUT']);
   });
 
+  test('the answer to an older command leaves the latest timer to be shared', async () => {
+    const { jobs, send } = inPage();
+    send('older');
+    await vi.advanceTimersByTimeAsync(1);
+    send('first');
+    jobs.older.resolve('done');
+    await vi.advanceTimersByTimeAsync(0);
+    send('second');
+    expect(vi.getTimerCount()).toBe(1);
+  });
+
   test('the last answer ends the timer, and the next command gets a new one', async () => {
     const { jobs, outcomes, send } = inPage();
     send('first');
