@@ -48,19 +48,24 @@ type Fielded = Record<string, unknown>;
 
 export const isKnownKind = ([, , , kind]: Frame): boolean => isName(kind) && Object.hasOwn(FIELDS, kind);
 
-const bodyOf = (message: Message): Body => [
-  message.kind,
-  ...FIELDS[message.kind].map((field) => (message as object as Fielded)[field]),
-];
+function bodyOf(message: Message): Body {
+  const body: Body = [message.kind, ...FIELDS[message.kind].map((field) => (message as object as Fielded)[field])];
+  while (body[body.length - 1] === undefined) body.pop();
+  return body;
+}
 
-/** A fast path for the two frames of every round trip. It avoids reading fields by computed names. */
+/**
+ * A fast path for the frames that end with a user's value, which keeps its place even if it is undefined. It avoids
+ * reading fields by computed names.
+ */
 function commonBody(message: Message): Body | undefined {
-  if (message.kind === 'result') return ['result', message.to, message.call, message.value];
+  if (message.kind === 'result' || message.kind === 'progress')
+    return [message.kind, message.to, message.call, message.value];
   if (message.kind !== 'call' || message.buffer) return undefined;
   return ['call', message.to, message.call, message.name, message.hops, message.payload];
 }
 
-/** The same fast path in the other direction. */
+/** The same fast path for reading the two frames of every round trip. */
 function commonMessage(frame: Frame): object | undefined {
   const [, , from, kind, to, call] = frame;
   if (kind === 'result') return { kind, from, to, call, value: frame[6] };
@@ -68,11 +73,7 @@ function commonMessage(frame: Frame): object | undefined {
   return { kind, from, to, call, name: frame[6], hops: frame[7], payload: frame[8] };
 }
 
-export function toFrame(message: Message): Frame {
-  const frame = frameOf(message.from, commonBody(message) ?? bodyOf(message));
-  while (frame[frame.length - 1] === undefined) frame.pop();
-  return frame;
-}
+export const toFrame = (message: Message): Frame => frameOf(message.from, commonBody(message) ?? bodyOf(message));
 
 export const stringify = (message: Message): string => frameToJson(toFrame(message));
 
