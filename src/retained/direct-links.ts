@@ -15,7 +15,7 @@ function checkLink(member: BaseMember): void {
     warned.add(topic);
     console.warn(
       `"${name}" is retained, but the direct link "${member.label}" carries its writes only as plain events. ` +
-        'To share the value, import the full link from "busbar"',
+        'Import the full link from "busbar" to share the value',
     );
   }
 }
