@@ -1349,19 +1349,24 @@ var exported = (function (exports) {
     };
     const CHECKS = /* @__PURE__ */ allChecks();
     const isKnownKind = ([, , , kind]) => isName(kind) && Object.hasOwn(FIELDS, kind);
-    const bodyOf = (message) => [
-        message.kind,
-        ...FIELDS[message.kind].map((field) => message[field]),
-    ];
-    /** A fast path for the two frames of every round trip. It avoids reading fields by computed names. */
+    function bodyOf(message) {
+        const body = [message.kind, ...FIELDS[message.kind].map((field) => message[field])];
+        while (body[body.length - 1] === undefined)
+            body.pop();
+        return body;
+    }
+    /**
+     * A fast path for the frames that end with a user's value, which keeps its place even if it is undefined. It avoids
+     * reading fields by computed names.
+     */
     function commonBody(message) {
-        if (message.kind === 'result')
-            return ['result', message.to, message.call, message.value];
+        if (message.kind === 'result' || message.kind === 'progress')
+            return [message.kind, message.to, message.call, message.value];
         if (message.kind !== 'call' || message.buffer)
             return undefined;
         return ['call', message.to, message.call, message.name, message.hops, message.payload];
     }
-    /** The same fast path in the other direction. */
+    /** The same fast path for reading the two frames of every round trip. */
     function commonMessage(frame) {
         const [, , from, kind, to, call] = frame;
         if (kind === 'result')
@@ -1370,13 +1375,7 @@ var exported = (function (exports) {
             return undefined;
         return { kind, from, to, call, name: frame[6], hops: frame[7], payload: frame[8] };
     }
-    function toFrame(message) {
-        var _a;
-        const frame = frameOf(message.from, (_a = commonBody(message)) !== null && _a !== void 0 ? _a : bodyOf(message));
-        while (frame[frame.length - 1] === undefined)
-            frame.pop();
-        return frame;
-    }
+    const toFrame = (message) => { var _a; return frameOf(message.from, (_a = commonBody(message)) !== null && _a !== void 0 ? _a : bodyOf(message)); };
     const stringify = (message) => frameToJson(toFrame(message));
     /** Returns the message in some data, if the data is a well-formed frame of this version. */
     function readMessage(data) {
@@ -2630,7 +2629,7 @@ var exported = (function (exports) {
                 continue;
             warned.add(topic);
             console.warn(`"${name}" is retained, but the direct link "${member.label}" carries its writes only as plain events. ` +
-                'To share the value, import the full link from "busbar"');
+                'Import the full link from "busbar" to share the value');
         }
     }
     /** Checks the direct links that the bus's family has now, and those that it gets later. */
