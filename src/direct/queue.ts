@@ -17,8 +17,8 @@ export interface Item {
   place: number;
   /** The links by which the item may leave. */
   links: Sender[];
-  /** The blocked items that count towards the same limit. An item that is never blocked has none. */
-  waiting?: Set<Item>;
+  /** The blocked items that count towards the same limit. */
+  waiting: Set<Item>;
   /** Returns the function that sends or ends the item, or nothing if the item has to wait. */
   plan(): (() => void) | undefined;
   /** Copies the user's values, because the item has to wait. */
@@ -45,14 +45,14 @@ export function createQueue(): Queue {
 
   function remove(item: Item): void {
     removed.add(item);
-    item.waiting?.delete(item);
+    item.waiting.delete(item);
     blocked.delete(item);
   }
 
   function block(item: Item): void {
-    if (item.waiting!.size >= QUEUE_LIMIT && !blocked.has(item))
+    if (item.waiting.size >= QUEUE_LIMIT && !blocked.has(item))
       throw overflow(item.name, item.links[0].rooms?.awaited());
-    item.waiting!.add(item);
+    item.waiting.add(item);
     blocked.add(item);
   }
 

@@ -26,13 +26,15 @@ export interface WatchedStream extends ServedStream {
 
 /** `fail` ends the stream for its reader and its handler. */
 export function serveStream(outbox: StreamOutbox, self: Id, call: Call, fail: (error: unknown) => void): WatchedStream {
-  const { from: to, name } = call;
-  const head = { from: self, to, call: call.call };
+  const { from: to, call: number, name } = call;
   function send(count: number, values?: unknown[]): void {
-    if (!values)
-      return attempt(outbox, () => outbox.sendFollowUp({ message: { kind: 'pulse', ...head, count }, name }));
-    const message = { kind: 'items', from: self, to, call: head.call, count, values } as const;
-    outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+    if (values) {
+      const message = { kind: 'items', from: self, to, call: number, count, values } as const;
+      outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+    } else {
+      const message = { kind: 'pulse', from: self, to, call: number, count } as const;
+      attempt(outbox, () => outbox.sendFollowUp({ message, name }));
+    }
   }
   const stream = createServedStream(name, call.buffer!, send, fail);
   // A server needs no pulses, because its heartbeat finds its dead clients.

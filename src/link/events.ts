@@ -15,7 +15,7 @@ export function idOf(bus: NamedBus): Id {
   return bus.id;
 }
 
-export function nextSerial(bus: NamedBus): number {
+function nextSerial(bus: NamedBus): number {
   bus.serial = (bus.serial ?? 0) + 1;
   return bus.serial;
 }

@@ -1,7 +1,7 @@
 // Offers: each link tells its peers which commands they can reach through it, and how far away the handlers are.
 
 import { isPattern } from '../core/patterns.js';
-import { ancestry, takenAs } from '../link/family.js';
+import { ancestry, handledVia, takenAs } from '../link/family.js';
 import { createFilter } from '../link/filter.js';
 import { isName } from '../wire/checks.js';
 import { GATEWAY, MAX_HOPS, type Offer } from '../wire/protocol.js';
@@ -65,8 +65,8 @@ export function offersFor(routes: Set<Member>, member: Member): Offer[] {
     }
   }
 
+  for (const name of handledVia(member)) commands.note(name, 0);
   for (const [bus, prefix] of ancestry(member.bus)) {
-    for (const name of bus.handled()) commands.note(takenAs(member, prefix, name), 0);
     for (const other of routes) {
       if (other !== member && other.bus === bus) noteLink(other, prefix);
     }

@@ -21,7 +21,7 @@ export function createLearningAllowance(): Allowance {
     terms: {},
 
     check(name, text, terms) {
-      const isLower = tooLarge <= (terms.maxFrameSize ?? Infinity) && tooLarge < Infinity;
+      const isLower = tooLarge - 1 < (terms.maxFrameSize ?? Infinity);
       checkFrame(name, text, isLower ? { ...terms, maxFrameSize: tooLarge - 1 } : terms);
       if (isLarger(text, largest.terms === terms ? largest.bytes : LEAST_LIMIT))
         largest = { terms, name, bytes: bytesOf(text) };
