@@ -29,10 +29,15 @@ export function createNews(
   onStatus: ((status: LinkStatus, cause?: unknown) => void) | undefined,
 ): StatusNews {
   const [ready, resolve, reject] = createReady();
+  /** Avoids making an error, with its stack, for each client of a server whose `ready` has long resolved. */
+  let hasOpened = false;
   function announce(status: LinkStatus, cause?: unknown): void {
     const { bus, label } = link;
-    if (status === 'open') resolve();
-    if (status === 'closed') reject(closed('a peer had answered', cause));
+    if (status === 'open') {
+      hasOpened = true;
+      resolve();
+    }
+    if (status === 'closed' && !hasOpened) reject(closed('a peer had answered', cause));
     bus.family.inspector?.notice(bus, 'status', label, status, cause);
     attempt(link, () => onStatus?.(status, cause));
   }
