@@ -8,7 +8,7 @@ import type { AnyEvents } from '../core/event-map.js';
 import { onAbort } from '../core/signals.js';
 import { readOptions, type CommonLinkOptions } from '../full/options.js';
 import type { Link } from '../link/options.js';
-import { HEARTBEAT_MS, type Socket } from '../transports/socket.js';
+import { checkSocket, HEARTBEAT_MS, type Socket } from '../transports/socket.js';
 import { Client } from './client.js';
 import { hostOf } from './host.js';
 import { readLimits, type SocketLimits } from './limits.js';
@@ -38,17 +38,6 @@ export interface AcceptOptions<Events = AnyEvents> extends CommonLinkOptions<Eve
   rooms?: { readonly [room: string]: RoomRule };
 }
 
-function checkSocket(socket: Socket): void {
-  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
-  const methods = ['addEventListener', 'removeEventListener', 'close'] as const;
-  const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
-  if (missing === undefined) return;
-  throw new TypeError(
-    `The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package. ` +
-      'With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve',
-  );
-}
-
 /**
  * Links a server's bus to one client that has called `linkSocket`. The server sends no commands to the client. If the
  * client exceeds one of the `SocketLimits`, the server refuses that request or closes the connection. The link closes
@@ -63,7 +52,7 @@ export function acceptSocket(bus: AnyBus, socket: Socket, options: AcceptOptions
   const wiring = wiringOf(bus);
   const limits = readLimits(options);
   const rules = readRules(options.rooms);
-  checkSocket(socket);
+  checkSocket(socket, '. With Hono on Node, that is ws.raw. With Bun, use "ws" in place of Bun.serve');
   if (!(heartbeat > 0 && heartbeat < 2 ** 31)) throw expected('the heartbeat to be milliseconds', heartbeat);
   if (typeof batch !== 'boolean') throw expected('batch to be true or false', batch);
   const { outgoing, incoming, validator, report } = readOptions(options, peer);

@@ -1,5 +1,6 @@
 // What both sides need of a WebSocket: listening, sending before it is open, and noticing silence.
 
+import { expected } from '../core/checks.js';
 import type { AnyFunction } from '../core/event-map.js';
 import { frameOf } from '../wire/frames.js';
 import { frameToJson } from '../wire/json.js';
@@ -72,6 +73,15 @@ export interface Watched {
   bePatient(looks: number): void;
   /** Stops watching the socket, and closes it. */
   stop(): void;
+}
+
+/** `advice` is added to the error. */
+export function checkSocket(socket: Socket, advice = ''): void {
+  if (typeof socket?.send !== 'function') throw expected('a WebSocket', socket);
+  const methods = ['addEventListener', 'removeEventListener', 'close'] as const;
+  const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
+  if (missing === undefined) return;
+  throw new TypeError(`The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package${advice}`);
 }
 
 export function watch(socket: Socket, { message, end, tick }: SocketEvents): Watched {

@@ -2,6 +2,7 @@
 
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
+import { linkSocket as fullLinkSocket } from '../../src/entries/socket.js';
 import { Bus, retain } from '../../src/index.js';
 import { shapeOf } from '../support/frames.js';
 import { ALL, codeOf, heardBy } from '../support/network.js';
@@ -139,6 +140,14 @@ test("a change of the client's handlers costs no frame", async () => {
 });
 
 describe('retries', () => {
+  test("a full link tells onError which method its function's socket lacks", async () => {
+    const onError = vi.fn();
+    const { close } = fullLinkSocket(new Bus(), () => ({ ...fakeSocket(), close: undefined }), { onError });
+    await pass(0);
+    close();
+    expect(onError.mock.calls).toMatchObject([[{ message: expect.stringContaining('The socket has no close()') }]]);
+  });
+
   test('a function that gives no socket in 30 seconds is called again, and its late socket is closed', async () => {
     const [late, onError] = [fakeSocket(), vi.fn()];
     const slow = () => new Promise((resolve) => setTimeout(resolve, 40_000, late));

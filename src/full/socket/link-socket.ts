@@ -5,7 +5,7 @@ import { wiringOf } from '../../bus/wiring.js';
 import type { Link } from '../../link/options.js';
 import type { Allowance } from '../../socket/allowance.js';
 import { socketSupply, type ServerAddress } from '../../socket/supply.js';
-import type { Socket } from '../../transports/socket.js';
+import { checkSocket, type Socket } from '../../transports/socket.js';
 import { connect } from '../connect.js';
 import type { CommonLinkOptions } from '../options.js';
 import { withRetainedValues } from './adapter.js';
@@ -17,6 +17,16 @@ export interface SocketLink extends ServerLink {
   allowance: Allowance;
 }
 
+/** A direct link only looks whether a function gave a socket at all. This says which method the socket lacks. */
+function checked(server: ServerAddress): ServerAddress {
+  if (typeof server !== 'function') return server;
+  return async () => {
+    const socket = await server();
+    checkSocket(socket);
+    return socket;
+  };
+}
+
 export function connectSocket(
   bus: AnyBus,
   server: ServerAddress,
@@ -25,7 +35,7 @@ export function connectSocket(
 ): SocketLink {
   const announcer = new Announcer(wiringOf(bus));
   const allowance = createLearningAllowance();
-  const { spread, open } = socketSupply(server, allowance);
+  const { spread, open } = socketSupply(checked(server), allowance);
   const session = connect(bus, options, {
     ...supplyFor(announcer),
     spread,
