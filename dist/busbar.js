@@ -2174,6 +2174,10 @@ var exported = (function (exports) {
         }
         return candidates;
     }
+    /** The commands that a link's peers can run on its bus and that bus's ancestors, by their names on the link. */
+    function handledVia(member) {
+        return [...ancestry(member.bus)].flatMap(([bus, prefix]) => bus.handled().flatMap((name) => { var _a; return (_a = takenAs(member, prefix, name)) !== null && _a !== void 0 ? _a : []; }));
+    }
     /** Says why a link that lets a command out has not taken it, in a sentence that begins with a space. */
     const reasonOf = ({ label = 'link', peers }) => peers.size
         ? ` No peer of "${label}" offers it: check the name, and incoming and handle() there.`
@@ -2308,12 +2312,16 @@ var exported = (function (exports) {
     }
     function createNews(link, onStatus) {
         const [ready, resolve, reject] = createReady();
+        /** Avoids making an error, with its stack, for each client of a server whose `ready` has long resolved. */
+        let hasOpened = false;
         function announce(status, cause) {
             var _a;
             const { bus, label } = link;
-            if (status === 'open')
+            if (status === 'open') {
+                hasOpened = true;
                 resolve();
-            if (status === 'closed')
+            }
+            if (status === 'closed' && !hasOpened)
                 reject(closed('a peer had answered', cause));
             (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'status', label, status, cause);
             attempt(link, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
@@ -3532,9 +3540,9 @@ var exported = (function (exports) {
                 }
             }
         }
+        for (const name of handledVia(member))
+            commands.note(name, 0);
         for (const [bus, prefix] of ancestry(member.bus)) {
-            for (const name of bus.handled())
-                commands.note(takenAs(member, prefix, name), 0);
             for (const other of routes) {
                 if (other !== member && other.bus === bus)
                     noteLink(other, prefix);
@@ -6337,13 +6345,16 @@ var exported = (function (exports) {
     // The handler's end of a stream on a full link. A server paces it, and any other link checks on its reader.
     /** `fail` ends the stream for its reader and its handler. */
     function serveStream(outbox, self, call, fail) {
-        const { from: to, name } = call;
-        const head = { from: self, to, call: call.call };
+        const { from: to, call: number, name } = call;
         function send(count, values) {
-            if (!values)
-                return attempt(outbox, () => outbox.sendFollowUp({ message: Object.assign(Object.assign({ kind: 'pulse' }, head), { count }), name }));
-            const message = { kind: 'items', from: self, to, call: head.call, count, values };
-            outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+            if (values) {
+                const message = { kind: 'items', from: self, to, call: number, count, values };
+                outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+            }
+            else {
+                const message = { kind: 'pulse', from: self, to, call: number, count };
+                attempt(outbox, () => outbox.sendFollowUp({ message, name }));
+            }
         }
         const stream = createServedStream(name, call.buffer, send, fail);
         // A server needs no pulses, because its heartbeat finds its dead clients.

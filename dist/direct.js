@@ -2308,12 +2308,16 @@ var exported = (function (exports) {
     }
     function createNews(link, onStatus) {
         const [ready, resolve, reject] = createReady();
+        /** Avoids making an error, with its stack, for each client of a server whose `ready` has long resolved. */
+        let hasOpened = false;
         function announce(status, cause) {
             var _a;
             const { bus, label } = link;
-            if (status === 'open')
+            if (status === 'open') {
+                hasOpened = true;
                 resolve();
-            if (status === 'closed')
+            }
+            if (status === 'closed' && !hasOpened)
                 reject(closed('a peer had answered', cause));
             (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'status', label, status, cause);
             attempt(link, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
@@ -3882,9 +3886,8 @@ var exported = (function (exports) {
         const blocked = new Set();
         const removed = new WeakSet();
         function remove(item) {
-            var _a;
             removed.add(item);
-            (_a = item.waiting) === null || _a === void 0 ? void 0 : _a.delete(item);
+            item.waiting.delete(item);
             blocked.delete(item);
         }
         function block(item) {

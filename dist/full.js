@@ -2174,6 +2174,10 @@ var exported = (function (exports) {
         }
         return candidates;
     }
+    /** The commands that a link's peers can run on its bus and that bus's ancestors, by their names on the link. */
+    function handledVia(member) {
+        return [...ancestry(member.bus)].flatMap(([bus, prefix]) => bus.handled().flatMap((name) => { var _a; return (_a = takenAs(member, prefix, name)) !== null && _a !== void 0 ? _a : []; }));
+    }
     /** Says why a link that lets a command out has not taken it, in a sentence that begins with a space. */
     const reasonOf = ({ label = 'link', peers }) => peers.size
         ? ` No peer of "${label}" offers it: check the name, and incoming and handle() there.`
@@ -2308,12 +2312,16 @@ var exported = (function (exports) {
     }
     function createNews(link, onStatus) {
         const [ready, resolve, reject] = createReady();
+        /** Avoids making an error, with its stack, for each client of a server whose `ready` has long resolved. */
+        let hasOpened = false;
         function announce(status, cause) {
             var _a;
             const { bus, label } = link;
-            if (status === 'open')
+            if (status === 'open') {
+                hasOpened = true;
                 resolve();
-            if (status === 'closed')
+            }
+            if (status === 'closed' && !hasOpened)
                 reject(closed('a peer had answered', cause));
             (_a = bus.family.inspector) === null || _a === void 0 ? void 0 : _a.notice(bus, 'status', label, status, cause);
             attempt(link, () => onStatus === null || onStatus === void 0 ? void 0 : onStatus(status, cause));
@@ -3557,9 +3565,9 @@ var exported = (function (exports) {
                 }
             }
         }
+        for (const name of handledVia(member))
+            commands.note(name, 0);
         for (const [bus, prefix] of ancestry(member.bus)) {
-            for (const name of bus.handled())
-                commands.note(takenAs(member, prefix, name), 0);
             for (const other of routes) {
                 if (other !== member && other.bus === bus)
                     noteLink(other, prefix);
@@ -6362,13 +6370,16 @@ var exported = (function (exports) {
     // The handler's end of a stream on a full link. A server paces it, and any other link checks on its reader.
     /** `fail` ends the stream for its reader and its handler. */
     function serveStream(outbox, self, call, fail) {
-        const { from: to, name } = call;
-        const head = { from: self, to, call: call.call };
+        const { from: to, call: number, name } = call;
         function send(count, values) {
-            if (!values)
-                return attempt(outbox, () => outbox.sendFollowUp({ message: Object.assign(Object.assign({ kind: 'pulse' }, head), { count }), name }));
-            const message = { kind: 'items', from: self, to, call: head.call, count, values };
-            outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+            if (values) {
+                const message = { kind: 'items', from: self, to, call: number, count, values };
+                outbox.sendFollowUp({ message, name, values: isObject(values[0]) ? values : undefined });
+            }
+            else {
+                const message = { kind: 'pulse', from: self, to, call: number, count };
+                attempt(outbox, () => outbox.sendFollowUp({ message, name }));
+            }
         }
         const stream = createServedStream(name, call.buffer, send, fail);
         // A server needs no pulses, because its heartbeat finds its dead clients.
@@ -7777,6 +7788,16 @@ var exported = (function (exports) {
     /** Whether a name is that of the room, or lies below it. */
     const isInRoom = (name, room) => name === room || name.startsWith(`${room}.`);
     const beatOf = (milliseconds, nextLength) => frameToJson(frameOf(ANYONE, ['beat', milliseconds, nextLength]));
+    /** `advice` is added to the error. */
+    function checkSocket(socket, advice = '') {
+        if (typeof (socket === null || socket === void 0 ? void 0 : socket.send) !== 'function')
+            throw expected('a WebSocket', socket);
+        const methods = ['addEventListener', 'removeEventListener', 'close'];
+        const [missing] = methods.filter((method) => typeof socket[method] !== 'function');
+        if (missing === undefined)
+            return;
+        throw new TypeError(`The socket has no ${missing}(). Pass a standard WebSocket, or one of the "ws" package${advice}`);
+    }
     function watch(socket, { message, end, tick }) {
         const early = [];
         let timer;
@@ -8193,7 +8214,7 @@ var exported = (function (exports) {
             terms: {},
             check(name, text, terms) {
                 var _a;
-                const isLower = tooLarge <= ((_a = terms.maxFrameSize) !== null && _a !== void 0 ? _a : Infinity) && tooLarge < Infinity;
+                const isLower = tooLarge - 1 < ((_a = terms.maxFrameSize) !== null && _a !== void 0 ? _a : Infinity);
                 checkFrame(name, text, isLower ? Object.assign(Object.assign({}, terms), { maxFrameSize: tooLarge - 1 }) : terms);
                 if (isLarger(text, largest.terms === terms ? largest.bytes : LEAST_LIMIT))
                     largest = { terms, name, bytes: bytesOf(text) };
@@ -8228,10 +8249,20 @@ var exported = (function (exports) {
     }
 
     // linkSocket: a link to your own server, which owns its socket and keeps trying.
+    /** A direct link only looks whether a function gave a socket at all. This says which method the socket lacks. */
+    function checked(server) {
+        if (typeof server !== 'function')
+            return server;
+        return async () => {
+            const socket = await server();
+            checkSocket(socket);
+            return socket;
+        };
+    }
     function connectSocket(bus, server, options, { keepsPace = false } = {}) {
         const announcer = new Announcer(wiringOf(bus));
         const allowance = createLearningAllowance();
-        const { spread, open } = socketSupply(server, allowance);
+        const { spread, open } = socketSupply(checked(server), allowance);
         const session = connect(bus, options, Object.assign(Object.assign({}, supplyFor(announcer)), { spread,
             keepsPace, maxCommands: () => { var _a; return (_a = allowance.terms.maxCommands) !== null && _a !== void 0 ? _a : undefined; }, open: (self) => withRetainedValues(open(self), allowance, announcer) }));
         return { session, announcer, allowance };
